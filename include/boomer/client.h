@@ -1,0 +1,86 @@
+/*
+ * All that a personality sees of the core. Every call belongs to the event thread, and none waits
+ * for sound: a personality that needs room, data or a drain asks again after the next tick.
+ *
+ * A stream is one direction of one open: a ring in the client's own format. It is born stopped.
+ * Its counters start at zero and only grow, until it is reset or configured.
+ */
+#ifndef BOOMER_CLIENT_H
+#define BOOMER_CLIENT_H
+
+#include <stdint.h>
+
+#include "boomer/pcm.h"
+
+#define LEVEL_MAX               100U /* 0 dB. Each step down is 0.5 dB, and 0 is silence. */
+#define STREAM_BUFFER_MAX_BYTES ((size_t)4 << 20)
+
+struct device;
+struct stream;
+
+struct stream_params {
+	struct pcm_format format;
+	/* How much may be queued: at least a frame, but not necessarily whole frames. */
+	size_t buffer_bytes;
+	/*
+	 * Playback begins, and begins again after running dry, when this much is queued. Less than
+	 * this plays once it is posted, or has waited as long as this much would last.
+	 */
+	size_t start_bytes;
+	/* Playback: up to this much of what is mixed but not yet heard still takes up the buffer. */
+	size_t unheard_bytes;
+};
+
+struct stream_position {
+	uint64_t client_bytes; /* written or read by the client */
+	uint64_t mixer_frames; /* taken from the ring or put into it by the mixer */
+	uint64_t heard_frames; /* playback: gone through converter and device as well */
+	uint64_t xruns;        /* times that playback ran dry unposted, or capture found no room */
+};
+
+bool device_has_direction(const struct device *device, enum direction direction);
+
+/* Fails with -ENXIO where the device lacks the direction. Closing discards what is queued. */
+int stream_open(struct device *device, enum direction direction,
+                const struct stream_params *params, struct stream **opened);
+void stream_close(struct stream *stream);
+
+/* Resets the stream and gives it new parameters. A failure changes nothing. */
+int stream_configure(struct stream *stream, const struct stream_params *params);
+
+/* Starts or resumes, waking the device if it is idle. Harmless on a running stream. */
+int stream_start(struct stream *stream);
+/* Stops and keeps what is queued. */
+void stream_pause(struct stream *stream);
+/* Stops, discards what is queued and zeroes the counters. */
+void stream_reset(struct stream *stream);
+bool stream_is_running(const struct stream *stream);
+
+/*
+ * Move what they can and return how much. Any size is welcome, part of a frame included, but a
+ * short count ends between frames, so a client that ignores it stays in step.
+ */
+size_t stream_write(struct stream *stream, const void *data, size_t bytes);
+size_t stream_read(struct stream *stream, void *data, size_t bytes);
+size_t stream_queued_bytes(const struct stream *stream);
+/* What stream_write() would take. Only a write makes it smaller. */
+size_t stream_room_bytes(struct stream *stream);
+
+/*
+ * Says that a sound ends here: what is queued plays however short it is, and running dry after it
+ * is no underrun. Returns a mark for stream_has_played(), which is true once all before the mark
+ * has left the device, or was discarded.
+ */
+uint64_t stream_post(struct stream *stream);
+bool stream_has_played(struct stream *stream, uint64_t mark);
+
+struct stream_position stream_position(struct stream *stream);
+
+/*
+ * One level for each channel; a mono stream has two, for its left and right. Changes are ramped,
+ * and outlive stream_configure().
+ */
+void stream_set_levels(struct stream *stream, const uint8_t levels[CHANNELS_MAX]);
+const uint8_t *stream_levels(const struct stream *stream);
+
+#endif

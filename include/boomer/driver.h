@@ -1,0 +1,76 @@
+/*
+ * All that a driver sees of the core. A driver registers a device with its engines. An engine is a
+ * ring that moves at its own pace, and a count of the frames it has moved. Frame n of a run lives
+ * at n modulo the ring's length. No driver sees a client.
+ *
+ * An engine's life is open, start, any number of counts and commits, stop, close. No two of these
+ * calls for one engine overlap.
+ */
+#ifndef BOOMER_DRIVER_H
+#define BOOMER_DRIVER_H
+
+#include <stdint.h>
+
+#include "boomer/pcm.h"
+
+#define DEVICE_ENGINES_MAX 4
+
+struct core;
+
+/* What an engine runs with from open to close. */
+struct engine_setup {
+	struct pcm_format format; /* a signed or float type, so that zero bytes are silence */
+	void *ring;               /* the driver's memory */
+	size_t ring_frames;       /* the lead never exceeds half of it */
+	unsigned lead_frames;     /* playback: the least lead that is safe, even when halved */
+	unsigned fifo_frames;     /* playback: frames that are counted but not heard yet */
+};
+
+struct engine_ops {
+	/*
+	 * On the event thread. They may wait for hardware, with a deadline. `first_rate_hz` is the
+	 * rate of the stream that woke the engine, for engines that follow it.
+	 */
+	int (*open)(void *engine, unsigned first_rate_hz, struct engine_setup *setup);
+	void (*close)(void *engine);
+
+	/* On the audio thread. They cannot fail, and never allocate, log or wait. */
+	void (*start)(void *engine, int64_t now_ns);
+	void (*stop)(void *engine);
+	/* Frames played or recorded since start. It never decreases. */
+	uint64_t (*count)(void *engine, int64_t now_ns);
+	/* Optional, for playback: the ring now holds everything before frame `mixed_frames`. */
+	void (*commit)(void *engine, uint64_t mixed_frames);
+};
+
+struct engine_desc {
+	enum direction direction;
+	bool follows_rate; /* an engine without streams is reopened for one of another rate */
+	const struct engine_ops *ops;
+	void *engine;
+};
+
+/* On the event thread. All but destroy are optional. */
+struct device_ops {
+	/* The daemon is sure to run: the time for steps that cannot be taken back. */
+	int (*launch)(void *driver);
+	/* cue_fd is readable. */
+	void (*cue)(void *driver);
+	/* Every engine is closed. Leaves the machine as the driver found it. */
+	void (*destroy)(void *driver);
+};
+
+struct device_desc {
+	char description[128];
+	enum quality quality;
+	const struct device_ops *ops;
+	void *driver;
+	int cue_fd; /* an interrupt's eventfd, say; used only with ops->cue */
+	unsigned engine_count;
+	struct engine_desc engines[DEVICE_ENGINES_MAX];
+};
+
+/* Copies the description. The core destroys the driver in the end, or at once if this fails. */
+int device_register(struct core *core, const struct device_desc *desc);
+
+#endif

@@ -1,0 +1,40 @@
+/* A device as the user named it, taken apart; and the drivers that make devices from it. */
+#ifndef BOOMER_SPEC_H
+#define BOOMER_SPEC_H
+
+#include "boomer/pcm.h"
+
+struct core;
+
+/* The options that a kind of device may take, beyond those that all do. */
+enum spec_feature {
+	SPEC_TAKES_INPUT = 1 << 0,
+};
+
+struct spec {
+	const struct device_kind *kind;
+	const char *target; /* what follows the colon */
+	const char *input;  /* or NULL */
+	unsigned rate_hz;
+	bool follows_rate; /* rate_hz is then for a stream whose own rate the device cannot take */
+	unsigned channels;
+	unsigned bits;
+	enum quality quality;
+	char *storage; /* owns the strings */
+};
+
+struct device_kind {
+	const char *name;
+	const char *target_example; /* NULL if it takes no target */
+	unsigned features;
+	/* Registers the device, or logs why not and leaves nothing behind. The spec outlives it. */
+	int (*create)(struct core *core, const struct spec *spec);
+};
+
+extern const struct device_kind pci_kind, wav_kind, loop_kind, null_kind;
+
+/* Fills in the addresses of the supported cards that are bound to vfio-pci. Returns how many. */
+#define PCI_ADDRESS_BYTES 20
+unsigned pci_list_ready_cards(char addresses[][PCI_ADDRESS_BYTES], unsigned max_count);
+
+#endif

@@ -1,0 +1,293 @@
+/*
+ * Opens, starts and stops engines, and keeps their buses. An engine runs from its first running
+ * stream until a little after its last. Event thread, but for engine_tick() and the *_call()s.
+ */
+#include "engine.h"
+
+#include <errno.h>
+#include <math.h>
+
+#include "boomer/log.h"
+#include "memory.h"
+
+/* Lets the last sound leave the device, and spares a program that reopens a pop and a delay. */
+#define LINGER_NS (100 * NS_PER_MS)
+
+#define TICK_MIN_NS (500 * NS_PER_US)
+#define TICK_MAX_NS (5 * NS_PER_MS)
+/* Ticks in the lead, and in the shortest buffer of a client. */
+#define TICKS_PER_BUFFER 4
+
+static struct core *engine_core(const struct engine *engine)
+{
+	return engine->device->core;
+}
+
+static bool engine_plays(const struct engine *engine)
+{
+	return engine->desc->direction == DIRECTION_PLAY;
+}
+
+static bool engine_is_spent(const struct engine *engine, int64_t now_ns)
+{
+	return engine->running_streams == 0 && now_ns >= engine->stop_at_ns;
+}
+
+static int bus_create(const struct engine *engine, unsigned rate_hz, struct bus **created)
+{
+	const struct pcm_format *format = &engine->setup.format;
+	const struct grc3_params conversion = {
+		.in_rate_hz = engine_plays(engine) ? rate_hz : format->rate_hz,
+		.out_rate_hz = engine_plays(engine) ? format->rate_hz : rate_hz,
+		.channels = format->channels,
+		.quality = engine->device->desc.quality,
+		.isa = grc3_isa_best(),
+	};
+	struct bus *bus = resident_alloc(sizeof(*bus));
+	int error = bus ? 0 : -ENOMEM;
+
+	if (bus && rate_hz != format->rate_hz)
+		error = grc3_create(&conversion, &bus->converter);
+	if (error) {
+		free(bus);
+		return error;
+	}
+	bus->rate_hz = rate_hz;
+	*created = bus;
+	return 0;
+}
+
+static void bus_destroy(struct bus *bus)
+{
+	grc3_destroy(bus->converter);
+	free(bus);
+}
+
+/* A bus outlives its streams until its converter has rung out, so that a pause loses nothing. */
+static void bus_retire_call(void *argument)
+{
+	struct bus **bus = argument;
+
+	if ((*bus)->ringing_frames == 0)
+		LIST_REMOVE(*bus, link);
+	else
+		*bus = NULL;
+}
+
+static void buses_prune(struct engine *engine)
+{
+	for (struct bus *next = LIST_FIRST(&engine->buses), *bus; (bus = next);) {
+		next = LIST_NEXT(bus, link);
+		if (!LIST_EMPTY(&bus->streams))
+			continue;
+		thread_call(&engine_core(engine)->thread, bus_retire_call, &bus);
+		if (bus)
+			bus_destroy(bus);
+	}
+}
+
+static struct bus *bus_find(const struct engine *engine, unsigned rate_hz)
+{
+	struct bus *bus;
+
+	LIST_FOREACH(bus, &engine->buses, link)
+		if (bus->rate_hz == rate_hz)
+			break;
+	return bus;
+}
+
+/* The ring starts with a lead of silence, so the device may read ahead at once. */
+static void engine_start_call(void *argument)
+{
+	struct engine *engine = argument;
+	const struct engine_desc *desc = engine->desc;
+	struct core *core = engine_core(engine);
+	const int64_t now_ns = core->config.clock_ns();
+
+	engine->epoch_ns = now_ns;
+	engine->stop_at_ns = now_ns;
+	engine->is_running = true;
+	LIST_INSERT_HEAD(&core->running, engine, link);
+	desc->ops->start(desc->engine, now_ns);
+	if (desc->ops->commit)
+		desc->ops->commit(desc->engine, engine->done_frames);
+}
+
+static int engine_start(struct engine *engine, unsigned first_rate_hz)
+{
+	static const uint8_t unity[CHANNELS_MAX] = { [0 ... CHANNELS_MAX - 1] = LEVEL_MAX };
+	struct engine_setup *setup = &engine->setup;
+	struct core *core = engine_core(engine);
+	int64_t lead_ns = MAX(engine->lead_ns, core->config.lead_ns);
+	unsigned rate_hz;
+	int error;
+
+	*setup = (struct engine_setup){ 0 };
+	error = engine->desc->ops->open(engine->desc->engine, first_rate_hz, setup);
+	if (error)
+		return error;
+
+	rate_hz = setup->format.rate_hz;
+	lead_ns = MAX(lead_ns, frames_to_ns(setup->lead_frames, rate_hz));
+	engine->lead_ns = MIN(lead_ns, frames_to_ns(setup->ring_frames / 2, rate_hz));
+	engine->frame_bytes = pcm_frame_bytes(&setup->format);
+	engine->count_frames = 0;
+	engine->done_frames = engine_plays(engine) ? ns_to_frames(engine->lead_ns, rate_hz) : 0;
+	memset(setup->ring, 0, setup->ring_frames * engine->frame_bytes);
+	limiter_init(&engine->limiter, rate_hz);
+	router_init(&engine->planarise, setup->format.channels, setup->format.channels,
+	            DIRECTION_RECORD);
+	router_set_levels(&engine->planarise, unity, 0);
+	thread_call(&core->thread, engine_start_call, engine);
+	return 0;
+}
+
+static void engine_stop_call(void *argument)
+{
+	struct engine *engine = argument;
+
+	engine->desc->ops->stop(engine->desc->engine);
+	engine->is_running = false;
+	LIST_REMOVE(engine, link);
+}
+
+void engine_stop(struct engine *engine)
+{
+	struct stream *stream;
+
+	if (!engine->is_running)
+		return;
+	thread_call(&engine_core(engine)->thread, engine_stop_call, engine);
+	engine->desc->ops->close(engine->desc->engine);
+
+	for (struct bus *next = LIST_FIRST(&engine->buses), *bus; (bus = next);) {
+		next = LIST_NEXT(bus, link);
+		bus_destroy(bus);
+	}
+	LIST_INIT(&engine->buses);
+	/* The next run counts from zero again, and all that this one mixed has been heard. */
+	LIST_FOREACH(stream, &engine->streams, engine_link)
+		stream->origin_frames = -INFINITY;
+}
+
+struct attachment {
+	struct stream *stream;
+	struct bus *bus;
+	bool bus_is_new;
+};
+
+static void attach_call(void *argument)
+{
+	const struct attachment *attachment = argument;
+	struct stream *stream = attachment->stream;
+	struct engine *engine = stream->engine;
+
+	if (attachment->bus_is_new)
+		LIST_INSERT_HEAD(&engine->buses, attachment->bus, link);
+	LIST_INSERT_HEAD(&attachment->bus->streams, stream, bus_link);
+	stream->bus = attachment->bus;
+	stream->is_flowing = !engine_plays(engine);
+	stream->empty_until_ns = engine_core(engine)->config.clock_ns();
+	engine->running_streams++;
+}
+
+int engine_attach(struct engine *engine, struct stream *stream)
+{
+	const struct pcm_format *client = &stream->params.format, *device = &engine->setup.format;
+	struct attachment attachment = { .stream = stream };
+	int error = 0;
+
+	if (engine->desc->follows_rate && engine->running_streams == 0 &&
+	    device->rate_hz != client->rate_hz)
+		engine_stop(engine);
+	if (!engine->is_running)
+		error = engine_start(engine, client->rate_hz);
+	if (error)
+		return error;
+
+	buses_prune(engine);
+	attachment.bus = bus_find(engine, client->rate_hz);
+	attachment.bus_is_new = !attachment.bus;
+	if (attachment.bus_is_new)
+		error = bus_create(engine, client->rate_hz, &attachment.bus);
+	if (error)
+		return error;
+
+	if (engine_plays(engine))
+		router_init(&stream->router, client->channels, device->channels, DIRECTION_PLAY);
+	else
+		router_init(&stream->router, device->channels, client->channels, DIRECTION_RECORD);
+	router_set_levels(&stream->router, stream->levels, 0);
+	stream->engine_frames_per_frame = (double)device->rate_hz / client->rate_hz;
+	stream->tail_frames =
+	        attachment.bus->converter ? grc3_taps(attachment.bus->converter) / 2 : 0;
+	thread_call(&engine_core(engine)->thread, attach_call, &attachment);
+	return 0;
+}
+
+static void detach_call(void *argument)
+{
+	struct stream *stream = argument;
+	struct engine *engine = stream->engine;
+
+	LIST_REMOVE(stream, bus_link);
+	stream->bus = NULL;
+	stream->is_flowing = false;
+	engine->running_streams--;
+	engine->stop_at_ns = engine_core(engine)->config.clock_ns() + engine->lead_ns + LINGER_NS +
+	                     frames_to_ns(engine->setup.fifo_frames, engine->setup.format.rate_hz);
+}
+
+void engine_detach(struct engine *engine, struct stream *stream)
+{
+	thread_call(&engine_core(engine)->thread, detach_call, stream);
+	if (!engine_plays(engine) && engine->running_streams == 0)
+		engine_stop(engine);
+}
+
+void engine_service(struct engine *engine)
+{
+	const char *name = engine->device->desc.description;
+	const uint64_t xruns = engine->xruns;
+
+	/* At powers of two, so that a machine in trouble does not fill its log as well. */
+	if (xruns > 0 && xruns >= 2 * engine->logged_xruns) {
+		engine->logged_xruns = xruns;
+		if (engine_plays(engine))
+			log_warning("%s: underrun %ju: the mixer ran late, and now leads by %.0f ms",
+			            name, (uintmax_t)xruns, (double)engine->lead_ns / NS_PER_MS);
+		else
+			log_warning("%s: overrun %ju: the mixer ran late, and input was lost", name,
+			            (uintmax_t)xruns);
+	}
+	if (engine_is_spent(engine, engine_core(engine)->config.clock_ns()))
+		engine_stop(engine);
+}
+
+static int64_t engine_tick_ns(const struct engine *engine)
+{
+	int64_t shortest_ns = engine->lead_ns;
+	const struct stream *stream;
+	const struct bus *bus;
+
+	LIST_FOREACH(bus, &engine->buses, link)
+		LIST_FOREACH(stream, &bus->streams, bus_link)
+			shortest_ns = MIN(shortest_ns, stream->buffer_ns);
+	return CLAMP(shortest_ns / TICKS_PER_BUFFER, TICK_MIN_NS, TICK_MAX_NS);
+}
+
+int64_t engine_tick(struct engine *engine, int64_t now_ns, bool *needs_service)
+{
+	const uint64_t count_frames = engine->desc->ops->count(engine->desc->engine, now_ns);
+	const uint64_t xruns = engine->xruns;
+
+	if (engine_plays(engine))
+		play_tick(engine, count_frames, now_ns);
+	else
+		record_tick(engine, count_frames);
+	engine->count_frames = count_frames;
+	engine->epoch_ns = now_ns - frames_to_ns(count_frames, engine->setup.format.rate_hz);
+
+	*needs_service |= engine->xruns != xruns || engine_is_spent(engine, now_ns);
+	return engine_tick_ns(engine);
+}

@@ -1,0 +1,21 @@
+/* An engine's life, and the ticks that feed or empty it. */
+#ifndef CORE_ENGINE_H
+#define CORE_ENGINE_H
+
+#include "graph.h"
+
+/* On the event thread. Attaching opens and starts the engine if it is idle. */
+int engine_attach(struct engine *engine, struct stream *stream);
+void engine_detach(struct engine *engine, struct stream *stream);
+void engine_stop(struct engine *engine);
+/* Logs the engine's trouble, and stops it if it has no more to do. */
+void engine_service(struct engine *engine);
+
+/* On the audio thread. Returns the time until the next tick, and may set `*needs_service`. */
+int64_t engine_tick(struct engine *engine, int64_t now_ns, bool *needs_service);
+
+/* On the audio thread, in play.c and record.c. `count_frames` is the driver's new count. */
+void play_tick(struct engine *engine, uint64_t count_frames, int64_t now_ns);
+void record_tick(struct engine *engine, uint64_t count_frames);
+
+#endif

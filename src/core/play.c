@@ -1,0 +1,237 @@
+/*
+ * The mixer: decode, route, sum per rate, convert, sum, limit, encode. Audio thread.
+ *
+ * It keeps the engine's ring a lead ahead of the device. For a client that is late it gives up as
+ * much as half of that lead before it goes on without the client. Past what is mixed the ring
+ * holds silence, so a device that overtakes the mixer repeats nothing.
+ */
+#include "engine.h"
+
+#define LEAD_GROWTH_MAX_NS (250 * NS_PER_MS)
+
+static size_t stream_queued_frames(const struct stream *stream)
+{
+	return ring_used_bytes(&stream->ring) / stream->frame_bytes;
+}
+
+static uint64_t stream_mixed_frames(const struct stream *stream)
+{
+	return stream->ring.consumed_bytes / stream->frame_bytes;
+}
+
+/* Starting on a first small write would only run dry again, and break the sound's beginning. */
+static void stream_admit(struct stream *stream, int64_t now_ns)
+{
+	const size_t start_frames = stream->params.start_bytes / stream->frame_bytes;
+	const size_t queued_frames = stream_queued_frames(stream);
+
+	if (queued_frames == 0)
+		stream->empty_until_ns = now_ns;
+	else if (queued_frames >= start_frames ||
+	         stream->posted_frames > stream_mixed_frames(stream) ||
+	         now_ns - stream->empty_until_ns >=
+	                 frames_to_ns(start_frames, stream->params.format.rate_hz))
+		stream->is_flowing = true;
+}
+
+/* The engine frames that can be mixed before a stream runs dry in the middle of a sound. */
+static size_t streams_survey(struct engine *engine, int64_t now_ns)
+{
+	size_t ready_frames = SIZE_MAX;
+	struct stream *stream;
+	struct bus *bus;
+
+	LIST_FOREACH(bus, &engine->buses, link) {
+		LIST_FOREACH(stream, &bus->streams, bus_link) {
+			size_t frames;
+
+			stream_admit(stream, now_ns);
+			frames = stream_queued_frames(stream);
+			if (!stream->is_flowing ||
+			    stream->posted_frames >= stream_mixed_frames(stream) + frames)
+				continue;
+			if (bus->converter)
+				frames = grc3_output_ready(bus->converter, frames);
+			ready_frames = MIN(ready_frames, frames);
+		}
+	}
+	return ready_frames;
+}
+
+/*
+ * Claims up to `frames` of a flowing stream, the first of which will sound at engine frame
+ * `heard_at`. The origin is stored before the ring moves: readers take them in the other order.
+ */
+static size_t stream_claim(struct stream *stream, size_t frames, double heard_at)
+{
+	const uint64_t mixed_frames = stream_mixed_frames(stream);
+	const size_t queued_frames = stream_queued_frames(stream);
+
+	if (queued_frames > 0)
+		stream->origin_frames =
+		        heard_at - (double)mixed_frames * stream->engine_frames_per_frame;
+	if (queued_frames >= frames)
+		return frames;
+	stream->is_flowing = false;
+	if (stream->posted_frames < mixed_frames + queued_frames)
+		stream->xruns++;
+	return queued_frames;
+}
+
+static void stream_mix(struct stream *stream, struct block *out, size_t frames, double heard_at)
+{
+	const struct pcm_format *format = &stream->params.format;
+	float *decoded = stream->engine->device->core->scratch.interleaved;
+
+	frames = stream_claim(stream, frames, heard_at);
+	for (size_t done = 0, part; done < frames; done += part) {
+		const struct span span = ring_used_span(&stream->ring);
+
+		part = MIN(frames - done, span.bytes / stream->frame_bytes);
+		samples_decode(format->sample, span.data, decoded, part * format->channels);
+		ring_release(&stream->ring, part * stream->frame_bytes);
+		router_mix(&stream->router, (struct samples){ decoded, format->channels, 1 }, out,
+		           done, part);
+	}
+}
+
+static bool bus_is_flowing(const struct bus *bus)
+{
+	const struct stream *stream;
+
+	LIST_FOREACH(stream, &bus->streams, bus_link)
+		if (stream->is_flowing)
+			return true;
+	return false;
+}
+
+static void bus_sum(struct bus *bus, struct block *out, size_t frames, double heard_at)
+{
+	struct stream *stream;
+
+	LIST_FOREACH(stream, &bus->streams, bus_link)
+		if (stream->is_flowing)
+			stream_mix(stream, out, frames, heard_at);
+}
+
+static void bus_convert(struct engine *engine, struct bus *bus, struct block *out, size_t frames)
+{
+	const double ratio = (double)engine->setup.format.rate_hz / bus->rate_hz;
+	struct block *sum = &engine->device->core->scratch.bus;
+	struct grc3 *converter = bus->converter;
+
+	for (size_t done = 0; done < frames;) {
+		const size_t needed = MIN(grc3_input_needed(converter, frames - done), BLOCK_FRAMES);
+		const double heard_at =
+		        (double)(engine->done_frames + done) + grc3_delay_frames(converter) * ratio;
+
+		if (bus_is_flowing(bus))
+			bus->ringing_frames = grc3_taps(converter);
+		else
+			bus->ringing_frames -= MIN(bus->ringing_frames, needed);
+		block_clear(sum, engine->setup.format.channels, needed);
+		bus_sum(bus, sum, needed, heard_at);
+		grc3_feed(converter, sum, needed);
+		done += grc3_pull(converter, out, done, frames - done);
+	}
+}
+
+/* Returns how many sources there are to mix, and one of the streams among them. */
+static unsigned sources_count(const struct engine *engine, struct stream **flowing)
+{
+	struct stream *stream;
+	unsigned sources = 0;
+	struct bus *bus;
+
+	LIST_FOREACH(bus, &engine->buses, link) {
+		sources += bus->ringing_frames > 0;
+		LIST_FOREACH(stream, &bus->streams, bus_link) {
+			if (stream->is_flowing) {
+				*flowing = stream;
+				sources++;
+			}
+		}
+	}
+	return sources;
+}
+
+/* `out` is silent already. */
+static void block_mix(struct engine *engine, void *out, size_t frames)
+{
+	const struct pcm_format *format = &engine->setup.format;
+	struct block *mix = &engine->device->core->scratch.engine;
+	struct stream *sole = NULL;
+	const unsigned sources = sources_count(engine, &sole);
+	struct bus *bus;
+
+	if (sources == 0 && limiter_is_at_rest(&engine->limiter))
+		return;
+	/* Copying is cheapest, and keeps all 32 bits where a float would keep 24. */
+	if (sources == 1 && sole && stream_is_transparent(sole) &&
+	    limiter_is_at_rest(&engine->limiter)) {
+		frames = stream_claim(sole, frames, (double)engine->done_frames);
+		ring_read(&sole->ring, out, frames * sole->frame_bytes);
+		return;
+	}
+
+	block_clear(mix, format->channels, frames);
+	LIST_FOREACH(bus, &engine->buses, link) {
+		if (!bus->converter)
+			bus_sum(bus, mix, frames, (double)engine->done_frames);
+		else if (bus->ringing_frames > 0 || bus_is_flowing(bus))
+			bus_convert(engine, bus, mix, frames);
+	}
+	limiter_apply(&engine->limiter, mix, format->channels, frames);
+	samples_encode(format, mix, 0, frames, out, &engine->dither);
+}
+
+static void ring_silence(const struct engine *engine, uint64_t first_frame, uint64_t end_frame)
+{
+	end_frame = MIN(end_frame, first_frame + engine->setup.ring_frames);
+	while (first_frame < end_frame) {
+		const struct span span = engine_span(engine, first_frame, end_frame - first_frame);
+
+		memset(span.data, 0, span.bytes);
+		first_frame += span.bytes / engine->frame_bytes;
+	}
+}
+
+static void lead_grow(struct engine *engine)
+{
+	const struct engine_setup *setup = &engine->setup;
+	const int64_t half_ring_ns = frames_to_ns(setup->ring_frames / 2, setup->format.rate_hz);
+	const int64_t limit_ns = MIN(half_ring_ns, LEAD_GROWTH_MAX_NS);
+
+	if (engine->lead_ns < limit_ns)
+		engine->lead_ns = MIN(engine->lead_ns * 3 / 2, limit_ns);
+}
+
+void play_tick(struct engine *engine, uint64_t count_frames, int64_t now_ns)
+{
+	const bool is_overtaken = count_frames > engine->done_frames;
+	const size_t ready_frames = streams_survey(engine, now_ns);
+	uint64_t lead_frames, end_frame;
+
+	ring_silence(engine, engine->count_frames, count_frames);
+	if (is_overtaken) {
+		engine->xruns++;
+		lead_grow(engine);
+	}
+	lead_frames = ns_to_frames(engine->lead_ns, engine->setup.format.rate_hz);
+	if (is_overtaken)
+		engine->done_frames = count_frames + lead_frames / 2;
+
+	end_frame = CLAMP(engine->done_frames + MIN(ready_frames, lead_frames),
+	                  count_frames + lead_frames / 2, count_frames + lead_frames);
+	while (engine->done_frames < end_frame) {
+		const struct span span =
+		        engine_span(engine, engine->done_frames,
+		                    MIN(end_frame - engine->done_frames, BLOCK_FRAMES));
+		const size_t frames = span.bytes / engine->frame_bytes;
+
+		block_mix(engine, span.data, frames);
+		engine->done_frames += frames;
+	}
+	if (engine->desc->ops->commit)
+		engine->desc->ops->commit(engine->desc->engine, engine->done_frames);
+}
