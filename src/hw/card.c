@@ -1,0 +1,157 @@
+/* The pci device: finds a card through libpciaccess, takes it over, and calls its driver. */
+#include "card.h"
+
+#include <pciaccess.h>
+#include <regex.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "boomer/log.h"
+#include "boomer/util.h"
+
+#define PCI_CLASS_HDA            0x0403
+#define QEMU_SUBSYSTEM_VENDOR_ID 0x1af4
+#define QEMU_SUBSYSTEM_ID        0x1100
+
+static const struct card_driver {
+	unsigned pci_class; /* base class and subclass */
+	int (*attach)(struct core *core, const struct spec *spec, struct card *card);
+} drivers[] = {
+	{ PCI_CLASS_HDA, hda_attach },
+};
+
+struct sighting {
+	struct card card;
+	const struct card_driver *driver; /* NULL if it is no supported card */
+};
+
+/* Returns every PCI device, to be freed; NULL with a count of 0 on a machine without PCI. */
+static struct sighting *bus_scan(size_t *count)
+{
+	struct pci_device_iterator *iterator;
+	struct sighting *all = NULL, *more;
+	const struct pci_device *device;
+
+	*count = 0;
+	if (pci_system_init() != 0)
+		return NULL;
+	iterator = pci_slot_match_iterator_create(NULL);
+	while ((device = pci_device_next(iterator)) &&
+	       (more = reallocarray(all, *count + 1, sizeof(*all)))) {
+		struct sighting *seen = &more[(*count)++];
+
+		all = more;
+		*seen = (struct sighting){
+			.card.vendor_id = device->vendor_id,
+			.card.device_id = device->device_id,
+			.card.is_emulated = device->subvendor_id == QEMU_SUBSYSTEM_VENDOR_ID &&
+			                    device->subdevice_id == QEMU_SUBSYSTEM_ID,
+		};
+		snprintf(seen->card.address, sizeof(seen->card.address), "%04x:%02x:%02x.%x",
+		         device->domain, device->bus, device->dev, device->func);
+		for (size_t i = 0; i < ARRAY_SIZE(drivers); i++)
+			if (drivers[i].pci_class == device->device_class >> 8)
+				seen->driver = &drivers[i];
+	}
+	pci_iterator_destroy(iterator);
+	pci_system_cleanup();
+	return all;
+}
+
+unsigned pci_list_ready_cards(char addresses[][PCI_ADDRESS_BYTES], unsigned max_count)
+{
+	size_t device_count;
+	struct sighting *all = bus_scan(&device_count);
+	unsigned count = 0;
+
+	for (size_t i = 0; i < device_count && count < max_count; i++)
+		if (all[i].driver && binding_is_vfio(all[i].card.address))
+			memcpy(addresses[count++], all[i].card.address, PCI_ADDRESS_BYTES);
+	free(all);
+	qsort(addresses, count, PCI_ADDRESS_BYTES, (int (*)(const void *, const void *))strcmp);
+	return count;
+}
+
+/* Takes an address as lspci prints it, with or without its domain, and spells it as sysfs does. */
+static int address_parse(const char *text, char address[PCI_ADDRESS_BYTES])
+{
+	const bool has_domain = strchr(text, ':') != strrchr(text, ':');
+	regex_t pattern;
+	bool is_valid;
+
+	if (regcomp(&pattern, "^([0-9a-f]{4,8}:)?[0-9a-f]{2}:[0-9a-f]{2}\\.[0-7]$",
+	            REG_EXTENDED | REG_ICASE | REG_NOSUB) != 0)
+		return log_out_of_memory();
+	is_valid = regexec(&pattern, text, 0, NULL, 0) == 0;
+	regfree(&pattern);
+	if (!is_valid)
+		return log_failure(EINVAL,
+		                   "bad device 'pci:%s': that is no PCI address; write it like "
+		                   "pci:0000:00:1b.0, as `lspci -D` shows it",
+		                   text);
+	snprintf(address, PCI_ADDRESS_BYTES, "%s%s", has_domain ? "" : "0000:", text);
+	return 0;
+}
+
+static int card_find(const char *address, struct sighting *found)
+{
+	char choices[256] = "";
+	size_t device_count, length = 0;
+	struct sighting *all = bus_scan(&device_count);
+	bool exists = false;
+
+	for (size_t i = 0; i < device_count; i++) {
+		if (strcasecmp(all[i].card.address, address) == 0) {
+			*found = all[i];
+			exists = true;
+		}
+		if (all[i].driver && length + 2 * (size_t)PCI_ADDRESS_BYTES < sizeof(choices))
+			length += (size_t)snprintf(choices + length, sizeof(choices) - length,
+			                           "%spci:%s", length ? " or " : "name ",
+			                           all[i].card.address);
+	}
+	free(all);
+	if (exists && found->driver)
+		return 0;
+	return log_failure(ENODEV, "%s %s; %s",
+	                   exists ? "there is no HDA controller but another kind of device at"
+	                          : "there is no card at",
+	                   address,
+	                   length ? choices
+	                          : "`lspci -D` shows no HDA card here, so try --device wav:out.wav");
+}
+
+void card_release(struct card *card)
+{
+	vfio_close(&card->vfio);
+	binding_restore(&card->binding, card->address);
+	free(card);
+}
+
+static int card_create(struct core *core, const struct spec *spec)
+{
+	char address[PCI_ADDRESS_BYTES];
+	struct sighting found;
+	struct card *card;
+	int error = address_parse(spec->target, address);
+
+	if (!error)
+		error = card_find(address, &found);
+	if (error)
+		return error;
+	card = malloc(sizeof(*card));
+	if (!card)
+		return log_out_of_memory();
+	*card = found.card;
+	error = binding_take(&card->binding, card->address);
+	if (!error)
+		error = vfio_open(&card->vfio, card->address, card->binding.group_number);
+	if (error) {
+		card_release(card);
+		return error;
+	}
+	return found.driver->attach(core, spec, card);
+}
+
+const struct device_kind pci_kind = { "pci", "0000:00:1b.0", 0, card_create };

@@ -1,0 +1,23 @@
+/* A PCI sound card, as its driver gets it: bound to vfio-pci and open. Event thread. */
+#ifndef HW_CARD_H
+#define HW_CARD_H
+
+#include "binding.h"
+#include "boomer/spec.h"
+#include "vfio.h"
+
+struct card {
+	char address[PCI_ADDRESS_BYTES];
+	uint16_t vendor_id, device_id;
+	bool is_emulated; /* by QEMU, whose timing is far coarser than a real card's */
+	struct binding binding;
+	struct vfio vfio;
+};
+
+/* Gives the card back to the driver it had, and frees it. */
+void card_release(struct card *card);
+
+/* The drivers. Each registers a device, and owns the card from the call on, even if it fails. */
+int hda_attach(struct core *core, const struct spec *spec, struct card *card);
+
+#endif

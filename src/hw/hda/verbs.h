@@ -1,0 +1,120 @@
+/* What can be said to an HDA codec, and what its answers mean (specification, section 7.3). */
+#ifndef HW_HDA_VERBS_H
+#define HW_HDA_VERBS_H
+
+#include <stdint.h>
+
+/* Verbs with a 16-bit payload are listed as 12 bits too, their low byte zero. */
+#define COMMAND(codec, nid, verb, payload)                                                         \
+	((uint32_t)(codec) << 28 | (uint32_t)(nid) << 20 | (uint32_t)(verb) << 8 | (payload))
+#define COMMAND_CODEC(command) ((command) >> 28)
+
+#define ROOT_NID 0
+
+enum verb {
+	VERB_SET_FORMAT = 0x200,
+	VERB_SET_AMP = 0x300,
+	VERB_SET_CONNECTION = 0x701,
+	VERB_SET_POWER = 0x705,
+	VERB_SET_STREAM = 0x706,
+	VERB_SET_PIN_CONTROL = 0x707,
+	VERB_SET_EAPD = 0x70c,
+	VERB_GET_PARAMETER = 0xf00,
+	VERB_GET_CONNECTIONS = 0xf02,
+	VERB_GET_POWER = 0xf05,
+	VERB_GET_PIN_DEFAULT = 0xf1c,
+};
+
+enum parameter {
+	PARAMETER_VENDOR = 0x00,
+	PARAMETER_CHILDREN = 0x04,
+	PARAMETER_GROUP_TYPE = 0x05,
+	PARAMETER_WIDGET_CAPS = 0x09,
+	PARAMETER_PCM_CAPS = 0x0a,
+	PARAMETER_PIN_CAPS = 0x0c,
+	PARAMETER_INPUT_AMP_CAPS = 0x0d,
+	PARAMETER_CONNECTION_COUNT = 0x0e,
+	PARAMETER_OUTPUT_AMP_CAPS = 0x12,
+};
+
+#define CHILDREN_FIRST(answer) ((answer) >> 16 & 0xffU)
+#define CHILDREN_COUNT(answer) ((answer) & 0xffU)
+#define GROUP_TYPE(answer)     ((answer) & 0xffU)
+#define GROUP_TYPE_AUDIO       1
+
+enum widget_type {
+	WIDGET_DAC,
+	WIDGET_ADC,
+	WIDGET_MIXER,
+	WIDGET_SELECTOR,
+	WIDGET_PIN,
+};
+
+#define WIDGET_TYPE(caps)       ((enum widget_type)((caps) >> 20 & 0xfU))
+#define WIDGET_HAS_INPUT_AMP    0x002U
+#define WIDGET_HAS_OUTPUT_AMP   0x004U
+#define WIDGET_HAS_OWN_AMP_CAPS 0x008U
+#define WIDGET_HAS_OWN_PCM_CAPS 0x010U
+#define WIDGET_HAS_CONNECTIONS  0x100U
+#define WIDGET_IS_DIGITAL       0x200U
+#define WIDGET_HAS_POWER        0x400U
+
+#define CONNECTION_COUNT(answer) ((answer) & 0x7fU)
+#define CONNECTIONS_ARE_LONG     0x80U
+
+#define PIN_CAN_HEADPHONES 0x00008U
+#define PIN_CAN_OUTPUT     0x00010U
+#define PIN_CAN_INPUT      0x00020U
+#define PIN_CAN_BIAS_50    0x00200U
+#define PIN_CAN_BIAS_80    0x01000U
+#define PIN_HAS_EAPD       0x10000U
+
+#define PIN_CONTROL_BIAS_50    0x01U
+#define PIN_CONTROL_BIAS_80    0x04U
+#define PIN_CONTROL_INPUT      0x20U
+#define PIN_CONTROL_OUTPUT     0x40U
+#define PIN_CONTROL_HEADPHONES 0x80U
+#define EAPD_AMPLIFIER_ON      0x02U
+
+/* What the firmware says is wired to a pin. */
+#define PIN_WIRING(config)      ((config) >> 30)
+#define PIN_DEVICE(config)      ((enum pin_device)((config) >> 20 & 0xfU))
+#define PIN_ASSOCIATION(config) ((config) >> 4 & 0xfU)
+#define PIN_SEQUENCE(config)    ((config) & 0xfU)
+#define PIN_WIRING_NONE         1
+#define PIN_WIRING_BUILT_IN     2
+#define PIN_ASSOCIATION_ALONE   15
+
+enum pin_device {
+	PIN_LINE_OUT = 0x0,
+	PIN_SPEAKER = 0x1,
+	PIN_HEADPHONES = 0x2,
+	PIN_CD = 0x3,
+	PIN_LINE_IN = 0x8,
+	PIN_AUX = 0x9,
+	PIN_MIC = 0xa,
+};
+
+#define AMP_UNITY_STEP(caps) ((caps) & 0x7fU)
+#define AMP_TOP_STEP(caps)   ((caps) >> 8 & 0x7fU)
+#define AMP_SET_OUTPUT       0x8000U
+#define AMP_SET_INPUT        0x4000U
+#define AMP_SET_BOTH_SIDES   0x3000U
+#define AMP_SET_INDEX(index) ((index) << 8)
+#define AMP_SET_MUTE         0x80U
+#define AMP_INDEX_COUNT      16U
+
+#define POWER_D0             0U
+#define POWER_ACTUAL(answer) ((answer) >> 4 & 0xfU)
+
+#define STREAM_TAG(tag) ((tag) << 4)
+
+/* The stream format word (section 3.7.1). */
+#define FORMAT_BASE_44100      0x4000U
+#define FORMAT_TIMES(factor)   (((factor)-1U) << 11)
+#define FORMAT_OVER(divisor)   (((divisor)-1U) << 8)
+#define FORMAT_BITS(code)      ((code) << 4)
+#define FORMAT_CHANNELS(count) ((count)-1U)
+#define PCM_CAPS_BITS(code)    (0x10000U << (code))
+
+#endif

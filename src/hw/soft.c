@@ -1,0 +1,123 @@
+/* The engine operations of clock-paced devices. soft.h has their rules. */
+#include "soft.h"
+
+#include <stdlib.h>
+
+#include "boomer/log.h"
+#include "boomer/util.h"
+
+/* Twice the longest lead. */
+#define RING_NS (1000 * NS_PER_MS)
+/* After a longer stall, racing to catch up would only starve the clients. */
+#define CATCH_UP_MAX_NS (200 * NS_PER_MS)
+
+static int soft_open(void *context, unsigned first_rate_hz, struct engine_setup *setup)
+{
+	struct soft_engine *engine = context;
+	const struct soft_engine *other = &engine->device->engines[!engine->direction];
+	int error;
+
+	if (engine->device->follows_rate)
+		engine->format.rate_hz = other->ring ? other->format.rate_hz : first_rate_hz;
+	error = engine->hooks->open ? engine->hooks->open(engine) : 0;
+	if (error)
+		return error;
+
+	engine->ring_frames = (size_t)ns_to_frames(RING_NS, engine->format.rate_hz);
+	engine->ring = calloc(engine->ring_frames, pcm_frame_bytes(&engine->format));
+	if (!engine->ring) {
+		if (engine->hooks->close)
+			engine->hooks->close(engine);
+		return log_out_of_memory();
+	}
+	*setup = (struct engine_setup){ engine->format, engine->ring, engine->ring_frames };
+	return 0;
+}
+
+static void soft_close(void *context)
+{
+	struct soft_engine *engine = context;
+
+	if (engine->hooks->close)
+		engine->hooks->close(engine);
+	free(engine->ring);
+	engine->ring = NULL;
+}
+
+static void soft_start(void *context, int64_t now_ns)
+{
+	struct soft_engine *engine = context;
+
+	engine->is_running = true;
+	engine->start_ns = now_ns;
+	engine->moved_frames = 0;
+	engine->committed_frames = engine->direction == DIRECTION_PLAY ? 0 : UINT64_MAX;
+}
+
+static void soft_stop(void *context)
+{
+	struct soft_engine *engine = context;
+
+	engine->is_running = false;
+}
+
+static void soft_commit(void *context, uint64_t mixed_frames)
+{
+	struct soft_engine *engine = context;
+
+	engine->committed_frames = mixed_frames;
+}
+
+static uint64_t soft_count(void *context, int64_t now_ns)
+{
+	struct soft_engine *engine = context;
+	const unsigned rate_hz = engine->format.rate_hz;
+	const size_t frame_bytes = pcm_frame_bytes(&engine->format);
+	const int64_t moved_ns = frames_to_ns(engine->moved_frames, rate_hz);
+	uint64_t end_frame;
+
+	engine->start_ns = MAX(engine->start_ns, now_ns - moved_ns - CATCH_UP_MAX_NS);
+	end_frame = MIN(ns_to_frames(now_ns - engine->start_ns, rate_hz), engine->committed_frames);
+	while (engine->moved_frames < end_frame) {
+		const size_t offset = (size_t)(engine->moved_frames % engine->ring_frames);
+		size_t frames =
+		        (size_t)MIN(end_frame - engine->moved_frames, engine->ring_frames - offset);
+
+		if (engine->hooks->move)
+			frames = engine->hooks->move(engine, engine->ring + offset * frame_bytes,
+			                             frames * frame_bytes) /
+			         frame_bytes;
+		if (frames == 0)
+			break;
+		engine->moved_frames += frames;
+	}
+	return engine->moved_frames;
+}
+
+static const struct engine_ops engine_ops[DIRECTION_COUNT] = {
+	[DIRECTION_PLAY] = { soft_open, soft_close, soft_start, soft_stop, soft_count, soft_commit },
+	[DIRECTION_RECORD] = { soft_open, soft_close, soft_start, soft_stop, soft_count, NULL },
+};
+
+void soft_init(struct soft_device *device, const struct spec *spec,
+               const struct soft_hooks hooks[DIRECTION_COUNT], struct device_desc *desc)
+{
+	const enum sample_type sample = spec->bits == 16   ? SAMPLE_S16_LE
+	                                : spec->bits == 24 ? SAMPLE_S24_PACKED_LE
+	                                                   : SAMPLE_S32_LE;
+
+	device->follows_rate = spec->follows_rate;
+	desc->quality = spec->quality;
+	desc->engine_count = DIRECTION_COUNT;
+	for (enum direction direction = 0; direction < DIRECTION_COUNT; direction++) {
+		device->engines[direction] = (struct soft_engine){
+			.device = device,
+			.direction = direction,
+			.hooks = &hooks[direction],
+			.format = { sample, spec->rate_hz, spec->channels },
+		};
+		desc->engines[direction] = (struct engine_desc){ direction, spec->follows_rate,
+			                                         &engine_ops[direction],
+			                                         &device->engines[direction] };
+	}
+}
