@@ -1,0 +1,140 @@
+/* Serves each node as a character device, through a CUSE session of its own. Event thread. */
+#include <cuse_lowlevel.h>
+#include <fcntl.h>
+#include <stdio.h>
+#include <unistd.h>
+
+#include "boomer/log.h"
+#include "file.h"
+#include "session.h"
+#include "transport.h"
+
+#define CUSE_PATH  "/dev/cuse"
+#define PATH_BYTES 64
+
+static int cuse_connect(void)
+{
+	const int fd = open(CUSE_PATH, O_RDWR | O_CLOEXEC);
+
+	if (fd >= 0)
+		return fd;
+	if (errno == EACCES || errno == EPERM)
+		return log_failure(errno, "cannot open " CUSE_PATH ": %m; run boomerd as root, "
+		                          "or serve a folder with --mount DIR");
+	return log_failure(errno, "cannot open " CUSE_PATH ": %m; load CUSE with `modprobe cuse`, "
+	                          "or serve a folder with --mount DIR");
+}
+
+static int node_check(const struct node *node)
+{
+	char path[PATH_BYTES];
+	struct stat facts;
+
+	snprintf(path, sizeof(path), "/sys/class/cuse/%s", node->name);
+	if (access(path, F_OK) == 0)
+		return log_failure(EEXIST,
+		                   "/dev/%s is already taken by another CUSE daemon; "
+		                   "stop the boomerd or osspd that is running",
+		                   node->name);
+	snprintf(path, sizeof(path), "/sys/class/sound/%s", node->name);
+	if (access(path, F_OK) == 0)
+		return log_failure(EEXIST,
+		                   "/dev/%s is already taken by the kernel's OSS emulation; "
+		                   "unload it with `modprobe -r snd-pcm-oss snd-mixer-oss`",
+		                   node->name);
+	snprintf(path, sizeof(path), "/dev/%s", node->name);
+	if (lstat(path, &facts) == 0)
+		return log_failure(EEXIST,
+		                   "%s is already taken by a file that no driver owns; "
+		                   "move it away or remove it",
+		                   path);
+	return 0;
+}
+
+int cuse_check(const struct nodes *nodes)
+{
+	const int fd = cuse_connect();
+	int error = 0;
+
+	if (fd < 0)
+		return fd;
+	close(fd);
+	for (unsigned i = 0; !error && i < nodes->count; i++)
+		error = node_check(&nodes->all[i]);
+	return error;
+}
+
+static void cuse_open(fuse_req_t req, struct fuse_file_info *info)
+{
+	const struct session *session = fuse_req_userdata(req);
+
+	file_open(req, session->node, info);
+}
+
+static const struct cuse_lowlevel_ops cuse_ops = {
+	.open = cuse_open,
+	.read = file_read,
+	.write = file_write,
+	.ioctl = file_ioctl,
+	.poll = file_poll,
+	.release = file_release,
+};
+
+/* Answering the kernel's greeting has made the node, for root alone. */
+static int node_publish(const struct node *node, gid_t group)
+{
+	char path[PATH_BYTES];
+
+	snprintf(path, sizeof(path), "/dev/%s", node->name);
+	if (chown(path, 0, group) == 0 && chmod(path, NODE_MODE) == 0)
+		return 0;
+	if (errno == ENOENT)
+		return log_failure(ENOENT,
+		                   "%s did not appear, so /dev is not the kernel's devtmpfs; "
+		                   "in a container, serve a folder with --mount DIR",
+		                   path);
+	return log_failure(errno, "cannot give %s to the audio group: %m; run boomerd as root", path);
+}
+
+static int node_serve(struct server *server, const struct node *node)
+{
+	char name_argument[PATH_BYTES], fd_path[PATH_BYTES];
+	const char *kernel_arguments[] = { name_argument };
+	/* The major is left to the kernel: OSS's own, 14, is taken while snd-pcm-oss is loaded. */
+	const struct cuse_info info = { .dev_info_argc = 1,
+		                        .dev_info_argv = kernel_arguments,
+		                        .flags = CUSE_UNRESTRICTED_IOCTL };
+	struct fuse_args arguments = FUSE_ARGS_INIT(0, NULL);
+	struct session *session = session_create(server, node->name);
+	int fd, error;
+
+	snprintf(name_argument, sizeof(name_argument), "DEVNAME=%s", node->name);
+	if (session && fuse_opt_add_arg(&arguments, "boomerd") == 0) {
+		session->node = node;
+		session->fuse = cuse_lowlevel_new(&arguments, &info, &cuse_ops, session);
+	}
+	fuse_opt_free_args(&arguments);
+	if (!session || !session->fuse)
+		return log_out_of_memory();
+
+	fd = cuse_connect();
+	if (fd < 0)
+		return fd;
+	/* This is libfuse's way to hand a session a descriptor. Nothing is mounted. */
+	snprintf(fd_path, sizeof(fd_path), "/dev/fd/%d", fd);
+	if (fuse_session_mount(session->fuse, fd_path) < 0) {
+		close(fd);
+		return log_out_of_memory();
+	}
+	error = session_start(session);
+	return error ? error : node_publish(node, server->nodes.group);
+}
+
+int cuse_serve(struct server *server)
+{
+	int error = 0;
+
+	for (unsigned i = 0; !error && i < server->nodes.count; i++)
+		error = node_serve(server, &server->nodes.all[i]);
+	return error;
+}

@@ -1,0 +1,327 @@
+/* Turns each system call on a node into a call for its personality, and the result into a reply. */
+#include "file.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <poll.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/ioctl.h>
+
+#include "boomer/util.h"
+#include "call.h"
+#include "process.h"
+#include "session.h"
+
+#define POLL_READABLE (POLLIN | POLLRDNORM)
+#define POLL_WRITABLE (POLLOUT | POLLWRNORM)
+
+struct file {
+	LIST_ENTRY(file) link;
+	struct server *server;
+	const struct node *node;
+	struct fuse_file_info info;
+	pid_t opener;
+	void *state;       /* the personality's; NULL until the open has succeeded */
+	bool is_cut_short; /* a signal ended the drain that came before the release */
+	bool is_closing;
+
+	/* The kernel names a file's pollers once, and epoll never asks again until it is told to. */
+	struct fuse_pollhandle *pollers;
+	unsigned polled_events;
+	unsigned told_events; /* what the pollers believe to be ready */
+};
+
+static struct file *file_of(const struct fuse_file_info *info)
+{
+	return (struct file *)(uintptr_t)info->fh; /* NOLINT(performance-no-int-to-ptr) */
+}
+
+static struct call *file_call(fuse_req_t req, const struct fuse_file_info *info,
+                              const struct call_kind *kind, size_t bytes)
+{
+	struct file *file = file_of(info);
+	struct call *call = call_create(file->server, req, kind, file, bytes);
+
+	if (call)
+		call->request.flags = info->flags;
+	return call;
+}
+
+/* Failing a parked open or release comes back here, and finds the work in hand. */
+static void file_destroy(struct file *file)
+{
+	if (file->is_closing)
+		return;
+	file->is_closing = true;
+	calls_fail(file->server, file, -ENODEV);
+	if (file->state)
+		file->node->ops->close(file->state);
+	if (file->pollers)
+		fuse_pollhandle_destroy(file->pollers);
+	LIST_REMOVE(file, link);
+	free(file);
+}
+
+static int open_attempt(struct call *call)
+{
+	const struct node *node = call->file->node;
+
+	return node->ops->open(node->device, &call->request, &call->file->state);
+}
+
+static void open_reply(struct call *call, int result)
+{
+	if (result < 0)
+		fuse_reply_err(call->req, -result);
+	/* No release follows an open that failed, or whose caller has gone. */
+	if (result < 0 || fuse_reply_open(call->req, &call->file->info) < 0)
+		file_destroy(call->file);
+}
+
+void file_open(fuse_req_t req, const struct node *node, struct fuse_file_info *info)
+{
+	static const struct call_kind kind = { open_attempt, open_reply, false };
+	const struct session *session = fuse_req_userdata(req);
+	struct file *file = calloc(1, sizeof(*file));
+	struct call *call;
+
+	if (!file) {
+		fuse_reply_err(req, ENOMEM);
+		return;
+	}
+	file->server = session->server;
+	file->node = node;
+	file->opener = process_of_thread(fuse_req_ctx(req)->pid);
+	file->info = *info;
+	file->info.fh = (uintptr_t)file;
+	file->info.direct_io = 1;
+	file->info.nonseekable = 1;
+	LIST_INSERT_HEAD(&file->server->files, file, link);
+
+	call = file_call(req, &file->info, &kind, 0);
+	if (call)
+		call_submit(call);
+	else
+		file_destroy(file);
+}
+
+pid_t file_opener(const struct fuse_file_info *info)
+{
+	return file_of(info)->opener;
+}
+
+/* Returns false if it has answered with an error, and the count is not wanted. */
+static bool transfer_end(struct call *call, int result, unsigned events)
+{
+	/* An edge-triggered poller now waits for news, even if the file is ready again already. */
+	if (result < 0)
+		call->file->told_events &= ~events;
+	if (result >= 0 || call->request.done_bytes > 0)
+		return true;
+	fuse_reply_err(call->req, -result);
+	return false;
+}
+
+static int read_attempt(struct call *call)
+{
+	return call->file->node->ops->read(call->file->state, &call->request);
+}
+
+static void read_reply(struct call *call, int result)
+{
+	if (transfer_end(call, result, POLL_READABLE))
+		fuse_reply_buf(call->req, call->request.data, call->request.done_bytes);
+}
+
+void file_read(fuse_req_t req, size_t bytes, off_t offset, struct fuse_file_info *info)
+{
+	static const struct call_kind kind = { read_attempt, read_reply, true };
+	struct call *call = file_call(req, info, &kind, bytes);
+
+	if (call)
+		call_submit(call);
+}
+
+static int write_attempt(struct call *call)
+{
+	return call->file->node->ops->write(call->file->state, &call->request);
+}
+
+static void write_reply(struct call *call, int result)
+{
+	if (transfer_end(call, result, POLL_WRITABLE))
+		fuse_reply_write(call->req, call->request.done_bytes);
+}
+
+void file_write(fuse_req_t req, const char *data, size_t bytes, off_t offset,
+                struct fuse_file_info *info)
+{
+	static const struct call_kind kind = { write_attempt, write_reply, true };
+	struct call *call = file_call(req, info, &kind, bytes);
+
+	if (!call)
+		return;
+	memcpy(call->data, data, bytes);
+	call_submit(call);
+}
+
+static size_t ioctl_in_bytes(unsigned number)
+{
+	return _IOC_DIR(number) & _IOC_WRITE ? _IOC_SIZE(number) : 0;
+}
+
+static size_t ioctl_out_bytes(const struct ioctl *ioctl, unsigned number)
+{
+	return _IOC_DIR(number) & _IOC_READ ? _IOC_SIZE(number) : ioctl->out_bytes;
+}
+
+static int ioctl_attempt(struct call *call)
+{
+	return call->ioctl->handle(call->file->state, &call->request);
+}
+
+static void ioctl_reply(struct call *call, int result)
+{
+	if (result < 0)
+		fuse_reply_err(call->req, -result);
+	else
+		fuse_reply_ioctl(call->req, result, call->data,
+		                 ioctl_out_bytes(call->ioctl, call->request.number));
+}
+
+void file_ioctl(fuse_req_t req, int signed_number, void *address, struct fuse_file_info *info,
+                unsigned flags, const void *in, size_t in_bytes, size_t out_bytes)
+{
+	static const struct call_kind kind = { ioctl_attempt, ioctl_reply, false };
+	const unsigned number = (unsigned)signed_number;
+	const struct ioctl *ioctl = file_of(info)->node->ops->ioctl_find(number);
+	const struct iovec fetched = { address, ioctl_in_bytes(number) };
+	const struct iovec returned = { address, ioctl ? ioctl_out_bytes(ioctl, number) : 0 };
+	const bool has_argument = in_bytes == fetched.iov_len && out_bytes == returned.iov_len;
+	struct call *call;
+
+	if (!ioctl || (!has_argument && !(flags & FUSE_IOCTL_UNRESTRICTED))) {
+		fuse_reply_err(req, EINVAL);
+		return;
+	}
+	/* CUSE sends only the address at first, and comes again with the bytes it is asked for. */
+	if (!has_argument) {
+		fuse_reply_ioctl_retry(req, &fetched, fetched.iov_len > 0, &returned,
+		                       returned.iov_len > 0);
+		return;
+	}
+	call = file_call(req, info, &kind, MAX(in_bytes, out_bytes));
+	if (!call)
+		return;
+	call->ioctl = ioctl;
+	call->request.number = number;
+	if (in_bytes > 0)
+		memcpy(call->data, in, in_bytes);
+	call_submit(call);
+}
+
+static unsigned file_ready_events(const struct file *file, unsigned asked)
+{
+	const unsigned ready = file->node->ops->poll(file->state, asked);
+
+	return ready | (ready & POLLIN ? POLL_READABLE : 0) | (ready & POLLOUT ? POLL_WRITABLE : 0);
+}
+
+void file_poll(fuse_req_t req, struct fuse_file_info *info, struct fuse_pollhandle *handle)
+{
+	struct file *file = file_of(info);
+	const unsigned asked = (info->poll_events & POLL_READABLE ? POLLIN : 0) |
+	                       (info->poll_events & POLL_WRITABLE ? POLLOUT : 0);
+	const unsigned ready = file_ready_events(file, asked);
+
+	if (handle) {
+		if (file->pollers)
+			fuse_pollhandle_destroy(file->pollers);
+		file->pollers = handle;
+	}
+	file->polled_events |= asked;
+	/* Other pollers of the file may still be asleep, so only a notice can add to what is told. */
+	file->told_events &= ready;
+	fuse_reply_poll(req, ready);
+}
+
+bool files_notify(struct server *server)
+{
+	bool pollers_wait = false;
+	struct file *file;
+
+	LIST_FOREACH(file, &server->files, link) {
+		unsigned ready;
+
+		if (!file->pollers)
+			continue;
+		ready = file_ready_events(file, 0) & file->polled_events;
+		if (ready & ~file->told_events)
+			fuse_lowlevel_notify_poll(file->pollers);
+		file->told_events = ready;
+		pollers_wait |= ready != file->polled_events;
+	}
+	return pollers_wait;
+}
+
+static int drain_attempt(struct call *call)
+{
+	return call->file->node->ops->drain(call->file->state, &call->request);
+}
+
+/* A close that a signal cut short has still closed. */
+static void drain_reply(struct call *call, int result)
+{
+	fuse_reply_err(call->req, 0);
+	call->file->is_cut_short = result == -EINTR;
+}
+
+void file_drain(fuse_req_t req, struct fuse_file_info *info)
+{
+	static const struct call_kind kind = { drain_attempt, drain_reply, false };
+	struct call *call = file_call(req, info, &kind, 0);
+
+	if (call)
+		call_submit(call);
+}
+
+static int release_attempt(struct call *call)
+{
+	return call->file->is_cut_short ? 0 : drain_attempt(call);
+}
+
+static void release_reply(struct call *call, int result)
+{
+	file_destroy(call->file);
+	fuse_reply_err(call->req, 0);
+}
+
+void file_release(fuse_req_t req, struct fuse_file_info *info)
+{
+	static const struct call_kind kind = { release_attempt, release_reply, false };
+	struct call *call = file_call(req, info, &kind, 0);
+
+	if (call)
+		call_submit(call);
+	else
+		file_destroy(file_of(info));
+}
+
+bool files_are_draining(const struct server *server)
+{
+	const struct call *call;
+
+	TAILQ_FOREACH(call, &server->parked, link)
+		if (call->kind->attempt == drain_attempt || call->kind->attempt == release_attempt)
+			return true;
+	return false;
+}
+
+void files_close(struct server *server)
+{
+	for (struct file *next = LIST_FIRST(&server->files), *file; (file = next);) {
+		next = LIST_NEXT(file, link);
+		file_destroy(file);
+	}
+}

@@ -1,0 +1,32 @@
+/*
+ * An open node, and the system calls on it. Both transports end here, so a program gets the same
+ * answers from either. Event thread.
+ */
+#ifndef DAEMON_FILE_H
+#define DAEMON_FILE_H
+
+#include <fuse_lowlevel.h>
+
+#include "server.h"
+
+/* Each answers the request, now or later. */
+void file_open(fuse_req_t req, const struct node *node, struct fuse_file_info *info);
+void file_read(fuse_req_t req, size_t bytes, off_t offset, struct fuse_file_info *info);
+void file_write(fuse_req_t req, const char *data, size_t bytes, off_t offset,
+                struct fuse_file_info *info);
+void file_ioctl(fuse_req_t req, int signed_number, void *address, struct fuse_file_info *info,
+                unsigned flags, const void *in, size_t in_bytes, size_t out_bytes);
+void file_poll(fuse_req_t req, struct fuse_file_info *info, struct fuse_pollhandle *handle);
+/* Drains and leaves the file open. */
+void file_drain(fuse_req_t req, struct fuse_file_info *info);
+void file_release(fuse_req_t req, struct fuse_file_info *info);
+
+/* The process that opened it, or 0. */
+pid_t file_opener(const struct fuse_file_info *info);
+
+/* Wakes pollers whose file has become ready. Returns true if any still wait. */
+bool files_notify(struct server *server);
+bool files_are_draining(const struct server *server);
+void files_close(struct server *server);
+
+#endif

@@ -1,0 +1,29 @@
+/* The names that the daemon serves, and what stands behind each. Fixed once the devices are. */
+#ifndef DAEMON_NODE_H
+#define DAEMON_NODE_H
+
+#include <sys/stat.h>
+
+#include "boomer/core.h"
+#include "boomer/request.h"
+
+#define NODE_MODE      (S_IRUSR | S_IWUSR | S_IRGRP | S_IWGRP)
+#define NODE_KINDS_MAX 4
+#define NODES_MAX      (NODE_KINDS_MAX * (1 + CORE_DEVICES_MAX))
+
+struct node {
+	char name[24]; /* under /dev, or under the mount */
+	const struct node_ops *ops;
+	struct device *device;
+};
+
+struct nodes {
+	struct node all[NODES_MAX];
+	unsigned count;
+	gid_t group;
+};
+
+/* Without a core, the nodes have their names but no devices. */
+void nodes_init(struct nodes *nodes, const struct core *core, unsigned device_count);
+
+#endif

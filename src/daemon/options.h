@@ -1,0 +1,23 @@
+/* The command line, checked whole before anything is started. */
+#ifndef DAEMON_OPTIONS_H
+#define DAEMON_OPTIONS_H
+
+#include <stdint.h>
+
+#include "boomer/core.h"
+#include "boomer/spec.h"
+
+struct options {
+	struct spec specs[CORE_DEVICES_MAX];
+	unsigned spec_count;
+	const char *mount; /* NULL for CUSE */
+	int64_t lead_ns;
+	bool is_answered; /* --help or --version was printed, and that is all */
+};
+
+/* Both log what is wrong. Call options_fini() whatever they return. */
+int options_parse(struct options *options, int argc, char **argv);
+int options_add_device(struct options *options, const char *text);
+void options_fini(struct options *options);
+
+#endif

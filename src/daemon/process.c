@@ -1,0 +1,74 @@
+/* Reads /proc. A client may vanish at any moment, so every answer has a harmless fallback. */
+#include "process.h"
+
+#include <dirent.h>
+#include <fcntl.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <sys/sysmacros.h>
+
+pid_t process_of_thread(pid_t thread_id)
+{
+	static const char key[] = "Tgid:";
+	pid_t process = thread_id;
+	char line[256];
+	FILE *status;
+
+	snprintf(line, sizeof(line), "/proc/%d/status", thread_id);
+	status = fopen(line, "re");
+	if (!status)
+		return process;
+	while (fgets(line, sizeof(line), status)) {
+		if (strncmp(line, key, strlen(key)) == 0) {
+			process = (pid_t)strtol(line + strlen(key), NULL, 10);
+			break;
+		}
+	}
+	fclose(status);
+	return process;
+}
+
+/* A plain stat() of a file in the daemon's own mount would wait for the daemon. */
+static bool stat_cached(int folder_fd, const char *path, dev_t *device, uint64_t *inode)
+{
+	struct statx facts;
+
+	if (statx(folder_fd, path, AT_STATX_DONT_SYNC, STATX_INO, &facts) < 0)
+		return false;
+	*device = makedev(facts.stx_dev_major, facts.stx_dev_minor);
+	*inode = facts.stx_ino;
+	return true;
+}
+
+bool process_holds_inode(pid_t thread_id, dev_t device, uint64_t inode)
+{
+	const struct dirent *entry;
+	bool is_held = false;
+	char path[32];
+	DIR *descriptors;
+
+	snprintf(path, sizeof(path), "/proc/%d/fd", thread_id);
+	descriptors = opendir(path);
+	if (!descriptors)
+		return false;
+	while (!is_held && (entry = readdir(descriptors))) {
+		uint64_t its_inode;
+		dev_t its_device;
+
+		is_held = stat_cached(dirfd(descriptors), entry->d_name, &its_device, &its_inode) &&
+		          its_device == device && its_inode == inode;
+	}
+	closedir(descriptors);
+	return is_held;
+}
+
+dev_t path_device(const char *path)
+{
+	dev_t device = 0;
+	uint64_t inode;
+
+	stat_cached(AT_FDCWD, path, &device, &inode);
+	return device;
+}

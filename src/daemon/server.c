@@ -1,0 +1,159 @@
+/* Runs the event loop, and winds it down without cutting off a sound that is playing out. */
+#include "server.h"
+
+#include <event2/event.h>
+#include <signal.h>
+
+#include "boomer/driver.h"
+#include "boomer/log.h"
+#include "call.h"
+#include "file.h"
+#include "session.h"
+
+/* For closes that are draining and for the devices' own tails, together. */
+static const struct timeval stop_timeout = { .tv_sec = 3 };
+
+void server_stop(struct server *server, int error)
+{
+	server->is_stopping = true;
+	if (!server->error)
+		server->error = error;
+}
+
+static void signal_arrived(evutil_socket_t signal, short events, void *argument)
+{
+	struct server *server = argument;
+
+	server->is_out_of_time = server->is_stopping;
+	server_stop(server, 0);
+}
+
+static void stop_timed_out(evutil_socket_t fd, short events, void *argument)
+{
+	struct server *server = argument;
+
+	server->is_out_of_time = true;
+}
+
+static void core_called(evutil_socket_t fd, short events, void *argument)
+{
+	struct server *server = argument;
+
+	core_service(server->core);
+	server_settle(server);
+}
+
+static void driver_cued(evutil_socket_t fd, short events, void *argument)
+{
+	const struct device_desc *desc = device_describe(argument);
+
+	desc->ops->cue(desc->driver);
+}
+
+static int server_watch(struct server *server, int fd, short what, event_callback_fn callback,
+                        void *argument)
+{
+	struct event *watch =
+	        event_new(server->events, fd, (short)(what | EV_PERSIST), callback, argument);
+
+	if (!watch)
+		return log_out_of_memory();
+	server->watches[server->watch_count++] = watch;
+	return event_add(watch, NULL) < 0 ? log_failure(EIO, "cannot watch for events") : 0;
+}
+
+int server_init(struct server *server, struct core *core)
+{
+	int error;
+
+	*server = (struct server){ .core = core, .events = event_base_new() };
+	TAILQ_INIT(&server->parked);
+	if (!server->events)
+		return log_failure(ENOMEM, "cannot make the event loop");
+	error = server_watch(server, SIGTERM, EV_SIGNAL, signal_arrived, server);
+	if (!error)
+		error = server_watch(server, SIGINT, EV_SIGNAL, signal_arrived, server);
+	if (!error)
+		error = server_watch(server, core_service_fd(core), EV_READ, core_called, server);
+	return error;
+}
+
+static void clients_dismiss(struct server *server)
+{
+	files_close(server);
+	while (!LIST_EMPTY(&server->sessions))
+		session_destroy(LIST_FIRST(&server->sessions));
+}
+
+void server_fini(struct server *server)
+{
+	sigset_t stop_signals;
+
+	/* Without their handlers they would kill the daemon before its files are complete. */
+	sigemptyset(&stop_signals);
+	sigaddset(&stop_signals, SIGTERM);
+	sigaddset(&stop_signals, SIGINT);
+	pthread_sigmask(SIG_BLOCK, &stop_signals, NULL);
+
+	clients_dismiss(server);
+	while (server->watch_count > 0)
+		event_free(server->watches[--server->watch_count]);
+	if (server->events)
+		event_base_free(server->events);
+}
+
+void server_settle(struct server *server)
+{
+	bool pollers_wait;
+
+	calls_retry(server);
+	pollers_wait = files_notify(server);
+	core_watch_ticks(server->core, pollers_wait || !TAILQ_EMPTY(&server->parked));
+}
+
+static int devices_launch(struct server *server)
+{
+	struct device *device;
+	int error = 0;
+
+	for (unsigned i = 0; !error && (device = core_device(server->core, i)); i++) {
+		const struct device_desc *desc = device_describe(device);
+
+		if (desc->ops->cue)
+			error = server_watch(server, desc->cue_fd, EV_READ, driver_cued, device);
+		if (!error && desc->ops->launch)
+			error = desc->ops->launch(desc->driver);
+		if (!error)
+			log_info("dsp%u: %s", i, desc->description);
+	}
+	return error;
+}
+
+static void server_step(struct server *server)
+{
+	if (event_base_loop(server->events, EVLOOP_ONCE) < 0) {
+		server_stop(server, log_failure(EIO, "the event loop failed"));
+		server->is_out_of_time = true;
+	}
+}
+
+int server_run(struct server *server)
+{
+	const int error = devices_launch(server);
+
+	if (error)
+		return error;
+	log_info("ready");
+	while (!server->is_stopping)
+		server_step(server);
+
+	event_base_once(server->events, -1, EV_TIMEOUT, stop_timed_out, server, &stop_timeout);
+	/* Under --mount, the close of a program that has just ended may still be on its way. */
+	event_base_loop(server->events, EVLOOP_NONBLOCK | EVLOOP_ONCE);
+	while (files_are_draining(server) && !server->is_out_of_time)
+		server_step(server);
+	clients_dismiss(server);
+	while (!core_is_idle(server->core) && !server->is_out_of_time)
+		server_step(server);
+	return server->error;
+}

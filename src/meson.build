@@ -1,0 +1,90 @@
+layer_kwargs = {'c_args': strict_args, 'include_directories': includes}
+
+# Each vector kernel is built apart, so that its instructions leak into no other code.
+kernel_flags = {}
+if host_machine.cpu_family() == 'x86_64'
+  kernel_flags = {'avx2': ['-mavx2', '-mfma'], 'avx512': ['-mavx512f', '-mavx512vl']}
+endif
+kernels = []
+foreach isa, flags : kernel_flags
+  kernels += static_library(
+    'grc3_' + isa,
+    'core/grc3/kernel_@0@.c'.format(isa),
+    c_args: strict_args + flags,
+    include_directories: includes,
+  )
+endforeach
+
+core = static_library(
+  'core',
+  'core/core.c',
+  'core/engine.c',
+  'core/grc3/grc3.c',
+  'core/grc3/kernel_portable.c',
+  'core/grc3/table.c',
+  'core/limiter.c',
+  'core/log.c',
+  'core/play.c',
+  'core/record.c',
+  'core/ring.c',
+  'core/router.c',
+  'core/sample.c',
+  'core/stream.c',
+  'core/thread.c',
+  dependencies: [math, threads],
+  link_with: kernels,
+  kwargs: layer_kwargs,
+)
+
+hw = static_library(
+  'hw',
+  'hw/binding.c',
+  'hw/card.c',
+  'hw/hda/codec.c',
+  'hw/hda/controller.c',
+  'hw/hda/engine.c',
+  'hw/hda/hda.c',
+  'hw/hda/program.c',
+  'hw/hda/route.c',
+  'hw/loop.c',
+  'hw/null.c',
+  'hw/pump.c',
+  'hw/soft.c',
+  'hw/vfio.c',
+  'hw/wav.c',
+  dependencies: [dependency('pciaccess'), dependency('sndfile')],
+  link_with: core,
+  kwargs: layer_kwargs,
+)
+
+personality = static_library(
+  'personality',
+  'personality/oss/dsp.c',
+  'personality/oss/dsp_flow.c',
+  'personality/oss/dsp_format.c',
+  'personality/oss/dsp_level.c',
+  link_with: core,
+  kwargs: layer_kwargs,
+)
+
+boomerd = executable(
+  'boomerd',
+  'daemon/call.c',
+  'daemon/cuse.c',
+  'daemon/file.c',
+  'daemon/main.c',
+  'daemon/mount.c',
+  'daemon/node.c',
+  'daemon/options.c',
+  'daemon/process.c',
+  'daemon/server.c',
+  'daemon/session.c',
+  'daemon/spec_parse.c',
+  dependencies: [
+    dependency('fuse3', version: '>= 3.5', include_type: 'system'),
+    dependency('libevent_core'),
+  ],
+  link_with: [personality, hw, core],
+  install: true,
+  kwargs: layer_kwargs,
+)
