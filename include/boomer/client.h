@@ -27,7 +27,8 @@ struct stream_params {
 	 * this plays once it is posted, or has waited as long as this much would last.
 	 */
 	size_t start_bytes;
-	/* Playback: up to this much of what is mixed but not yet heard still takes up the buffer. */
+	/* Playback: up to this much of what is mixed but not yet heard still takes up the buffer.
+	 */
 	size_t unheard_bytes;
 };
 
@@ -41,8 +42,8 @@ struct stream_position {
 bool device_has_direction(const struct device *device, enum direction direction);
 
 /* Fails with -ENXIO where the device lacks the direction. Closing discards what is queued. */
-int stream_open(struct device *device, enum direction direction,
-                const struct stream_params *params, struct stream **opened);
+int stream_open(struct device *device, enum direction direction, const struct stream_params *params,
+		struct stream **opened);
 void stream_close(struct stream *stream);
 
 /* Resets the stream and gives it new parameters. A failure changes nothing. */

@@ -47,7 +47,8 @@ struct node_ops {
 	int (*open)(struct device *device, struct request *request, void **file);
 	int (*read)(void *file, struct request *request);
 	int (*write)(void *file, struct request *request);
-	/* Returns all the POLL* bits that hold. `events` are those a program is asking about now. */
+	/* Returns all the POLL* bits that hold. `events` are those a program is asking about now.
+	 */
 	unsigned (*poll)(void *file, unsigned events);
 	/* NULL for a number that the node does not know. */
 	const struct ioctl *(*ioctl_find)(unsigned number);

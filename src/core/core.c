@@ -45,7 +45,7 @@ void core_destroy(struct core *core)
 int device_register(struct core *core, const struct device_desc *desc)
 {
 	struct device *device =
-	        core->device_count < CORE_DEVICES_MAX ? resident_alloc(sizeof(*device)) : NULL;
+		core->device_count < CORE_DEVICES_MAX ? resident_alloc(sizeof(*device)) : NULL;
 
 	if (!device) {
 		desc->ops->destroy(desc->driver);
@@ -83,7 +83,8 @@ int64_t core_tick(struct core *core)
 	struct engine *engine;
 
 	LIST_FOREACH(engine, &core->running, link) {
-		const int64_t tick_ns = engine_tick(engine, core->config.clock_ns(), &needs_service);
+		const int64_t tick_ns =
+			engine_tick(engine, core->config.clock_ns(), &needs_service);
 
 		next_ns = MIN(next_ns, tick_ns);
 		needs_service |= core->ticks_are_watched;

@@ -136,7 +136,7 @@ static int engine_start(struct engine *engine, unsigned first_rate_hz)
 	memset(setup->ring, 0, setup->ring_frames * engine->frame_bytes);
 	limiter_init(&engine->limiter, rate_hz);
 	router_init(&engine->planarise, setup->format.channels, setup->format.channels,
-	            DIRECTION_RECORD);
+		    DIRECTION_RECORD);
 	router_set_levels(&engine->planarise, unity, 0);
 	thread_call(&core->thread, engine_start_call, engine);
 	return 0;
@@ -220,7 +220,7 @@ int engine_attach(struct engine *engine, struct stream *stream)
 	router_set_levels(&stream->router, stream->levels, 0);
 	stream->engine_frames_per_frame = (double)device->rate_hz / client->rate_hz;
 	stream->tail_frames =
-	        attachment.bus->converter ? grc3_taps(attachment.bus->converter) / 2 : 0;
+		attachment.bus->converter ? grc3_taps(attachment.bus->converter) / 2 : 0;
 	thread_call(&engine_core(engine)->thread, attach_call, &attachment);
 	return 0;
 }
@@ -235,7 +235,7 @@ static void detach_call(void *argument)
 	stream->is_flowing = false;
 	engine->running_streams--;
 	engine->stop_at_ns = engine_core(engine)->config.clock_ns() + engine->lead_ns + LINGER_NS +
-	                     frames_to_ns(engine->setup.fifo_frames, engine->setup.format.rate_hz);
+			     frames_to_ns(engine->setup.fifo_frames, engine->setup.format.rate_hz);
 }
 
 void engine_detach(struct engine *engine, struct stream *stream)
@@ -254,11 +254,12 @@ void engine_service(struct engine *engine)
 	if (xruns > 0 && xruns >= 2 * engine->logged_xruns) {
 		engine->logged_xruns = xruns;
 		if (engine_plays(engine))
-			log_warning("%s: underrun %ju: the mixer ran late, and now leads by %.0f ms",
-			            name, (uintmax_t)xruns, (double)engine->lead_ns / NS_PER_MS);
+			log_warning(
+				"%s: underrun %ju: the mixer ran late, and now leads by %.0f ms",
+				name, (uintmax_t)xruns, (double)engine->lead_ns / NS_PER_MS);
 		else
 			log_warning("%s: overrun %ju: the mixer ran late, and input was lost", name,
-			            (uintmax_t)xruns);
+				    (uintmax_t)xruns);
 	}
 	if (engine_is_spent(engine, engine_core(engine)->config.clock_ns()))
 		engine_stop(engine);

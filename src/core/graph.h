@@ -125,8 +125,8 @@ static inline struct span engine_span(const struct engine *engine, uint64_t fram
 	const size_t offset = (size_t)(frame % engine->setup.ring_frames);
 
 	return (struct span){ (uint8_t *)engine->setup.ring + offset * engine->frame_bytes,
-		              (size_t)MIN(frames, engine->setup.ring_frames - offset) *
-		                      engine->frame_bytes };
+			      (size_t)MIN(frames, engine->setup.ring_frames - offset) *
+				      engine->frame_bytes };
 }
 
 /* True when the stream's bytes and the engine's mean the same, and may simply be copied. */

@@ -28,9 +28,9 @@ static void stream_admit(struct stream *stream, int64_t now_ns)
 	if (queued_frames == 0)
 		stream->empty_until_ns = now_ns;
 	else if (queued_frames >= start_frames ||
-	         stream->posted_frames > stream_mixed_frames(stream) ||
-	         now_ns - stream->empty_until_ns >=
-	                 frames_to_ns(start_frames, stream->params.format.rate_hz))
+		 stream->posted_frames > stream_mixed_frames(stream) ||
+		 now_ns - stream->empty_until_ns >=
+			 frames_to_ns(start_frames, stream->params.format.rate_hz))
 		stream->is_flowing = true;
 }
 
@@ -69,7 +69,7 @@ static size_t stream_claim(struct stream *stream, size_t frames, double heard_at
 
 	if (queued_frames > 0)
 		stream->origin_frames =
-		        heard_at - (double)mixed_frames * stream->engine_frames_per_frame;
+			heard_at - (double)mixed_frames * stream->engine_frames_per_frame;
 	if (queued_frames >= frames)
 		return frames;
 	stream->is_flowing = false;
@@ -91,7 +91,7 @@ static void stream_mix(struct stream *stream, struct block *out, size_t frames, 
 		samples_decode(format->sample, span.data, decoded, part * format->channels);
 		ring_release(&stream->ring, part * stream->frame_bytes);
 		router_mix(&stream->router, (struct samples){ decoded, format->channels, 1 }, out,
-		           done, part);
+			   done, part);
 	}
 }
 
@@ -121,9 +121,10 @@ static void bus_convert(struct engine *engine, struct bus *bus, struct block *ou
 	struct grc3 *converter = bus->converter;
 
 	for (size_t done = 0; done < frames;) {
-		const size_t needed = MIN(grc3_input_needed(converter, frames - done), BLOCK_FRAMES);
+		const size_t needed =
+			MIN(grc3_input_needed(converter, frames - done), BLOCK_FRAMES);
 		const double heard_at =
-		        (double)(engine->done_frames + done) + grc3_delay_frames(converter) * ratio;
+			(double)(engine->done_frames + done) + grc3_delay_frames(converter) * ratio;
 
 		if (bus_is_flowing(bus))
 			bus->ringing_frames = grc3_taps(converter);
@@ -222,11 +223,11 @@ void play_tick(struct engine *engine, uint64_t count_frames, int64_t now_ns)
 		engine->done_frames = count_frames + lead_frames / 2;
 
 	end_frame = CLAMP(engine->done_frames + MIN(ready_frames, lead_frames),
-	                  count_frames + lead_frames / 2, count_frames + lead_frames);
+			  count_frames + lead_frames / 2, count_frames + lead_frames);
 	while (engine->done_frames < end_frame) {
 		const struct span span =
-		        engine_span(engine, engine->done_frames,
-		                    MIN(end_frame - engine->done_frames, BLOCK_FRAMES));
+			engine_span(engine, engine->done_frames,
+				    MIN(end_frame - engine->done_frames, BLOCK_FRAMES));
 		const size_t frames = span.bytes / engine->frame_bytes;
 
 		block_mix(engine, span.data, frames);

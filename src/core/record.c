@@ -7,8 +7,8 @@
 /* Claims room for up to `frames`. A spell without room counts as one overrun, however long. */
 static size_t stream_claim(struct stream *stream, size_t frames)
 {
-	const size_t room_frames =
-	        (stream->params.buffer_bytes - ring_used_bytes(&stream->ring)) / stream->frame_bytes;
+	const size_t room_frames = (stream->params.buffer_bytes - ring_used_bytes(&stream->ring)) /
+				   stream->frame_bytes;
 
 	if (stream->is_flowing && room_frames < frames)
 		stream->xruns++;
@@ -24,7 +24,7 @@ static void stream_deliver(struct stream *stream, const struct block *in, size_t
 	frames = stream_claim(stream, frames);
 	block_clear(routed, format->channels, frames);
 	router_mix(&stream->router, (struct samples){ in->planes[0], 1, BLOCK_FRAMES }, routed, 0,
-	           frames);
+		   frames);
 	for (size_t done = 0, part; done < frames; done += part) {
 		const struct span span = ring_free_span(&stream->ring);
 
@@ -35,7 +35,7 @@ static void stream_deliver(struct stream *stream, const struct block *in, size_t
 }
 
 static void bus_convert(struct engine *engine, struct bus *bus, const struct block *in,
-                        size_t frames)
+			size_t frames)
 {
 	struct block *converted = &engine->device->core->scratch.bus;
 	struct stream *stream;
@@ -58,8 +58,9 @@ static void block_fan_out(struct engine *engine, const void *in, size_t frames)
 
 	samples_decode(format->sample, in, scratch->interleaved, frames * format->channels);
 	block_clear(&scratch->engine, format->channels, frames);
-	router_mix(&engine->planarise, (struct samples){ scratch->interleaved, format->channels, 1 },
-	           &scratch->engine, 0, frames);
+	router_mix(&engine->planarise,
+		   (struct samples){ scratch->interleaved, format->channels, 1 }, &scratch->engine,
+		   0, frames);
 
 	LIST_FOREACH(bus, &engine->buses, link) {
 		if (bus->converter) {
@@ -70,7 +71,7 @@ static void block_fan_out(struct engine *engine, const void *in, size_t frames)
 		LIST_FOREACH(stream, &bus->streams, bus_link) {
 			if (stream_is_transparent(stream))
 				ring_write(&stream->ring, in,
-				           stream_claim(stream, frames) * stream->frame_bytes);
+					   stream_claim(stream, frames) * stream->frame_bytes);
 			else
 				stream_deliver(stream, &scratch->engine, frames);
 		}
@@ -79,7 +80,8 @@ static void block_fan_out(struct engine *engine, const void *in, size_t frames)
 
 void record_tick(struct engine *engine, uint64_t count_frames)
 {
-	/* The device writes ahead of its count, so the oldest part of the ring is not to be trusted. */
+	/* The device writes ahead of its count, so the oldest part of the ring is not to be
+	 * trusted. */
 	const size_t safe_frames = engine->setup.ring_frames / 4 * 3;
 
 	/* The stream that woke the engine has yet to attach, and must not miss the first frames. */
@@ -91,8 +93,8 @@ void record_tick(struct engine *engine, uint64_t count_frames)
 	}
 	while (engine->done_frames < count_frames) {
 		const struct span span =
-		        engine_span(engine, engine->done_frames,
-		                    MIN(count_frames - engine->done_frames, BLOCK_FRAMES));
+			engine_span(engine, engine->done_frames,
+				    MIN(count_frames - engine->done_frames, BLOCK_FRAMES));
 		const size_t frames = span.bytes / engine->frame_bytes;
 
 		block_fan_out(engine, span.data, frames);

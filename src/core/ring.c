@@ -43,13 +43,13 @@ struct span ring_used_span(const struct ring *ring)
 void ring_commit(struct ring *ring, size_t bytes)
 {
 	atomic_store_explicit(&ring->produced_bytes, ring->produced_bytes + bytes,
-	                      memory_order_release);
+			      memory_order_release);
 }
 
 void ring_release(struct ring *ring, size_t bytes)
 {
 	atomic_store_explicit(&ring->consumed_bytes, ring->consumed_bytes + bytes,
-	                      memory_order_release);
+			      memory_order_release);
 }
 
 void ring_write(struct ring *ring, const void *data, size_t bytes)

@@ -26,9 +26,9 @@ enum speaker {
 static unsigned speaker_at(unsigned channels, unsigned index)
 {
 	static const uint8_t quad[] = { SPEAKER_LEFT, SPEAKER_RIGHT, SPEAKER_SURROUND_LEFT,
-		                        SPEAKER_SURROUND_RIGHT };
+					SPEAKER_SURROUND_RIGHT };
 	static const uint8_t five[] = { SPEAKER_LEFT, SPEAKER_RIGHT, SPEAKER_CENTRE,
-		                        SPEAKER_SURROUND_LEFT, SPEAKER_SURROUND_RIGHT };
+					SPEAKER_SURROUND_LEFT, SPEAKER_SURROUND_RIGHT };
 
 	if (channels == 4)
 		return quad[index];
@@ -49,12 +49,12 @@ static int speaker_index(unsigned channels, unsigned speaker)
 static void route_add(struct router *router, unsigned from, unsigned to, float weight)
 {
 	router->routes[router->route_count++] =
-	        (struct route){ .from = (uint8_t)from, .to = (uint8_t)to, .weight = weight };
+		(struct route){ .from = (uint8_t)from, .to = (uint8_t)to, .weight = weight };
 }
 
 /* Sends a channel to its speaker or, failing that, to the nearest on the same side. */
 static void channel_place(struct router *router, unsigned from, unsigned speaker,
-                          unsigned to_channels)
+			  unsigned to_channels)
 {
 	const unsigned side = speaker % 2;
 	const bool is_front = speaker <= SPEAKER_RIGHT;
@@ -68,7 +68,7 @@ static void channel_place(struct router *router, unsigned from, unsigned speaker
 	} else if (own >= 0) {
 		route_add(router, from, (unsigned)own, 1);
 	} else if (speaker == SPEAKER_CENTRE || speaker == SPEAKER_LFE ||
-	           speaker == SPEAKER_REAR_CENTRE) {
+		   speaker == SPEAKER_REAR_CENTRE) {
 		float weight = speaker == SPEAKER_CENTRE ? HALF_POWER : HALF_POWER * HALF_POWER;
 
 		route_add(router, from, left, weight);
@@ -92,7 +92,7 @@ static void router_normalise(struct router *router)
 }
 
 void router_init(struct router *router, unsigned from_channels, unsigned to_channels,
-                 enum direction direction)
+		 enum direction direction)
 {
 	const unsigned client_channels = direction == DIRECTION_PLAY ? from_channels : to_channels;
 	/* A mono client's two levels are for the left and right at the other end. */
@@ -142,14 +142,14 @@ void router_set_levels(struct router *router, const uint8_t *levels, size_t ramp
 }
 
 static inline void strided_add(float *restrict out, const float *restrict in, size_t stride,
-                               float gain, size_t frames)
+			       float gain, size_t frames)
 {
 	for (size_t i = 0; i < frames; i++)
 		out[i] += in[i * stride] * gain;
 }
 
 void router_mix(struct router *router, struct samples in, struct block *out, size_t first_frame,
-                size_t frames)
+		size_t frames)
 {
 	const size_t ramped = MIN(frames, router->ramp_left_frames);
 

@@ -35,12 +35,12 @@ struct samples {
 
 /* The levels are on the client's side: the source for playback, the destination for capture. */
 void router_init(struct router *router, unsigned from_channels, unsigned to_channels,
-                 enum direction direction);
+		 enum direction direction);
 void router_set_levels(struct router *router, const uint8_t *levels, size_t ramp_frames);
 
 /* Adds to the block, from `first_frame` on. */
 void router_mix(struct router *router, struct samples in, struct block *out, size_t first_frame,
-                size_t frames);
+		size_t frames);
 
 static inline bool router_changes_nothing(const struct router *router)
 {

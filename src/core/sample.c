@@ -142,7 +142,7 @@ static double round_to_even(double value)
 
 /* `dither` is NULL to round plainly. */
 static void plane_quantise(const float *in, size_t frames, unsigned bits, struct dither *dither,
-                           uint32_t *words)
+			   uint32_t *words)
 {
 	const double scale = (double)(1U << (bits - 1));
 	const uint32_t position = dither ? dither->position : 0;
@@ -163,7 +163,7 @@ static void plane_quantise(const float *in, size_t frames, unsigned bits, struct
 }
 
 static void plane_encode(const struct layout *layout, const float *in, size_t frames,
-                         struct dither *dither, uint32_t *words)
+			 struct dither *dither, uint32_t *words)
 {
 	switch (layout->coding) {
 	case CODING_FLOAT:
@@ -174,12 +174,12 @@ static void plane_encode(const struct layout *layout, const float *in, size_t fr
 		plane_quantise(in, frames, 16, NULL, words);
 		for (size_t i = 0; i < frames; i++)
 			words[i] = layout->coding == CODING_ULAW ? ulaw_compress((int32_t)words[i])
-			                                         : alaw_compress((int32_t)words[i]);
+								 : alaw_compress((int32_t)words[i]);
 		break;
 	case CODING_SIGNED:
 	case CODING_UNSIGNED:
 		plane_quantise(in, frames, layout->bits,
-		               layout->bits <= DITHER_MAX_BITS ? dither : NULL, words);
+			       layout->bits <= DITHER_MAX_BITS ? dither : NULL, words);
 		for (size_t i = 0; layout->coding == CODING_UNSIGNED && i < frames; i++)
 			words[i] ^= 1U << (layout->bits - 1);
 		break;
@@ -187,7 +187,7 @@ static void plane_encode(const struct layout *layout, const float *in, size_t fr
 }
 
 void samples_encode(const struct pcm_format *format, const struct block *in, size_t first_frame,
-                    size_t frames, void *out, struct dither *dither)
+		    size_t frames, void *out, struct dither *dither)
 {
 	const struct layout layout = layouts[format->sample];
 	const size_t frame_bytes = pcm_frame_bytes(format);

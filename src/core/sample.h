@@ -25,6 +25,6 @@ void samples_decode(enum sample_type sample, const void *in, float *out, size_t 
  * saturate. A channel is dithered only if it has bits that the type cannot hold.
  */
 void samples_encode(const struct pcm_format *format, const struct block *in, size_t first_frame,
-                    size_t frames, void *out, struct dither *dither);
+		    size_t frames, void *out, struct dither *dither);
 
 #endif

@@ -27,7 +27,8 @@ static bool params_are_valid(const struct stream_params *params)
 
 	return format->sample < SAMPLE_TYPE_COUNT && format->rate_hz >= RATE_MIN_HZ &&
 	       format->rate_hz <= RATE_MAX_HZ && format->channels >= 1 &&
-	       format->channels <= CHANNELS_MAX && params->buffer_bytes >= pcm_frame_bytes(format) &&
+	       format->channels <= CHANNELS_MAX &&
+	       params->buffer_bytes >= pcm_frame_bytes(format) &&
 	       params->buffer_bytes <= STREAM_BUFFER_MAX_BYTES &&
 	       params->start_bytes <= params->buffer_bytes &&
 	       params->unheard_bytes <= params->buffer_bytes;
@@ -55,8 +56,8 @@ int stream_configure(struct stream *stream, const struct stream_params *params)
 	return 0;
 }
 
-int stream_open(struct device *device, enum direction direction,
-                const struct stream_params *params, struct stream **opened)
+int stream_open(struct device *device, enum direction direction, const struct stream_params *params,
+		struct stream **opened)
 {
 	struct engine *engine = device_engine(device, direction);
 	struct stream *stream;
@@ -124,7 +125,7 @@ size_t stream_write(struct stream *stream, const void *data, size_t bytes)
 
 	if (bytes > room_bytes) {
 		const size_t ragged_bytes =
-		        (size_t)((stream->ring.produced_bytes + room_bytes) % stream->frame_bytes);
+			(size_t)((stream->ring.produced_bytes + room_bytes) % stream->frame_bytes);
 
 		bytes = room_bytes - MIN(room_bytes, ragged_bytes);
 	}
@@ -176,7 +177,7 @@ bool stream_has_played(struct stream *stream, uint64_t mark)
 	mark -= stream->discarded_frames;
 	return stream->ring.consumed_bytes / stream->frame_bytes >= mark &&
 	       stream_frame_at(stream, stream->engine->count_frames) >=
-	               (double)(mark + stream->tail_frames);
+		       (double)(mark + stream->tail_frames);
 }
 
 /* Between ticks the device is taken to move at its nominal rate. */
@@ -199,14 +200,15 @@ struct stream_position stream_position(struct stream *stream)
 
 	if (stream->engine->desc->direction == DIRECTION_RECORD)
 		return (struct stream_position){ .client_bytes = consumed_bytes,
-			                         .mixer_frames = produced_bytes / stream->frame_bytes,
-			                         .xruns = stream->xruns };
+						 .mixer_frames =
+							 produced_bytes / stream->frame_bytes,
+						 .xruns = stream->xruns };
 
 	sounding = stream_frame_at(stream, engine_count_now(stream->engine));
 	stream->heard_frames =
-	        (uint64_t)CLAMP(sounding, (double)stream->heard_frames, (double)mixed_frames);
+		(uint64_t)CLAMP(sounding, (double)stream->heard_frames, (double)mixed_frames);
 	return (struct stream_position){ produced_bytes, mixed_frames, stream->heard_frames,
-		                         stream->xruns };
+					 stream->xruns };
 }
 
 struct level_change {
@@ -228,7 +230,7 @@ static void levels_call(void *argument)
 void stream_set_levels(struct stream *stream, const uint8_t levels[CHANNELS_MAX])
 {
 	thread_call(&stream->engine->device->core->thread, levels_call,
-	            &(struct level_change){ stream, levels });
+		    &(struct level_change){ stream, levels });
 }
 
 const uint8_t *stream_levels(const struct stream *stream)

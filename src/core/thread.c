@@ -15,7 +15,8 @@
 #include "boomer/log.h"
 #include "boomer/util.h"
 
-/* Under the kernel's interrupt threads, which have 50, and within the grant of most distributions. */
+/* Under the kernel's interrupt threads, which have 50, and within the grant of most distributions.
+ */
 #define PRIORITY    20
 #define STACK_BYTES ((size_t)256 << 10)
 
@@ -66,7 +67,7 @@ static void memory_lock(void)
 	if ((geteuid() != 0 && limit.rlim_cur != RLIM_INFINITY) ||
 	    mlockall(MCL_CURRENT | MCL_FUTURE | MCL_ONFAULT) < 0)
 		log_warning("memory is not locked, so swapping may break the sound; "
-		            "run as root or with `ulimit -l unlimited`");
+			    "run as root or with `ulimit -l unlimited`");
 }
 
 static void priority_raise(const struct thread *thread)
@@ -75,8 +76,8 @@ static void priority_raise(const struct thread *thread)
 
 	if (pthread_setschedparam(thread->id, SCHED_FIFO, &priority) != 0)
 		log_warning("the mixer has no real-time priority, so load may break the sound; "
-		            "run as root or with `ulimit -r %d`",
-		            PRIORITY);
+			    "run as root or with `ulimit -r %d`",
+			    PRIORITY);
 }
 
 int thread_start(struct thread *thread, struct core *core)

@@ -13,7 +13,7 @@
 static const struct timeval signal_grace = { .tv_usec = 35000 };
 
 struct call *call_create(struct server *server, fuse_req_t req, const struct call_kind *kind,
-                         struct file *file, size_t bytes)
+			 struct file *file, size_t bytes)
 {
 	const struct fuse_ctx *caller = fuse_req_ctx(req);
 	struct call *call = calloc(1, sizeof(*call) + bytes);

@@ -19,7 +19,8 @@ struct call_kind {
 	/* Returns what a handler returns. */
 	int (*attempt)(struct call *call);
 	void (*reply)(struct call *call, int result);
-	/* Two such calls on one file are served one after the other, so their data do not mingle. */
+	/* Two such calls on one file are served one after the other, so their data do not mingle.
+	 */
 	bool takes_turns;
 };
 
@@ -40,7 +41,7 @@ struct call {
 
 /* With `bytes` of zeroed data. Without memory, answers the request itself and returns NULL. */
 struct call *call_create(struct server *server, fuse_req_t req, const struct call_kind *kind,
-                         struct file *file, size_t bytes);
+			 struct file *file, size_t bytes);
 /* Attempts the call, and answers or parks it. Either way it is no longer the caller's. */
 void call_submit(struct call *call);
 

@@ -20,9 +20,9 @@ static int cuse_connect(void)
 		return fd;
 	if (errno == EACCES || errno == EPERM)
 		return log_failure(errno, "cannot open " CUSE_PATH ": %m; run boomerd as root, "
-		                          "or serve a folder with --mount DIR");
+					  "or serve a folder with --mount DIR");
 	return log_failure(errno, "cannot open " CUSE_PATH ": %m; load CUSE with `modprobe cuse`, "
-	                          "or serve a folder with --mount DIR");
+				  "or serve a folder with --mount DIR");
 }
 
 static int node_check(const struct node *node)
@@ -33,21 +33,21 @@ static int node_check(const struct node *node)
 	snprintf(path, sizeof(path), "/sys/class/cuse/%s", node->name);
 	if (access(path, F_OK) == 0)
 		return log_failure(EEXIST,
-		                   "/dev/%s is already taken by another CUSE daemon; "
-		                   "stop the boomerd or osspd that is running",
-		                   node->name);
+				   "/dev/%s is already taken by another CUSE daemon; "
+				   "stop the boomerd or osspd that is running",
+				   node->name);
 	snprintf(path, sizeof(path), "/sys/class/sound/%s", node->name);
 	if (access(path, F_OK) == 0)
 		return log_failure(EEXIST,
-		                   "/dev/%s is already taken by the kernel's OSS emulation; "
-		                   "unload it with `modprobe -r snd-pcm-oss snd-mixer-oss`",
-		                   node->name);
+				   "/dev/%s is already taken by the kernel's OSS emulation; "
+				   "unload it with `modprobe -r snd-pcm-oss snd-mixer-oss`",
+				   node->name);
 	snprintf(path, sizeof(path), "/dev/%s", node->name);
 	if (lstat(path, &facts) == 0)
 		return log_failure(EEXIST,
-		                   "%s is already taken by a file that no driver owns; "
-		                   "move it away or remove it",
-		                   path);
+				   "%s is already taken by a file that no driver owns; "
+				   "move it away or remove it",
+				   path);
 	return 0;
 }
 
@@ -90,10 +90,11 @@ static int node_publish(const struct node *node, gid_t group)
 		return 0;
 	if (errno == ENOENT)
 		return log_failure(ENOENT,
-		                   "%s did not appear, so /dev is not the kernel's devtmpfs; "
-		                   "in a container, serve a folder with --mount DIR",
-		                   path);
-	return log_failure(errno, "cannot give %s to the audio group: %m; run boomerd as root", path);
+				   "%s did not appear, so /dev is not the kernel's devtmpfs; "
+				   "in a container, serve a folder with --mount DIR",
+				   path);
+	return log_failure(errno, "cannot give %s to the audio group: %m; run boomerd as root",
+			   path);
 }
 
 static int node_serve(struct server *server, const struct node *node)
@@ -102,8 +103,8 @@ static int node_serve(struct server *server, const struct node *node)
 	const char *kernel_arguments[] = { name_argument };
 	/* The major is left to the kernel: OSS's own, 14, is taken while snd-pcm-oss is loaded. */
 	const struct cuse_info info = { .dev_info_argc = 1,
-		                        .dev_info_argv = kernel_arguments,
-		                        .flags = CUSE_UNRESTRICTED_IOCTL };
+					.dev_info_argv = kernel_arguments,
+					.flags = CUSE_UNRESTRICTED_IOCTL };
 	struct fuse_args arguments = FUSE_ARGS_INIT(0, NULL);
 	struct session *session = session_create(server, node->name);
 	int fd, error;

@@ -26,7 +26,8 @@ struct file {
 	bool is_cut_short; /* a signal ended the drain that came before the release */
 	bool is_closing;
 
-	/* The kernel names a file's pollers once, and epoll never asks again until it is told to. */
+	/* The kernel names a file's pollers once, and epoll never asks again until it is told to.
+	 */
 	struct fuse_pollhandle *pollers;
 	unsigned polled_events;
 	unsigned told_events; /* what the pollers believe to be ready */
@@ -38,7 +39,7 @@ static struct file *file_of(const struct fuse_file_info *info)
 }
 
 static struct call *file_call(fuse_req_t req, const struct fuse_file_info *info,
-                              const struct call_kind *kind, size_t bytes)
+			      const struct call_kind *kind, size_t bytes)
 {
 	struct file *file = file_of(info);
 	struct call *call = call_create(file->server, req, kind, file, bytes);
@@ -155,7 +156,7 @@ static void write_reply(struct call *call, int result)
 }
 
 void file_write(fuse_req_t req, const char *data, size_t bytes, off_t offset,
-                struct fuse_file_info *info)
+		struct fuse_file_info *info)
 {
 	static const struct call_kind kind = { write_attempt, write_reply, true };
 	struct call *call = file_call(req, info, &kind, bytes);
@@ -187,11 +188,11 @@ static void ioctl_reply(struct call *call, int result)
 		fuse_reply_err(call->req, -result);
 	else
 		fuse_reply_ioctl(call->req, result, call->data,
-		                 ioctl_out_bytes(call->ioctl, call->request.number));
+				 ioctl_out_bytes(call->ioctl, call->request.number));
 }
 
 void file_ioctl(fuse_req_t req, int signed_number, void *address, struct fuse_file_info *info,
-                unsigned flags, const void *in, size_t in_bytes, size_t out_bytes)
+		unsigned flags, const void *in, size_t in_bytes, size_t out_bytes)
 {
 	static const struct call_kind kind = { ioctl_attempt, ioctl_reply, false };
 	const unsigned number = (unsigned)signed_number;
@@ -208,7 +209,7 @@ void file_ioctl(fuse_req_t req, int signed_number, void *address, struct fuse_fi
 	/* CUSE sends only the address at first, and comes again with the bytes it is asked for. */
 	if (!has_argument) {
 		fuse_reply_ioctl_retry(req, &fetched, fetched.iov_len > 0, &returned,
-		                       returned.iov_len > 0);
+				       returned.iov_len > 0);
 		return;
 	}
 	call = file_call(req, info, &kind, MAX(in_bytes, out_bytes));
@@ -232,7 +233,7 @@ void file_poll(fuse_req_t req, struct fuse_file_info *info, struct fuse_pollhand
 {
 	struct file *file = file_of(info);
 	const unsigned asked = (info->poll_events & POLL_READABLE ? POLLIN : 0) |
-	                       (info->poll_events & POLL_WRITABLE ? POLLOUT : 0);
+			       (info->poll_events & POLL_WRITABLE ? POLLOUT : 0);
 	const unsigned ready = file_ready_events(file, asked);
 
 	if (handle) {
@@ -241,7 +242,8 @@ void file_poll(fuse_req_t req, struct fuse_file_info *info, struct fuse_pollhand
 		file->pollers = handle;
 	}
 	file->polled_events |= asked;
-	/* Other pollers of the file may still be asleep, so only a notice can add to what is told. */
+	/* Other pollers of the file may still be asleep, so only a notice can add to what is told.
+	 */
 	file->told_events &= ready;
 	fuse_reply_poll(req, ready);
 }

@@ -13,9 +13,9 @@
 void file_open(fuse_req_t req, const struct node *node, struct fuse_file_info *info);
 void file_read(fuse_req_t req, size_t bytes, off_t offset, struct fuse_file_info *info);
 void file_write(fuse_req_t req, const char *data, size_t bytes, off_t offset,
-                struct fuse_file_info *info);
+		struct fuse_file_info *info);
 void file_ioctl(fuse_req_t req, int signed_number, void *address, struct fuse_file_info *info,
-                unsigned flags, const void *in, size_t in_bytes, size_t out_bytes);
+		unsigned flags, const void *in, size_t in_bytes, size_t out_bytes);
 void file_poll(fuse_req_t req, struct fuse_file_info *info, struct fuse_pollhandle *handle);
 /* Drains and leaves the file open. */
 void file_drain(fuse_req_t req, struct fuse_file_info *info);

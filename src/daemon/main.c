@@ -21,8 +21,8 @@ static int devices_discover(struct options *options)
 
 	if (count == 0)
 		return log_failure(ENODEV, "no supported card is bound to vfio-pci; name one with "
-		                           "--device pci:ADDRESS (see `lspci -D`), or try "
-		                           "--device wav:out.wav");
+					   "--device pci:ADDRESS (see `lspci -D`), or try "
+					   "--device wav:out.wav");
 	for (unsigned i = 0; !error && i < count; i++) {
 		char text[sizeof("pci:") + sizeof(addresses)];
 

@@ -58,9 +58,10 @@ static void mount_lookup(fuse_req_t req, fuse_ino_t parent, const char *name)
 	for (unsigned i = 0; i < nodes->count; i++) {
 		if (strcmp(nodes->all[i].name, name) == 0) {
 			const fuse_ino_t inode =
-			        FIRST_NODE_INODE + ++session->lookups * nodes->count + i;
-			const struct fuse_entry_param entry = { .ino = inode,
-				                                .attr = inode_stat(session, inode) };
+				FIRST_NODE_INODE + ++session->lookups * nodes->count + i;
+			const struct fuse_entry_param entry = {
+				.ino = inode, .attr = inode_stat(session, inode)
+			};
 
 			fuse_reply_entry(req, &entry);
 			return;
@@ -78,7 +79,7 @@ static void mount_getattr(fuse_req_t req, fuse_ino_t inode, struct fuse_file_inf
 
 /* Like a device, a node takes truncation and does nothing. */
 static void mount_setattr(fuse_req_t req, fuse_ino_t inode, struct stat *wanted, int which,
-                          struct fuse_file_info *info)
+			  struct fuse_file_info *info)
 {
 	if (which & (FUSE_SET_ATTR_MODE | FUSE_SET_ATTR_UID | FUSE_SET_ATTR_GID))
 		fuse_reply_err(req, EPERM);
@@ -87,7 +88,7 @@ static void mount_setattr(fuse_req_t req, fuse_ino_t inode, struct stat *wanted,
 }
 
 static void mount_readdir(fuse_req_t req, fuse_ino_t inode, size_t max_bytes, off_t offset,
-                          struct fuse_file_info *info)
+			  struct fuse_file_info *info)
 {
 	const struct session *session = fuse_req_userdata(req);
 	const struct nodes *nodes = &session->server->nodes;
@@ -96,10 +97,11 @@ static void mount_readdir(fuse_req_t req, fuse_ino_t inode, size_t max_bytes, of
 
 	max_bytes = MIN(max_bytes, sizeof(entries));
 	for (; offset >= 0 && offset < nodes->count; offset++) {
-		const struct stat facts = inode_stat(session, FIRST_NODE_INODE + (fuse_ino_t)offset);
-		const size_t entry_bytes = fuse_add_direntry(req, entries + bytes, max_bytes - bytes,
-		                                             nodes->all[offset].name, &facts,
-		                                             offset + 1);
+		const struct stat facts =
+			inode_stat(session, FIRST_NODE_INODE + (fuse_ino_t)offset);
+		const size_t entry_bytes =
+			fuse_add_direntry(req, entries + bytes, max_bytes - bytes,
+					  nodes->all[offset].name, &facts, offset + 1);
 
 		if (entry_bytes > max_bytes - bytes)
 			break;
@@ -114,20 +116,20 @@ static void mount_open(fuse_req_t req, fuse_ino_t inode, struct fuse_file_info *
 }
 
 static void mount_read(fuse_req_t req, fuse_ino_t inode, size_t bytes, off_t offset,
-                       struct fuse_file_info *info)
+		       struct fuse_file_info *info)
 {
 	file_read(req, bytes, offset, info);
 }
 
 static void mount_write(fuse_req_t req, fuse_ino_t inode, const char *data, size_t bytes,
-                        off_t offset, struct fuse_file_info *info)
+			off_t offset, struct fuse_file_info *info)
 {
 	file_write(req, data, bytes, offset, info);
 }
 
 static void mount_ioctl(fuse_req_t req, fuse_ino_t inode, unsigned number, void *address,
-                        struct fuse_file_info *info, unsigned flags, const void *in, size_t in_bytes,
-                        size_t out_bytes)
+			struct fuse_file_info *info, unsigned flags, const void *in,
+			size_t in_bytes, size_t out_bytes)
 {
 	if (inode == FUSE_ROOT_ID)
 		fuse_reply_err(req, ENOTTY);
@@ -136,7 +138,7 @@ static void mount_ioctl(fuse_req_t req, fuse_ino_t inode, unsigned number, void 
 }
 
 static void mount_poll(fuse_req_t req, fuse_ino_t inode, struct fuse_file_info *info,
-                       struct fuse_pollhandle *handle)
+		       struct fuse_pollhandle *handle)
 {
 	file_poll(req, info, handle);
 }
@@ -183,8 +185,8 @@ static bool folder_is_served(const char *folder, const struct stat *facts)
 	struct statfs file_system;
 	struct stat parent;
 	const bool is_served = fd >= 0 && fstatat(fd, "..", &parent, 0) == 0 &&
-	                       parent.st_dev != facts->st_dev && fstatfs(fd, &file_system) == 0 &&
-	                       file_system.f_type == FUSE_SUPER_MAGIC;
+			       parent.st_dev != facts->st_dev && fstatfs(fd, &file_system) == 0 &&
+			       file_system.f_type == FUSE_SUPER_MAGIC;
 
 	if (fd >= 0)
 		close(fd);
@@ -198,22 +200,23 @@ int mount_check(const char *folder)
 	if (stat(folder, &facts) < 0) {
 		if (errno == ENOTCONN)
 			return log_failure(errno,
-			                   "%s is still mounted for a daemon that has died; "
-			                   "free it with `fusermount3 -u`",
-			                   folder);
+					   "%s is still mounted for a daemon that has died; "
+					   "free it with `fusermount3 -u`",
+					   folder);
 		return log_failure(errno, "cannot use %s: %m; give --mount a folder that exists",
-		                   folder);
+				   folder);
 	}
 	if (!S_ISDIR(facts.st_mode))
-		return log_failure(ENOTDIR, "%s is not a folder; give --mount an empty one", folder);
+		return log_failure(ENOTDIR, "%s is not a folder; give --mount an empty one",
+				   folder);
 	if (folder_is_served(folder, &facts))
 		return log_failure(EBUSY,
-		                   "%s is already served by another daemon; "
-		                   "stop that one, or name another folder",
-		                   folder);
+				   "%s is already served by another daemon; "
+				   "stop that one, or name another folder",
+				   folder);
 	if (access(FUSE_PATH, R_OK | W_OK) < 0)
 		return log_failure(errno, "cannot use " FUSE_PATH ": %m; load FUSE with "
-		                          "`modprobe fuse`, or give the container that device");
+					  "`modprobe fuse`, or give the container that device");
 	return 0;
 }
 
@@ -221,21 +224,22 @@ int mount_serve(struct server *server, const char *folder)
 {
 	/* Root's folder is for the audio group, as /dev is. Anyone else's is their own. */
 	const char *options = geteuid() == 0 ? "-ofsname=boomer,default_permissions,allow_other"
-	                                     : "-ofsname=boomer";
+					     : "-ofsname=boomer";
 	struct fuse_args arguments = FUSE_ARGS_INIT(0, NULL);
 	struct session *session = session_create(server, folder);
 
 	if (session && fuse_opt_add_arg(&arguments, "boomerd") == 0 &&
 	    fuse_opt_add_arg(&arguments, options) == 0)
-		session->fuse = fuse_session_new(&arguments, &mount_ops, sizeof(mount_ops), session);
+		session->fuse =
+			fuse_session_new(&arguments, &mount_ops, sizeof(mount_ops), session);
 	fuse_opt_free_args(&arguments);
 	if (!session || !session->fuse)
 		return log_out_of_memory();
 	if (fuse_session_mount(session->fuse, folder) < 0)
 		return log_failure(EPERM,
-		                   "cannot mount %s; run boomerd as root, or install fuse3 and "
-		                   "name a folder of your own",
-		                   folder);
+				   "cannot mount %s; run boomerd as root, or install fuse3 and "
+				   "name a folder of your own",
+				   folder);
 	session->device = path_device(folder);
 	return session_start(session);
 }

@@ -19,7 +19,7 @@ static const struct node_kind {
 static_assert(ARRAY_SIZE(kinds) <= NODE_KINDS_MAX, "struct nodes has room for every kind");
 
 static struct node *node_add(struct nodes *nodes, const struct node_kind *kind,
-                             const struct core *core, unsigned index)
+			     const struct core *core, unsigned index)
 {
 	struct node *node = &nodes->all[nodes->count++];
 

@@ -14,23 +14,23 @@
 #define LATENCY_MAX_MS     500
 
 static const char usage[] =
-        "Usage: boomerd [--device SPEC]... [--mount DIR] [--latency MS]\n"
-        "Serves /dev/dsp to any number of programs at once, until SIGTERM or SIGINT.\n"
-        "\n"
-        "  --device SPEC  A device to drive. The first is the default. With none, the\n"
-        "                 supported cards that are bound to vfio-pci.\n"
-        "  --mount DIR    Serve the nodes as files in DIR, through FUSE, instead of in /dev.\n"
-        "  --latency MS   How far to mix ahead of the device: 1 to 500, by default 16.\n"
-        "  --help, --version\n"
-        "\n"
-        "SPEC is one of\n"
-        "  pci:0000:00:1b.0  that HDA card, through VFIO\n"
-        "  wav:FILE          plays into a WAV file in real time; records input=FILE\n"
-        "  loop              records what it plays\n"
-        "  null              plays to nowhere and records silence\n"
-        "with any of these options, each after a comma:\n"
-        "  rate=HZ|follow  channels=N  bits=16|24|32  quality=low|medium|high|best\n"
-        "The defaults are rate=48000,channels=2,bits=16,quality=high.\n";
+	"Usage: boomerd [--device SPEC]... [--mount DIR] [--latency MS]\n"
+	"Serves /dev/dsp to any number of programs at once, until SIGTERM or SIGINT.\n"
+	"\n"
+	"  --device SPEC  A device to drive. The first is the default. With none, the\n"
+	"                 supported cards that are bound to vfio-pci.\n"
+	"  --mount DIR    Serve the nodes as files in DIR, through FUSE, instead of in /dev.\n"
+	"  --latency MS   How far to mix ahead of the device: 1 to 500, by default 16.\n"
+	"  --help, --version\n"
+	"\n"
+	"SPEC is one of\n"
+	"  pci:0000:00:1b.0  that HDA card, through VFIO\n"
+	"  wav:FILE          plays into a WAV file in real time; records input=FILE\n"
+	"  loop              records what it plays\n"
+	"  null              plays to nowhere and records silence\n"
+	"with any of these options, each after a comma:\n"
+	"  rate=HZ|follow  channels=N  bits=16|24|32  quality=low|medium|high|best\n"
+	"The defaults are rate=48000,channels=2,bits=16,quality=high.\n";
 
 int options_add_device(struct options *options, const char *text)
 {
@@ -47,7 +47,7 @@ static int latency_parse(struct options *options, const char *text)
 	/* Written so that NaN fails too. */
 	if (*end || !(ms >= LATENCY_MIN_MS && ms <= LATENCY_MAX_MS))
 		return log_failure(EINVAL, "bad --latency '%s'; give milliseconds, from %d to %d",
-		                   text, LATENCY_MIN_MS, LATENCY_MAX_MS);
+				   text, LATENCY_MIN_MS, LATENCY_MAX_MS);
 	options->lead_ns = (int64_t)(ms * NS_PER_MS);
 	return 0;
 }
@@ -95,9 +95,10 @@ int options_parse(struct options *options, int argc, char **argv)
 		int error;
 
 		if (flag < 0)
-			return log_failure(EINVAL,
-			                   "unexpected argument '%s'; name a device with --device SPEC",
-			                   as_typed);
+			return log_failure(
+				EINVAL,
+				"unexpected argument '%s'; name a device with --device SPEC",
+				as_typed);
 		error = flag_apply(options, flag, as_typed);
 		if (error)
 			return error;

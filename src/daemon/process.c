@@ -58,7 +58,7 @@ bool process_holds_inode(pid_t thread_id, dev_t device, uint64_t inode)
 		dev_t its_device;
 
 		is_held = stat_cached(dirfd(descriptors), entry->d_name, &its_device, &its_inode) &&
-		          its_device == device && its_inode == inode;
+			  its_device == device && its_inode == inode;
 	}
 	closedir(descriptors);
 	return is_held;

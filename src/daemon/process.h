@@ -6,7 +6,8 @@
 #include <stdint.h>
 #include <sys/types.h>
 
-/* The kernel names a caller by its thread. Returns the thread's own id where /proc has no answer. */
+/* The kernel names a caller by its thread. Returns the thread's own id where /proc has no answer.
+ */
 pid_t process_of_thread(pid_t thread_id);
 
 /* True if the thread still has a descriptor for that file. */

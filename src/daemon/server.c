@@ -51,10 +51,10 @@ static void driver_cued(evutil_socket_t fd, short events, void *argument)
 }
 
 static int server_watch(struct server *server, int fd, short what, event_callback_fn callback,
-                        void *argument)
+			void *argument)
 {
 	struct event *watch =
-	        event_new(server->events, fd, (short)(what | EV_PERSIST), callback, argument);
+		event_new(server->events, fd, (short)(what | EV_PERSIST), callback, argument);
 
 	if (!watch)
 		return log_out_of_memory();

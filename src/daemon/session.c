@@ -55,10 +55,10 @@ int session_start(struct session *session)
 	if (TEMP_FAILURE_RETRY(poll(&kernel, 1, GREETING_TIMEOUT_MS)) != 1 ||
 	    !session_serve(session))
 		return log_failure(EIO, "the kernel would not serve %s; see dmesg for its reason",
-		                   session->name);
+				   session->name);
 
 	session->watch = event_new(session->server->events, kernel.fd, EV_READ | EV_PERSIST,
-	                           session_readable, session);
+				   session_readable, session);
 	if (!session->watch || event_add(session->watch, NULL) < 0)
 		return log_out_of_memory();
 	return 0;

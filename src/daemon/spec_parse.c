@@ -75,18 +75,18 @@ static int option_parse(const char *text, struct spec *spec, char *value, unsign
 			continue;
 		if (*seen & 1U << i)
 			return log_failure(EINVAL, "bad device '%s': %s= is given twice; keep one",
-			                   text, name);
+					   text, name);
 		*seen |= 1U << i;
 		if (!value || !option->parse(spec, value))
 			return log_failure(EINVAL, "bad device '%s': %s= takes %s", text, name,
-			                   option->values);
+					   option->values);
 		return 0;
 	}
 	return log_failure(EINVAL,
-	                   "bad device '%s': unknown option '%s'; "
-	                   "after a comma, %s takes rate=, channels=, bits=%s and quality=",
-	                   text, name, spec->kind->name,
-	                   spec->kind->features & SPEC_TAKES_INPUT ? ", input=" : "");
+			   "bad device '%s': unknown option '%s'; "
+			   "after a comma, %s takes rate=, channels=, bits=%s and quality=",
+			   text, name, spec->kind->name,
+			   spec->kind->features & SPEC_TAKES_INPUT ? ", input=" : "");
 }
 
 static int head_parse(const char *text, struct spec *spec, char *target)
@@ -98,18 +98,18 @@ static int head_parse(const char *text, struct spec *spec, char *target)
 			spec->kind = kinds[i];
 	if (!spec->kind)
 		return log_failure(EINVAL,
-		                   "bad device '%s': unknown kind '%s'; "
-		                   "use pci:ADDRESS, wav:FILE, loop or null",
-		                   text, name);
+				   "bad device '%s': unknown kind '%s'; "
+				   "use pci:ADDRESS, wav:FILE, loop or null",
+				   text, name);
 	if (spec->kind->target_example && (!target || !*target))
 		return log_failure(EINVAL,
-		                   "bad device '%s': the part after the colon is missing; "
-		                   "write it like %s:%s",
-		                   text, name, spec->kind->target_example);
+				   "bad device '%s': the part after the colon is missing; "
+				   "write it like %s:%s",
+				   text, name, spec->kind->target_example);
 	if (!spec->kind->target_example && target)
 		return log_failure(EINVAL,
-		                   "bad device '%s': %s takes no colon; put options after commas",
-		                   text, name);
+				   "bad device '%s': %s takes no colon; put options after commas",
+				   text, name);
 	spec->target = target;
 	return 0;
 }
@@ -120,7 +120,9 @@ int spec_parse(const char *text, struct spec *spec)
 	char *rest;
 	int error;
 
-	*spec = (struct spec){ .rate_hz = 48000, .channels = 2, .bits = 16, .quality = QUALITY_HIGH };
+	*spec = (struct spec){
+		.rate_hz = 48000, .channels = 2, .bits = 16, .quality = QUALITY_HIGH
+	};
 	rest = spec->storage = strdup(text);
 	if (!rest)
 		return log_out_of_memory();

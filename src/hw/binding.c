@@ -62,7 +62,8 @@ static int path_write(struct path path, const char *text)
 /* An empty name leaves the device without a driver. */
 static int driver_change(const char *address, const char *override, const char *driver)
 {
-	int error = path_write(device_path(address, "driver_override"), *override ? override : "\n");
+	int error =
+		path_write(device_path(address, "driver_override"), *override ? override : "\n");
 	struct path bind;
 
 	if (!error)
@@ -108,18 +109,18 @@ static int group_check(const char *address, unsigned group_number)
 		link_read(member->d_name, "driver", driver);
 		if (!driver_is_harmless(driver))
 			length += (size_t)snprintf(blockers + length, sizeof(blockers) - length,
-			                           "%s%s (%s)", length ? ", " : "", member->d_name,
-			                           driver);
+						   "%s%s (%s)", length ? ", " : "", member->d_name,
+						   driver);
 	}
 	if (members)
 		closedir(members);
 	if (length == 0)
 		return 0;
 	return log_failure(EBUSY,
-	                   "%s shares IOMMU group %u with devices that other drivers hold: %s; "
-	                   "if the machine can do without them, unbind each with "
-	                   "`echo ADDRESS > " PCI_ROOT "/devices/ADDRESS/driver/unbind`",
-	                   address, group_number, blockers);
+			   "%s shares IOMMU group %u with devices that other drivers hold: %s; "
+			   "if the machine can do without them, unbind each with "
+			   "`echo ADDRESS > " PCI_ROOT "/devices/ADDRESS/driver/unbind`",
+			   address, group_number, blockers);
 }
 
 int binding_take(struct binding *binding, const char *address)
@@ -131,29 +132,30 @@ int binding_take(struct binding *binding, const char *address)
 	link_read(address, "iommu_group", group);
 	if (!*group)
 		return log_failure(ENODEV,
-		                   "%s is behind no IOMMU; turn on VT-d or AMD-Vi in the firmware, "
-		                   "and on Intel boot with intel_iommu=on",
-		                   address);
+				   "%s is behind no IOMMU; turn on VT-d or AMD-Vi in the firmware, "
+				   "and on Intel boot with intel_iommu=on",
+				   address);
 	binding->group_number = (unsigned)strtoul(group, NULL, 10);
 	error = group_check(address, binding->group_number);
 	if (error || binding_is_vfio(address))
 		return error;
 	if (access(PCI_ROOT "/drivers/" VFIO_DRIVER, F_OK) < 0)
 		return log_failure(ENODEV,
-		                   "%s needs the vfio-pci driver, which is not loaded; "
-		                   "load it with `modprobe vfio-pci`",
-		                   address);
+				   "%s needs the vfio-pci driver, which is not loaded; "
+				   "load it with `modprobe vfio-pci`",
+				   address);
 	if (geteuid() != 0)
-		return log_failure(EACCES,
-		                   "only root can bind %s to vfio-pci; run boomerd as root", address);
+		return log_failure(EACCES, "only root can bind %s to vfio-pci; run boomerd as root",
+				   address);
 
 	link_read(address, "driver", binding->driver);
 	override_read(address, binding->override);
 	binding->is_changed = true;
 	error = driver_change(address, VFIO_DRIVER, VFIO_DRIVER);
 	if (error)
-		return log_failure(-error, "cannot bind %s to vfio-pci: %s; see dmesg for the reason",
-		                   address, strerror(-error));
+		return log_failure(-error,
+				   "cannot bind %s to vfio-pci: %s; see dmesg for the reason",
+				   address, strerror(-error));
 	return 0;
 }
 
@@ -167,6 +169,6 @@ void binding_restore(struct binding *binding, const char *address)
 	error = driver_change(address, binding->override, binding->driver);
 	if (error)
 		log_warning("cannot give %s back to its driver: %s; "
-		            "try `echo %s > " PCI_ROOT "/drivers_probe`",
-		            address, strerror(-error), address);
+			    "try `echo %s > " PCI_ROOT "/drivers_probe`",
+			    address, strerror(-error), address);
 }

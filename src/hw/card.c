@@ -46,10 +46,10 @@ static struct sighting *bus_scan(size_t *count)
 			.card.vendor_id = device->vendor_id,
 			.card.device_id = device->device_id,
 			.card.is_emulated = device->subvendor_id == QEMU_SUBSYSTEM_VENDOR_ID &&
-			                    device->subdevice_id == QEMU_SUBSYSTEM_ID,
+					    device->subdevice_id == QEMU_SUBSYSTEM_ID,
 		};
 		snprintf(seen->card.address, sizeof(seen->card.address), "%04x:%02x:%02x.%x",
-		         device->domain, device->bus, device->dev, device->func);
+			 device->domain, device->bus, device->dev, device->func);
 		for (size_t i = 0; i < ARRAY_SIZE(drivers); i++)
 			if (drivers[i].pci_class == device->device_class >> 8)
 				seen->driver = &drivers[i];
@@ -81,15 +81,15 @@ static int address_parse(const char *text, char address[PCI_ADDRESS_BYTES])
 	bool is_valid;
 
 	if (regcomp(&pattern, "^([0-9a-f]{4,8}:)?[0-9a-f]{2}:[0-9a-f]{2}\\.[0-7]$",
-	            REG_EXTENDED | REG_ICASE | REG_NOSUB) != 0)
+		    REG_EXTENDED | REG_ICASE | REG_NOSUB) != 0)
 		return log_out_of_memory();
 	is_valid = regexec(&pattern, text, 0, NULL, 0) == 0;
 	regfree(&pattern);
 	if (!is_valid)
 		return log_failure(EINVAL,
-		                   "bad device 'pci:%s': that is no PCI address; write it like "
-		                   "pci:0000:00:1b.0, as `lspci -D` shows it",
-		                   text);
+				   "bad device 'pci:%s': that is no PCI address; write it like "
+				   "pci:0000:00:1b.0, as `lspci -D` shows it",
+				   text);
 	snprintf(address, PCI_ADDRESS_BYTES, "%s%s", has_domain ? "" : "0000:", text);
 	return 0;
 }
@@ -108,18 +108,19 @@ static int card_find(const char *address, struct sighting *found)
 		}
 		if (all[i].driver && length + 2 * (size_t)PCI_ADDRESS_BYTES < sizeof(choices))
 			length += (size_t)snprintf(choices + length, sizeof(choices) - length,
-			                           "%spci:%s", length ? " or " : "name ",
-			                           all[i].card.address);
+						   "%spci:%s", length ? " or " : "name ",
+						   all[i].card.address);
 	}
 	free(all);
 	if (exists && found->driver)
 		return 0;
-	return log_failure(ENODEV, "%s %s; %s",
-	                   exists ? "there is no HDA controller but another kind of device at"
-	                          : "there is no card at",
-	                   address,
-	                   length ? choices
-	                          : "`lspci -D` shows no HDA card here, so try --device wav:out.wav");
+	return log_failure(
+		ENODEV, "%s %s; %s",
+		exists ? "there is no HDA controller but another kind of device at"
+		       : "there is no card at",
+		address,
+		length ? choices
+		       : "`lspci -D` shows no HDA card here, so try --device wav:out.wav");
 }
 
 void card_release(struct card *card)

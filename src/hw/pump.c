@@ -25,9 +25,10 @@ static void *pump_run(void *argument)
 }
 
 int pump_start(struct pump *pump, const struct pcm_format *format, void (*work)(void *context),
-               void *context)
+	       void *context)
 {
-	const size_t bytes = (size_t)ns_to_frames(RING_NS, format->rate_hz) * pcm_frame_bytes(format);
+	const size_t bytes =
+		(size_t)ns_to_frames(RING_NS, format->rate_hz) * pcm_frame_bytes(format);
 	void *memory = malloc(bytes);
 	int error;
 

@@ -21,7 +21,7 @@ struct pump {
 
 /* `work` runs once before this returns, then every few milliseconds, and once more at the stop. */
 int pump_start(struct pump *pump, const struct pcm_format *format, void (*work)(void *context),
-               void *context);
+	       void *context);
 void pump_stop(struct pump *pump);
 
 #endif

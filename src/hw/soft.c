@@ -81,12 +81,12 @@ static uint64_t soft_count(void *context, int64_t now_ns)
 	while (engine->moved_frames < end_frame) {
 		const size_t offset = (size_t)(engine->moved_frames % engine->ring_frames);
 		size_t frames =
-		        (size_t)MIN(end_frame - engine->moved_frames, engine->ring_frames - offset);
+			(size_t)MIN(end_frame - engine->moved_frames, engine->ring_frames - offset);
 
 		if (engine->hooks->move)
 			frames = engine->hooks->move(engine, engine->ring + offset * frame_bytes,
-			                             frames * frame_bytes) /
-			         frame_bytes;
+						     frames * frame_bytes) /
+				 frame_bytes;
 		if (frames == 0)
 			break;
 		engine->moved_frames += frames;
@@ -95,16 +95,17 @@ static uint64_t soft_count(void *context, int64_t now_ns)
 }
 
 static const struct engine_ops engine_ops[DIRECTION_COUNT] = {
-	[DIRECTION_PLAY] = { soft_open, soft_close, soft_start, soft_stop, soft_count, soft_commit },
+	[DIRECTION_PLAY] = { soft_open, soft_close, soft_start, soft_stop, soft_count,
+			     soft_commit },
 	[DIRECTION_RECORD] = { soft_open, soft_close, soft_start, soft_stop, soft_count, NULL },
 };
 
 void soft_init(struct soft_device *device, const struct spec *spec,
-               const struct soft_hooks hooks[DIRECTION_COUNT], struct device_desc *desc)
+	       const struct soft_hooks hooks[DIRECTION_COUNT], struct device_desc *desc)
 {
 	const enum sample_type sample = spec->bits == 16   ? SAMPLE_S16_LE
-	                                : spec->bits == 24 ? SAMPLE_S24_PACKED_LE
-	                                                   : SAMPLE_S32_LE;
+					: spec->bits == 24 ? SAMPLE_S24_PACKED_LE
+							   : SAMPLE_S32_LE;
 
 	device->follows_rate = spec->follows_rate;
 	desc->quality = spec->quality;
@@ -116,8 +117,8 @@ void soft_init(struct soft_device *device, const struct spec *spec,
 			.hooks = &hooks[direction],
 			.format = { sample, spec->rate_hz, spec->channels },
 		};
-		desc->engines[direction] = (struct engine_desc){ direction, spec->follows_rate,
-			                                         &engine_ops[direction],
-			                                         &device->engines[direction] };
+		desc->engines[direction] =
+			(struct engine_desc){ direction, spec->follows_rate, &engine_ops[direction],
+					      &device->engines[direction] };
 	}
 }

@@ -42,6 +42,6 @@ struct soft_device {
 
 /* Sets the device up as the SPEC says, and fills in the engines and quality of `desc`. */
 void soft_init(struct soft_device *device, const struct spec *spec,
-               const struct soft_hooks hooks[DIRECTION_COUNT], struct device_desc *desc);
+	       const struct soft_hooks hooks[DIRECTION_COUNT], struct device_desc *desc);
 
 #endif

@@ -20,7 +20,8 @@
 #include "boomer/util.h"
 
 #define CONTAINER_PATH "/dev/vfio/vfio"
-/* Not 0, which some cards take for "none", and clear of the legacy ranges that firmware reserves. */
+/* Not 0, which some cards take for "none", and clear of the legacy ranges that firmware reserves.
+ */
 #define FIRST_BUS_ADDRESS 0x10000000U
 
 /* A group opens only once, and two cards may be in one. They then share its address space. */
@@ -43,32 +44,36 @@ static int group_connect(struct vfio_group *group, const char *address)
 	group->fd = open(path, O_RDWR | O_CLOEXEC);
 	if (group->fd < 0 && errno == EBUSY)
 		return log_failure(EBUSY,
-		                   "%s is in use: another program has %s open; stop that program",
-		                   address, path);
+				   "%s is in use: another program has %s open; stop that program",
+				   address, path);
 	if (group->fd < 0)
 		return log_failure(errno, "cannot open %s for %s: %m; run boomerd as root", path,
-		                   address);
+				   address);
 	group->container_fd = open(CONTAINER_PATH, O_RDWR | O_CLOEXEC);
 	if (group->container_fd < 0)
-		return log_failure(errno, "cannot open " CONTAINER_PATH ": %m; run boomerd as root, "
-		                          "after `modprobe vfio-pci`");
+		return log_failure(errno,
+				   "cannot open " CONTAINER_PATH ": %m; run boomerd as root, "
+				   "after `modprobe vfio-pci`");
 	if (ioctl(group->fd, VFIO_GROUP_GET_STATUS, &status) < 0 ||
 	    !(status.flags & VFIO_GROUP_FLAGS_VIABLE) ||
 	    ioctl(group->fd, VFIO_GROUP_SET_CONTAINER, &group->container_fd) < 0)
-		return log_failure(EBUSY,
-		                   "VFIO will not give out IOMMU group %u, which %s is in; unbind the "
-		                   "other devices in /sys/kernel/iommu_groups/%u/devices",
-		                   group->number, address, group->number);
+		return log_failure(
+			EBUSY,
+			"VFIO will not give out IOMMU group %u, which %s is in; unbind the "
+			"other devices in /sys/kernel/iommu_groups/%u/devices",
+			group->number, address, group->number);
 	if (ioctl(group->container_fd, VFIO_SET_IOMMU, VFIO_TYPE1v2_IOMMU) == 0)
 		return 0;
 	if (errno == EPERM)
 		return log_failure(EPERM,
-		                   "VFIO refuses %s, most likely because the IOMMU does not remap "
-		                   "interrupts (see dmesg); turn that on in the firmware, or load "
-		                   "vfio_iommu_type1 with allow_unsafe_interrupts=1",
-		                   address);
-	return log_failure(errno, "cannot set up the IOMMU for %s: %m; "
-	                          "try `modprobe vfio_iommu_type1`", address);
+				   "VFIO refuses %s, most likely because the IOMMU does not remap "
+				   "interrupts (see dmesg); turn that on in the firmware, or load "
+				   "vfio_iommu_type1 with allow_unsafe_interrupts=1",
+				   address);
+	return log_failure(errno,
+			   "cannot set up the IOMMU for %s: %m; "
+			   "try `modprobe vfio_iommu_type1`",
+			   address);
 }
 
 static int group_get(struct vfio *vfio, unsigned number)
@@ -85,8 +90,11 @@ static int group_get(struct vfio *vfio, unsigned number)
 	group = malloc(sizeof(*group));
 	if (!group)
 		return log_out_of_memory();
-	*group = (struct vfio_group){ .number = number, .users = 1, .container_fd = -1, .fd = -1,
-		                      .next_bus_address = FIRST_BUS_ADDRESS };
+	*group = (struct vfio_group){ .number = number,
+				      .users = 1,
+				      .container_fd = -1,
+				      .fd = -1,
+				      .next_bus_address = FIRST_BUS_ADDRESS };
 	LIST_INSERT_HEAD(&groups, group, link);
 	vfio->group = group;
 	return group_connect(group, vfio->address);
@@ -139,8 +147,9 @@ int vfio_open(struct vfio *vfio, const char *address, unsigned group_number)
 		return error;
 	vfio->device_fd = ioctl(vfio->group->fd, VFIO_GROUP_GET_DEVICE_FD, address);
 	if (vfio->device_fd < 0 || !bus_mastering_enable(vfio))
-		return log_failure(errno, "cannot open %s through VFIO: %m; see dmesg for the reason",
-		                   address);
+		return log_failure(errno,
+				   "cannot open %s through VFIO: %m; see dmesg for the reason",
+				   address);
 	vfio->interrupt_fd = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
 	return vfio->interrupt_fd < 0 ? log_failure(errno, "cannot make an eventfd: %m") : 0;
 }
@@ -156,8 +165,8 @@ void vfio_close(struct vfio *vfio)
 	fd_close(vfio->interrupt_fd);
 	for (const struct dma *dma = vfio->dmas; dma < vfio->dmas + vfio->dma_count; dma++) {
 		struct vfio_iommu_type1_dma_unmap unmap = { .argsz = sizeof(unmap),
-			                                    .iova = dma->bus_address,
-			                                    .size = dma->bytes };
+							    .iova = dma->bus_address,
+							    .size = dma->bytes };
 
 		ioctl(vfio->group->container_fd, VFIO_IOMMU_UNMAP_DMA, &unmap);
 		munmap(dma->memory, dma->bytes);
@@ -174,12 +183,13 @@ int vfio_map_bar(struct vfio *vfio, unsigned index, size_t min_bytes, volatile v
 	if (region_find(vfio, VFIO_PCI_BAR0_REGION_INDEX + index, &region) < 0 ||
 	    region.size < min_bytes)
 		return log_failure(ENODEV, "%s lacks the registers of its kind; name another card",
-		                   vfio->address);
+				   vfio->address);
 	bar = mmap(NULL, (size_t)region.size, PROT_READ | PROT_WRITE, MAP_SHARED, vfio->device_fd,
-	           (off_t)region.offset);
+		   (off_t)region.offset);
 	if (bar == MAP_FAILED)
-		return log_failure(errno, "cannot map the registers of %s: %m; see dmesg for the reason",
-		                   vfio->address);
+		return log_failure(errno,
+				   "cannot map the registers of %s: %m; see dmesg for the reason",
+				   vfio->address);
 	*registers = vfio->bar = bar;
 	vfio->bar_bytes = (size_t)region.size;
 	return 0;
@@ -195,18 +205,18 @@ int vfio_map_dma(struct vfio *vfio, size_t bytes, struct dma *dma)
 		.size = roundup(bytes, page_bytes),
 	};
 	void *memory = vfio->dma_count == VFIO_DMA_MAX
-	                       ? MAP_FAILED
-	                       : mmap(NULL, (size_t)map.size, PROT_READ | PROT_WRITE,
-	                              MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+			       ? MAP_FAILED
+			       : mmap(NULL, (size_t)map.size, PROT_READ | PROT_WRITE,
+				      MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
 
 	if (memory == MAP_FAILED)
 		return log_out_of_memory();
 	map.vaddr = (uintptr_t)memory;
 	if (ioctl(vfio->group->container_fd, VFIO_IOMMU_MAP_DMA, &map) < 0) {
 		const int error = log_failure(errno,
-		                              "cannot give %s memory for DMA: %m; "
-		                              "run as root or with `ulimit -l unlimited`",
-		                              vfio->address);
+					      "cannot give %s memory for DMA: %m; "
+					      "run as root or with `ulimit -l unlimited`",
+					      vfio->address);
 
 		munmap(memory, (size_t)map.size);
 		return error;
@@ -219,13 +229,13 @@ int vfio_map_dma(struct vfio *vfio, size_t bytes, struct dma *dma)
 }
 
 static int interrupt_command(const struct vfio *vfio, enum vfio_interrupt interrupt, uint32_t flags,
-                             uint32_t count)
+			     uint32_t count)
 {
 	const struct vfio_irq_set header = {
 		.argsz = sizeof(header) + sizeof(vfio->interrupt_fd),
 		.flags = flags,
 		.index = interrupt == VFIO_INTERRUPT_MSI ? VFIO_PCI_MSI_IRQ_INDEX
-		                                         : VFIO_PCI_INTX_IRQ_INDEX,
+							 : VFIO_PCI_INTX_IRQ_INDEX,
 		.count = count,
 	};
 	alignas(struct vfio_irq_set) char command[sizeof(header) + sizeof(vfio->interrupt_fd)];
@@ -241,10 +251,11 @@ int vfio_interrupt_use(struct vfio *vfio, enum vfio_interrupt interrupt)
 
 	if (vfio->interrupt != VFIO_INTERRUPT_NONE)
 		interrupt_command(vfio, vfio->interrupt,
-		                  VFIO_IRQ_SET_ACTION_TRIGGER | VFIO_IRQ_SET_DATA_NONE, 0);
+				  VFIO_IRQ_SET_ACTION_TRIGGER | VFIO_IRQ_SET_DATA_NONE, 0);
 	if (interrupt != VFIO_INTERRUPT_NONE)
 		error = interrupt_command(vfio, interrupt,
-		                          VFIO_IRQ_SET_ACTION_TRIGGER | VFIO_IRQ_SET_DATA_EVENTFD, 1);
+					  VFIO_IRQ_SET_ACTION_TRIGGER | VFIO_IRQ_SET_DATA_EVENTFD,
+					  1);
 	vfio->interrupt = error ? VFIO_INTERRUPT_NONE : interrupt;
 	return error;
 }
@@ -256,5 +267,5 @@ void vfio_interrupt_rearm(const struct vfio *vfio)
 	/* The kernel masks a line interrupt when it signals one. */
 	if (eventfd_read(vfio->interrupt_fd, &count) == 0 && vfio->interrupt == VFIO_INTERRUPT_INTX)
 		interrupt_command(vfio, vfio->interrupt,
-		                  VFIO_IRQ_SET_ACTION_UNMASK | VFIO_IRQ_SET_DATA_NONE, 1);
+				  VFIO_IRQ_SET_ACTION_UNMASK | VFIO_IRQ_SET_DATA_NONE, 1);
 }

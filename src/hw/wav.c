@@ -45,8 +45,8 @@ static int output_begin(struct wav *wav, const struct pcm_format *format)
 		.samplerate = (int)format->rate_hz,
 		.channels = (int)format->channels,
 		.format = SF_FORMAT_WAV | (bits == 16   ? SF_FORMAT_PCM_16
-		                           : bits == 24 ? SF_FORMAT_PCM_24
-		                                        : SF_FORMAT_PCM_32),
+					   : bits == 24 ? SF_FORMAT_PCM_24
+							: SF_FORMAT_PCM_32),
 	};
 
 	if (wav->output)
@@ -56,11 +56,12 @@ static int output_begin(struct wav *wav, const struct pcm_format *format)
 	if ((ftruncate(wav->output_fd, 0) < 0 && errno != EINVAL) ||
 	    lseek(wav->output_fd, 0, SEEK_SET) < 0)
 		return log_failure(errno, "cannot overwrite %s: %m; name an ordinary file",
-		                   wav->output_path);
+				   wav->output_path);
 	wav->output = sf_open_fd(wav->output_fd, SFM_WRITE, &info, SF_FALSE);
 	if (!wav->output)
-		return log_failure(EIO, "cannot write %s: %s Name an ordinary file on a disk with room",
-		                   wav->output_path, sf_strerror(NULL));
+		return log_failure(EIO,
+				   "cannot write %s: %s Name an ordinary file on a disk with room",
+				   wav->output_path, sf_strerror(NULL));
 	wav->output_format = *format;
 	return 0;
 }
@@ -79,8 +80,8 @@ static void output_work(void *context)
 		    (!fits || sf_write_raw(wav->output, span.data, bytes) != bytes)) {
 			wav->output_is_full = true;
 			log_warning("%s takes no more, and the sound from here on is not kept: %s",
-			            wav->output_path,
-			            fits ? sf_strerror(wav->output) : "WAV files end at 4 GiB");
+				    wav->output_path,
+				    fits ? sf_strerror(wav->output) : "WAV files end at 4 GiB");
 		}
 		wav->written_bytes += span.bytes;
 		ring_release(ring, span.bytes);
@@ -97,7 +98,8 @@ static int play_open(struct soft_engine *engine)
 		engine->format = wav->output_format;
 	else if (!wav->output || engine->format.rate_hz != wav->output_format.rate_hz)
 		error = output_begin(wav, &engine->format);
-	return error ? error : pump_start(&wav->pumps[DIRECTION_PLAY], &engine->format, output_work, wav);
+	return error ? error
+		     : pump_start(&wav->pumps[DIRECTION_PLAY], &engine->format, output_work, wav);
 }
 
 static void play_close(struct soft_engine *engine)
@@ -171,30 +173,31 @@ static int input_open(struct wav *wav, const char *path)
 	if (stat(path, &input) < 0)
 		return log_failure(errno, "cannot read input %s: %m; name a sound file", path);
 	if (!S_ISREG(input.st_mode))
-		return log_failure(EINVAL, "input %s is not an ordinary file; name a sound file", path);
+		return log_failure(EINVAL, "input %s is not an ordinary file; name a sound file",
+				   path);
 	if (stat(wav->output_path, &output) == 0 && input.st_dev == output.st_dev &&
 	    input.st_ino == output.st_ino)
 		return log_failure(EINVAL,
-		                   "%s is both the input and the output, and would be overwritten; "
-		                   "name two files",
-		                   path);
+				   "%s is both the input and the output, and would be overwritten; "
+				   "name two files",
+				   path);
 	wav->input = sf_open(path, SFM_READ, &info);
 	if (!wav->input)
-		return log_failure(EINVAL, "cannot read input %s: %s Convert it to a WAV file", path,
-		                   sf_strerror(NULL));
+		return log_failure(EINVAL, "cannot read input %s: %s Convert it to a WAV file",
+				   path, sf_strerror(NULL));
 	if (info.samplerate < (int)RATE_MIN_HZ || info.samplerate > (int)RATE_MAX_HZ ||
 	    info.channels > (int)CHANNELS_MAX)
 		return log_failure(EINVAL,
-		                   "input %s has %d channels at %d Hz; convert it to at most %u "
-		                   "channels at %u to %u Hz",
-		                   path, info.channels, info.samplerate, CHANNELS_MAX, RATE_MIN_HZ,
-		                   RATE_MAX_HZ);
+				   "input %s has %d channels at %d Hz; convert it to at most %u "
+				   "channels at %u to %u Hz",
+				   path, info.channels, info.samplerate, CHANNELS_MAX, RATE_MIN_HZ,
+				   RATE_MAX_HZ);
 	/* Floats hold every other kind of sample exactly. */
 	is_32_bit = (info.format & SF_FORMAT_SUBMASK) == SF_FORMAT_PCM_32;
-	wav->input_format = (struct pcm_format){
-		is_32_bit ? SAMPLE_NATIVE(SAMPLE_S32) : SAMPLE_NATIVE(SAMPLE_FLOAT),
-		(unsigned)info.samplerate, (unsigned)info.channels
-	};
+	wav->input_format =
+		(struct pcm_format){ is_32_bit ? SAMPLE_NATIVE(SAMPLE_S32)
+					       : SAMPLE_NATIVE(SAMPLE_FLOAT),
+				     (unsigned)info.samplerate, (unsigned)info.channels };
 	return 0;
 }
 
@@ -210,13 +213,14 @@ static int output_open(struct wav *wav)
 		wav->output_fd = open(wav->output_path, flags, DEFFILEMODE);
 	if (wav->output_fd < 0 || lseek(wav->output_fd, 0, SEEK_SET) < 0)
 		return log_failure(errno,
-		                   "cannot write %s: %m; name an ordinary file in a folder "
-		                   "that you can write to",
-		                   wav->output_path);
+				   "cannot write %s: %m; name an ordinary file in a folder "
+				   "that you can write to",
+				   wav->output_path);
 	if (fstat(wav->output_fd, &facts) == 0 && S_ISREG(facts.st_mode) &&
 	    flock(wav->output_fd, LOCK_EX | LOCK_NB) < 0 && errno == EWOULDBLOCK)
-		return log_failure(EBUSY, "%s is being written by another device; name another file",
-		                   wav->output_path);
+		return log_failure(EBUSY,
+				   "%s is being written by another device; name another file",
+				   wav->output_path);
 	return 0;
 }
 

@@ -138,7 +138,7 @@ static struct grc3_cursor cursor_after(const struct grc3 *grc3, size_t out_frame
 	const uint64_t phase = grc3->job.cursor.phase + (uint64_t)out_frames * grc3->step;
 
 	return (struct grc3_cursor){ grc3->job.cursor.frame + (size_t)(phase / grc3->job.phases),
-		                     (unsigned)(phase % grc3->job.phases) };
+				     (unsigned)(phase % grc3->job.phases) };
 }
 
 size_t grc3_input_needed(const struct grc3 *grc3, size_t out_frames)

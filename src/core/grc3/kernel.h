@@ -40,7 +40,7 @@ struct grc3_filter {
 };
 
 ALWAYS_INLINE struct grc3_filter grc3_filter_at(const struct grc3_job *job, unsigned phase,
-                                                bool is_cubic)
+						bool is_cubic)
 {
 	if (!is_cubic)
 		return (struct grc3_filter){ job->rows + phase * job->taps, 0 };
@@ -49,7 +49,7 @@ ALWAYS_INLINE struct grc3_filter grc3_filter_at(const struct grc3_job *job, unsi
 	const unsigned segment = (unsigned)place;
 
 	return (struct grc3_filter){ job->rows + job->taps * GRC3_CUBIC_TERMS * segment,
-		                     (float)(2 * (place - segment) - 1) };
+				     (float)(2 * (place - segment) - 1) };
 }
 
 ALWAYS_INLINE void grc3_cursor_step(struct grc3_cursor *cursor, const struct grc3_job *job)
@@ -69,7 +69,8 @@ struct grc3_batch {
 	size_t frames[GRC3_BATCH];
 };
 
-/* A batch past the end of the job repeats its last frame, so that it reads nothing it should not. */
+/* A batch past the end of the job repeats its last frame, so that it reads nothing it should not.
+ */
 ALWAYS_INLINE struct grc3_batch grc3_batch_take(struct grc3_job *job, size_t left, bool is_cubic)
 {
 	struct grc3_batch batch;
@@ -87,7 +88,7 @@ ALWAYS_INLINE struct grc3_batch grc3_batch_take(struct grc3_job *job, size_t lef
 /* Calls run(job, planes, is_cubic) with constants, so that each of the four is its own loop. */
 #define GRC3_SPECIALISE(run, job)                                                                  \
 	((job)->segments ? ((job)->planes == 2 ? run(job, 2, true) : run(job, 1, true))            \
-	                 : ((job)->planes == 2 ? run(job, 2, false) : run(job, 1, false)))
+			 : ((job)->planes == 2 ? run(job, 2, false) : run(job, 1, false)))
 
 /* The job comes by value, so that the compiler knows that no store to the output changes it. */
 void grc3_kernel_portable(struct grc3_job job);

@@ -13,7 +13,8 @@ ALWAYS_INLINE __m256 taps_load(struct grc3_filter filter, size_t taps, size_t ta
 
 	if (!is_cubic)
 		return _mm256_load_ps(term);
-	value = _mm256_fmadd_ps(_mm256_load_ps(term + 3 * taps), x, _mm256_load_ps(term + 2 * taps));
+	value = _mm256_fmadd_ps(_mm256_load_ps(term + 3 * taps), x,
+				_mm256_load_ps(term + 2 * taps));
 	value = _mm256_fmadd_ps(value, x, _mm256_load_ps(term + taps));
 	return _mm256_fmadd_ps(value, x, _mm256_load_ps(term));
 }
@@ -22,11 +23,11 @@ ALWAYS_INLINE __m256 taps_load(struct grc3_filter filter, size_t taps, size_t ta
 ALWAYS_INLINE __m128 sums_total(const __m256 sums[GRC3_BATCH])
 {
 	const __m256 first = _mm256_add_ps(_mm256_unpacklo_ps(sums[0], sums[1]),
-	                                   _mm256_unpackhi_ps(sums[0], sums[1]));
+					   _mm256_unpackhi_ps(sums[0], sums[1]));
 	const __m256 second = _mm256_add_ps(_mm256_unpacklo_ps(sums[2], sums[3]),
-	                                    _mm256_unpackhi_ps(sums[2], sums[3]));
+					    _mm256_unpackhi_ps(sums[2], sums[3]));
 	const __m256 all = _mm256_add_ps(_mm256_shuffle_ps(first, second, _MM_SHUFFLE(1, 0, 1, 0)),
-	                                 _mm256_shuffle_ps(first, second, _MM_SHUFFLE(3, 2, 3, 2)));
+					 _mm256_shuffle_ps(first, second, _MM_SHUFFLE(3, 2, 3, 2)));
 
 	return _mm_add_ps(_mm256_castps256_ps128(all), _mm256_extractf128_ps(all, 1));
 }
@@ -57,7 +58,7 @@ ALWAYS_INLINE void job_run(struct grc3_job *job, unsigned planes, bool is_cubic)
 					const float *in = job->in[plane] + batch.frames[i] + tap;
 
 					sums[plane][i] = _mm256_fmadd_ps(taps, _mm256_loadu_ps(in),
-					                                 sums[plane][i]);
+									 sums[plane][i]);
 				}
 			}
 		}

@@ -13,7 +13,8 @@ ALWAYS_INLINE __m512 taps_load(struct grc3_filter filter, size_t taps, size_t ta
 
 	if (!is_cubic)
 		return _mm512_load_ps(term);
-	value = _mm512_fmadd_ps(_mm512_load_ps(term + 3 * taps), x, _mm512_load_ps(term + 2 * taps));
+	value = _mm512_fmadd_ps(_mm512_load_ps(term + 3 * taps), x,
+				_mm512_load_ps(term + 2 * taps));
 	value = _mm512_fmadd_ps(value, x, _mm512_load_ps(term + taps));
 	return _mm512_fmadd_ps(value, x, _mm512_load_ps(term));
 }
@@ -22,13 +23,14 @@ ALWAYS_INLINE __m512 taps_load(struct grc3_filter filter, size_t taps, size_t ta
 ALWAYS_INLINE __m128 sums_total(const __m512 sums[GRC3_BATCH])
 {
 	const __m512 first = _mm512_add_ps(_mm512_unpacklo_ps(sums[0], sums[1]),
-	                                   _mm512_unpackhi_ps(sums[0], sums[1]));
+					   _mm512_unpackhi_ps(sums[0], sums[1]));
 	const __m512 second = _mm512_add_ps(_mm512_unpacklo_ps(sums[2], sums[3]),
-	                                    _mm512_unpackhi_ps(sums[2], sums[3]));
+					    _mm512_unpackhi_ps(sums[2], sums[3]));
 	const __m512 all = _mm512_add_ps(_mm512_shuffle_ps(first, second, _MM_SHUFFLE(1, 0, 1, 0)),
-	                                 _mm512_shuffle_ps(first, second, _MM_SHUFFLE(3, 2, 3, 2)));
+					 _mm512_shuffle_ps(first, second, _MM_SHUFFLE(3, 2, 3, 2)));
 	const __m512 upper = _mm512_shuffle_f32x4(all, all, _MM_SHUFFLE(3, 2, 3, 2));
-	const __m256 half = _mm256_add_ps(_mm512_castps512_ps256(all), _mm512_castps512_ps256(upper));
+	const __m256 half =
+		_mm256_add_ps(_mm512_castps512_ps256(all), _mm512_castps512_ps256(upper));
 
 	return _mm_add_ps(_mm256_castps256_ps128(half), _mm256_extractf128_ps(half, 1));
 }
@@ -56,7 +58,7 @@ ALWAYS_INLINE void job_run(struct grc3_job *job, unsigned planes, bool is_cubic)
 					const float *in = job->in[plane] + batch.frames[i] + tap;
 
 					sums[plane][i] = _mm512_fmadd_ps(taps, _mm512_loadu_ps(in),
-					                                 sums[plane][i]);
+									 sums[plane][i]);
 				}
 			}
 		}

@@ -17,7 +17,7 @@ ALWAYS_INLINE float tap_at(struct grc3_filter filter, size_t taps, size_t tap, b
 }
 
 ALWAYS_INLINE float dot_product(struct grc3_filter filter, const float *in, size_t taps,
-                                bool is_cubic)
+				bool is_cubic)
 {
 	float sums[LANES] = { 0 };
 
@@ -34,8 +34,8 @@ ALWAYS_INLINE void job_run(struct grc3_job *job, unsigned planes, bool is_cubic)
 		struct grc3_filter filter = grc3_filter_at(job, job->cursor.phase, is_cubic);
 
 		for (unsigned plane = 0; plane < planes; plane++)
-			job->out[plane][i] += dot_product(filter, job->in[plane] + job->cursor.frame,
-			                                  job->taps, is_cubic);
+			job->out[plane][i] += dot_product(
+				filter, job->in[plane] + job->cursor.frame, job->taps, is_cubic);
 		grc3_cursor_step(&job->cursor, job);
 	}
 }

@@ -42,7 +42,7 @@ static double bessel_i0(double x)
 
 /* The weight of `tap` for an output that falls `fraction` past the middle of the taps. */
 static double tap_weight(const struct grc3_table *table, double window_peak, size_t tap,
-                         double fraction)
+			 double fraction)
 {
 	const struct design *design = &designs[table->quality];
 	const double half = (double)table->taps / 2;
@@ -59,7 +59,7 @@ static void exact_fill(const struct grc3_table *table, double window_peak, float
 	for (unsigned phase = 0; phase < table->phases; phase++)
 		for (size_t tap = 0; tap < table->taps; tap++)
 			*rows++ = (float)tap_weight(table, window_peak, tap,
-			                            (double)phase / table->phases);
+						    (double)phase / table->phases);
 }
 
 /*
@@ -67,7 +67,7 @@ static void exact_fill(const struct grc3_table *table, double window_peak, float
  * nodes. They are two mirrored pairs, so the even and the odd terms can be solved apart.
  */
 static void cubic_fit(const struct grc3_table *table, double window_peak, unsigned segment,
-                      size_t tap, double terms[GRC3_CUBIC_TERMS])
+		      size_t tap, double terms[GRC3_CUBIC_TERMS])
 {
 	const double nodes[2] = { cos(M_PI / 8), cos(3 * M_PI / 8) };
 	const double spread = nodes[0] * nodes[0] - nodes[1] * nodes[1];
@@ -128,7 +128,8 @@ struct grc3_table *grc3_table_get(enum quality quality, unsigned step, unsigned 
 {
 	struct grc3_table shape = { .users = 1, .quality = quality }, *table;
 
-	/* Going down, the filter is stretched to the output's band, so it is longer and smoother. */
+	/* Going down, the filter is stretched to the output's band, so it is longer and smoother.
+	 */
 	shape.band = MIN(1, (double)phases / step);
 	shape.taps = (size_t)ceil(designs[quality].taps / shape.band);
 	shape.taps = roundup(shape.taps, GRC3_TAP_MULTIPLE);

@@ -9,7 +9,7 @@ uint32_t codec_verb(struct codec *codec, unsigned nid, enum verb verb, unsigned 
 
 	if (!codec->error)
 		codec->error = codec->send(codec->context,
-		                           COMMAND(codec->address, nid, verb, payload), &response);
+					   COMMAND(codec->address, nid, verb, payload), &response);
 	return codec->error ? 0 : response;
 }
 
@@ -20,7 +20,7 @@ static uint32_t parameter_get(struct codec *codec, unsigned nid, enum parameter 
 
 /* Some widgets claim capabilities of their own and then report none. */
 static uint32_t parameter_inherit(struct codec *codec, unsigned nid, enum parameter parameter,
-                                  bool is_own)
+				  bool is_own)
 {
 	const uint32_t own = is_own ? parameter_get(codec, nid, parameter) : 0;
 
@@ -45,7 +45,7 @@ static void sources_read(struct codec *codec, unsigned nid, struct widget *widge
 		for (unsigned source = word & range_flag && i > 0 ? previous + 1 : last;
 		     source <= last && widget->source_count < CONNECTIONS_MAX; source++)
 			widget->sources[widget->source_count++] =
-			        (uint8_t)(source < NID_COUNT ? source : ROOT_NID);
+				(uint8_t)(source < NID_COUNT ? source : ROOT_NID);
 		previous = last;
 	}
 }
@@ -59,13 +59,13 @@ static void widget_read(struct codec *codec, unsigned nid)
 	*widget = (struct widget){ .exists = true, .caps = caps };
 	if (type == WIDGET_DAC || type == WIDGET_ADC)
 		widget->pcm_caps = parameter_inherit(codec, nid, PARAMETER_PCM_CAPS,
-		                                     caps & WIDGET_HAS_OWN_PCM_CAPS);
+						     caps & WIDGET_HAS_OWN_PCM_CAPS);
 	if (caps & WIDGET_HAS_INPUT_AMP)
 		widget->input_amp_caps = parameter_inherit(codec, nid, PARAMETER_INPUT_AMP_CAPS,
-		                                           caps & WIDGET_HAS_OWN_AMP_CAPS);
+							   caps & WIDGET_HAS_OWN_AMP_CAPS);
 	if (caps & WIDGET_HAS_OUTPUT_AMP)
 		widget->output_amp_caps = parameter_inherit(codec, nid, PARAMETER_OUTPUT_AMP_CAPS,
-		                                            caps & WIDGET_HAS_OWN_AMP_CAPS);
+							    caps & WIDGET_HAS_OWN_AMP_CAPS);
 	if (type == WIDGET_PIN) {
 		widget->pin_caps = parameter_get(codec, nid, PARAMETER_PIN_CAPS);
 		widget->pin_config = codec_verb(codec, nid, VERB_GET_PIN_DEFAULT, 0);
@@ -83,7 +83,8 @@ static struct nid_range children_get(struct codec *codec, unsigned nid)
 	const uint32_t answer = parameter_get(codec, nid, PARAMETER_CHILDREN);
 
 	return (struct nid_range){ MAX(CHILDREN_FIRST(answer), ROOT_NID + 1),
-		                   MIN(CHILDREN_FIRST(answer) + CHILDREN_COUNT(answer), NID_COUNT) };
+				   MIN(CHILDREN_FIRST(answer) + CHILDREN_COUNT(answer),
+				       NID_COUNT) };
 }
 
 int codec_read(struct codec *codec)

@@ -10,9 +10,9 @@
 #include "boomer/pcm.h"
 #include "verbs.h"
 
-#define NID_COUNT       128
-#define CONNECTIONS_MAX 32
-#define ROUTE_HOPS_MAX  8
+#define NID_COUNT        128
+#define CONNECTIONS_MAX  32
+#define ROUTE_HOPS_MAX   8
 #define CODEC_ROUTES_MAX 8
 
 /* Sends a command and waits for its response. Returns 0 or a negative errno. */

@@ -27,7 +27,8 @@ bool reg_await(const volatile uint8_t *base, struct reg reg, uint32_t mask, uint
 	const int64_t deadline_ns = monotonic_ns() + REGISTER_TIMEOUT_NS;
 
 	for (;;) {
-		/* The time comes first, so that a thread that was held up still gets a last look. */
+		/* The time comes first, so that a thread that was held up still gets a last look.
+		 */
 		const bool is_late = monotonic_ns() > deadline_ns;
 
 		if ((reg_read(base, reg) & mask) == wanted)
@@ -179,8 +180,8 @@ static void interrupt_choose(struct controller *controller)
 		if (vfio_interrupt_use(vfio, kind) < 0)
 			continue;
 		reg_write(controller->registers, INTCTL, INTCTL_GIE | INTCTL_CIE | INTCTL_STREAMS);
-		command_post(controller,
-		             COMMAND(codec_address, ROOT_NID, VERB_GET_PARAMETER, PARAMETER_VENDOR));
+		command_post(controller, COMMAND(codec_address, ROOT_NID, VERB_GET_PARAMETER,
+						 PARAMETER_VENDOR));
 		if (interrupt_await(controller, INTERRUPT_TIMEOUT_MS))
 			return;
 		reg_write(controller->registers, INTCTL, 0);
@@ -206,13 +207,14 @@ int controller_start(struct controller *controller, struct card *card)
 	controller->output_streams = GCAP_OUTPUT_STREAMS(capabilities);
 
 	if (!link_reset(controller))
-		return log_failure(EIO, "%s does not come out of reset; power the machine off and on",
-		                   card->address);
+		return log_failure(EIO,
+				   "%s does not come out of reset; power the machine off and on",
+				   card->address);
 	if (!controller->codec_mask)
 		return log_failure(ENODEV,
-		                   "%s has no codec; turn on onboard audio in the firmware, "
-		                   "or name another card",
-		                   card->address);
+				   "%s has no codec; turn on onboard audio in the firmware, "
+				   "or name another card",
+				   card->address);
 	rings_start(controller);
 	interrupt_choose(controller);
 	return 0;

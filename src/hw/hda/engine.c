@@ -62,14 +62,15 @@ static int format_refuse(const struct hda_engine *engine, uint32_t pcm_caps)
 	for (unsigned i = 0; i < ARRAY_SIZE(rates); i++)
 		if (pcm_caps & 1U << i)
 			length += (size_t)snprintf(offer + length, sizeof(offer) - length, "%s%u",
-			                           length ? "|" : "rate=", rates[i].hz);
+						   length ? "|" : "rate=", rates[i].hz);
 	for (unsigned bits = 16, listed = 0; bits <= 32; bits += 8)
 		if (pcm_caps & PCM_CAPS_BITS(bits_code(bits)))
 			length += (size_t)snprintf(offer + length, sizeof(offer) - length, "%s%u",
-			                           listed++ ? "|" : ", bits=", bits);
-	return log_failure(EINVAL, "%s cannot run at rate=%u,bits=%u,channels=%u; choose from %s, channels=%u",
-	                   engine->card->address, engine->spec->rate_hz, engine->spec->bits,
-	                   engine->spec->channels, offer, CHANNELS);
+						   listed++ ? "|" : ", bits=", bits);
+	return log_failure(
+		EINVAL, "%s cannot run at rate=%u,bits=%u,channels=%u; choose from %s, channels=%u",
+		engine->card->address, engine->spec->rate_hz, engine->spec->bits,
+		engine->spec->channels, offer, CHANNELS);
 }
 
 static int format_settle(struct hda_engine *engine)
@@ -94,21 +95,24 @@ static int format_settle(struct hda_engine *engine)
 static int codec_failed(const struct hda_engine *engine)
 {
 	return log_failure(EIO, "%s: codec %u has stopped answering; restart boomerd to reset it",
-	                   engine->card->address, engine->codec->address);
+			   engine->card->address, engine->codec->address);
 }
 
 int hda_engine_init(struct hda_engine *engine, struct controller *controller, struct codec *codec,
-                    enum direction direction, const struct spec *spec)
+		    enum direction direction, const struct spec *spec)
 {
 	const unsigned index = direction == DIRECTION_PLAY ? controller->input_streams : 0;
 	int error;
 
-	*engine = (struct hda_engine){ .card = controller->card, .spec = spec, .codec = codec,
-		                       .direction = direction,
-		                       .registers = controller->registers + SD_BASE(index) };
+	*engine = (struct hda_engine){ .card = controller->card,
+				       .spec = spec,
+				       .codec = codec,
+				       .direction = direction,
+				       .registers = controller->registers + SD_BASE(index) };
 	error = format_settle(engine);
 	if (!error)
-		error = vfio_map_dma(&controller->card->vfio, BDL_BYTES + RING_MAX_BYTES, &engine->dma);
+		error = vfio_map_dma(&controller->card->vfio, BDL_BYTES + RING_MAX_BYTES,
+				     &engine->dma);
 	if (!error && codec_enable(codec, direction) < 0)
 		error = codec_failed(engine);
 	return error;
@@ -122,7 +126,8 @@ void hda_engine_acknowledge(struct hda_engine *engine)
 	if (status & ~SD_STS_COMPLETION && !engine->has_complained) {
 		engine->has_complained = true;
 		log_warning("%s: the card could not reach its memory%s; see dmesg for IOMMU faults",
-		            engine->card->address, status & SD_STS_DESCRIPTOR_ERROR ? "" : " in time");
+			    engine->card->address,
+			    status & SD_STS_DESCRIPTOR_ERROR ? "" : " in time");
 	}
 }
 
@@ -148,7 +153,8 @@ static void descriptor_program(const struct hda_engine *engine, unsigned tag, un
 
 	for (uint32_t i = 0; i < pieces; i++)
 		bdl[i] = (struct bdl_entry){
-			.bus_address = htole64(engine->dma.bus_address + BDL_BYTES + i * PIECE_BYTES),
+			.bus_address =
+				htole64(engine->dma.bus_address + BDL_BYTES + i * PIECE_BYTES),
 			.bytes = htole32(PIECE_BYTES),
 		};
 	reg_write(registers, SD_BDPL, engine->dma.bus_address);
@@ -165,20 +171,20 @@ static int engine_open(void *context, unsigned first_rate_hz, struct engine_setu
 	struct hda_engine *engine = context;
 	const uint32_t pcm_caps = codec_pcm_caps(engine->codec, engine->direction);
 	const struct rate *followed =
-	        engine->spec->follows_rate ? rate_find(pcm_caps, first_rate_hz) : NULL;
+		engine->spec->follows_rate ? rate_find(pcm_caps, first_rate_hz) : NULL;
 	const struct rate *rate = followed ? followed : rate_find(pcm_caps, engine->rate_hz);
 	const unsigned format =
-	        rate->format | FORMAT_BITS(bits_code(engine->bits)) | FORMAT_CHANNELS(CHANNELS);
+		rate->format | FORMAT_BITS(bits_code(engine->bits)) | FORMAT_CHANNELS(CHANNELS);
 	const unsigned tag = 1 + engine->direction;
 	const bool is_emulated = engine->card->is_emulated;
 
 	/* Samples of 24 bits travel in the high end of 32. */
 	engine->format = (struct pcm_format){ engine->bits == 16 ? SAMPLE_S16_LE : SAMPLE_S32_LE,
-		                              rate->hz, CHANNELS };
+					      rate->hz, CHANNELS };
 	engine->has_complained = false;
 	if (!descriptor_reset(engine->registers))
 		return log_failure(EIO, "%s: a stream does not come out of reset; restart boomerd",
-		                   engine->card->address);
+				   engine->card->address);
 	descriptor_program(engine, tag, format);
 	engine->codec->error = 0;
 	if (codec_set_stream(engine->codec, engine->direction, tag, format) < 0)
@@ -189,7 +195,7 @@ static int engine_open(void *context, unsigned first_rate_hz, struct engine_setu
 		.ring = (uint8_t *)engine->dma.memory + BDL_BYTES,
 		.ring_frames = RING_FRAMES,
 		.lead_frames = is_emulated ? (unsigned)ns_to_frames(EMULATED_LEAD_NS, rate->hz)
-		                           : 4 * FIFO_FRAMES,
+					   : 4 * FIFO_FRAMES,
 		.fifo_frames = is_emulated ? EMULATED_FIFO_FRAMES : FIFO_FRAMES / 2,
 	};
 	return 0;
@@ -222,9 +228,11 @@ static void engine_stop(void *context)
 static uint64_t engine_count(void *context, int64_t now_ns)
 {
 	struct hda_engine *engine = context;
-	const uint64_t position = reg_read(engine->registers, SD_LPIB) / pcm_frame_bytes(&engine->format);
+	const uint64_t position =
+		reg_read(engine->registers, SD_LPIB) / pcm_frame_bytes(&engine->format);
 	const uint64_t step_frames = (position - engine->moved_frames) % RING_FRAMES;
-	const uint64_t due_frames = ns_to_frames(now_ns - engine->moved_at_ns, engine->format.rate_hz);
+	const uint64_t due_frames =
+		ns_to_frames(now_ns - engine->moved_at_ns, engine->format.rate_hz);
 
 	/* A card that is gone reads as all ones, and a small step back looks like almost a lap. */
 	if (position <= RING_FRAMES && step_frames <= due_frames + RING_FRAMES / 2) {

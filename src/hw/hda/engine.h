@@ -26,7 +26,7 @@ extern const struct engine_ops hda_engine_ops;
 
 /* Settles the format and enables the codec's routes. Event thread, like the next. */
 int hda_engine_init(struct hda_engine *engine, struct controller *controller, struct codec *codec,
-                    enum direction direction, const struct spec *spec);
+		    enum direction direction, const struct spec *spec);
 /* Clears and reports the descriptor's errors. */
 void hda_engine_acknowledge(struct hda_engine *engine);
 

@@ -42,7 +42,7 @@ static int codec_adopt(struct hda *hda, unsigned address, const struct spec *spe
 {
 	struct controller *controller = &hda->controller;
 	const unsigned descriptors[DIRECTION_COUNT] = { controller->output_streams,
-		                                        controller->input_streams };
+							controller->input_streams };
 	struct codec *codec = hda->codecs[address] = calloc(1, sizeof(*codec));
 	int error = 0;
 
@@ -52,15 +52,16 @@ static int codec_adopt(struct hda *hda, unsigned address, const struct spec *spe
 	codec->context = controller;
 	codec->address = address;
 	if (codec_read(codec) < 0) {
-		log_warning("%s: codec %u does not answer, and is skipped", hda->card->address, address);
+		log_warning("%s: codec %u does not answer, and is skipped", hda->card->address,
+			    address);
 		return 0;
 	}
 	codec_find_routes(codec);
 	for (enum direction direction = 0; !error && direction < DIRECTION_COUNT; direction++)
 		if (!hda->engines[direction].codec && codec->route_counts[direction] > 0 &&
 		    descriptors[direction] > 0)
-			error = hda_engine_init(&hda->engines[direction], controller, codec, direction,
-			                        spec);
+			error = hda_engine_init(&hda->engines[direction], controller, codec,
+						direction, spec);
 	return error;
 }
 
@@ -71,22 +72,24 @@ static int hda_describe(struct hda *hda, const struct spec *spec, struct device_
 	const struct card *card = hda->card;
 	const struct hda_engine *first;
 
-	*desc = (struct device_desc){ .quality = spec->quality, .ops = &ops, .driver = hda,
-		                      .cue_fd = card->vfio.interrupt_fd };
+	*desc = (struct device_desc){ .quality = spec->quality,
+				      .ops = &ops,
+				      .driver = hda,
+				      .cue_fd = card->vfio.interrupt_fd };
 	for (enum direction direction = 0; direction < DIRECTION_COUNT; direction++)
 		if (hda->engines[direction].codec)
 			desc->engines[desc->engine_count++] =
-			        (struct engine_desc){ direction, spec->follows_rate, &hda_engine_ops,
-				                      &hda->engines[direction] };
+				(struct engine_desc){ direction, spec->follows_rate,
+						      &hda_engine_ops, &hda->engines[direction] };
 	if (desc->engine_count == 0)
 		return log_failure(ENODEV,
-		                   "%s has no analogue output or input, and HDMI cannot be driven "
-		                   "through VFIO; name another card",
-		                   card->address);
+				   "%s has no analogue output or input, and HDMI cannot be driven "
+				   "through VFIO; name another card",
+				   card->address);
 	first = desc->engines[0].engine;
-	snprintf(desc->description, sizeof(desc->description), "pci:%s, HDA %04x:%04x, codec %08x, %s",
-	         card->address, card->vendor_id, card->device_id, first->codec->vendor,
-	         interrupts[card->vfio.interrupt]);
+	snprintf(desc->description, sizeof(desc->description),
+		 "pci:%s, HDA %04x:%04x, codec %08x, %s", card->address, card->vendor_id,
+		 card->device_id, first->codec->vendor, interrupts[card->vfio.interrupt]);
 	return 0;
 }
 

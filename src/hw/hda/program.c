@@ -30,7 +30,7 @@ static void group_power_up(struct codec *codec)
 static void amp_open(struct codec *codec, unsigned nid, unsigned which, uint32_t caps)
 {
 	codec_verb(codec, nid, VERB_SET_AMP,
-	           which | AMP_SET_BOTH_SIDES | MIN(AMP_UNITY_STEP(caps), AMP_TOP_STEP(caps)));
+		   which | AMP_SET_BOTH_SIDES | MIN(AMP_UNITY_STEP(caps), AMP_TOP_STEP(caps)));
 }
 
 /* A mixer adds all its inputs, and firmware may have left some of them open. */
@@ -44,7 +44,7 @@ static void hop_prepare(struct codec *codec, unsigned nid)
 		return;
 	for (unsigned i = 0; i < MIN(widget->source_count, AMP_INDEX_COUNT); i++)
 		codec_verb(codec, nid, VERB_SET_AMP,
-		           AMP_SET_INPUT | AMP_SET_BOTH_SIDES | AMP_SET_INDEX(i) | AMP_SET_MUTE);
+			   AMP_SET_INPUT | AMP_SET_BOTH_SIDES | AMP_SET_INDEX(i) | AMP_SET_MUTE);
 }
 
 static void hop_open(struct codec *codec, struct hop hop, enum direction direction)
@@ -57,9 +57,10 @@ static void hop_open(struct codec *codec, struct hop hop, enum direction directi
 
 	if (widget->source_count > 1 && type != WIDGET_MIXER && !is_input_pin)
 		codec_verb(codec, hop.nid, VERB_SET_CONNECTION, hop.source_index);
-	if (widget->caps & WIDGET_HAS_INPUT_AMP && !is_output_pin && hop.source_index < AMP_INDEX_COUNT)
+	if (widget->caps & WIDGET_HAS_INPUT_AMP && !is_output_pin &&
+	    hop.source_index < AMP_INDEX_COUNT)
 		amp_open(codec, hop.nid, AMP_SET_INPUT | AMP_SET_INDEX((unsigned)hop.source_index),
-		         widget->input_amp_caps);
+			 widget->input_amp_caps);
 	if (widget->caps & WIDGET_HAS_OUTPUT_AMP && !is_input_pin)
 		amp_open(codec, hop.nid, AMP_SET_OUTPUT, widget->output_amp_caps);
 }
@@ -122,6 +123,7 @@ uint32_t codec_pcm_caps(const struct codec *codec, enum direction direction)
 	uint32_t caps = UINT32_MAX;
 
 	for (unsigned i = 0; i < routes_in_use(codec, direction); i++)
-		caps &= codec->widgets[route_converter(&codec->routes[direction][i], direction)].pcm_caps;
+		caps &= codec->widgets[route_converter(&codec->routes[direction][i], direction)]
+				.pcm_caps;
 	return caps;
 }

@@ -15,7 +15,7 @@ static bool widget_is(const struct widget *widget, enum widget_type type)
 
 /* Breadth first, against the flow of sound. Only mixers and selectors pass sound on. */
 static bool route_find(const struct codec *codec, unsigned sink_nid, unsigned goal_nid,
-                       const bool is_barred[NID_COUNT], struct codec_route *found)
+		       const bool is_barred[NID_COUNT], struct codec_route *found)
 {
 	struct codec_route queue[NID_COUNT] = { { 1, { { (uint8_t)sink_nid } } } };
 	bool is_seen[NID_COUNT] = { false };
@@ -56,7 +56,8 @@ static bool pin_is_front(const struct codec *codec, uint32_t config)
 {
 	if (PIN_DEVICE(config) != PIN_LINE_OUT || PIN_ASSOCIATION(config) == PIN_ASSOCIATION_ALONE)
 		return true;
-	for (const struct widget *other = codec->widgets; other < codec->widgets + NID_COUNT; other++)
+	for (const struct widget *other = codec->widgets; other < codec->widgets + NID_COUNT;
+	     other++)
 		if (pin_is_wired(other, PIN_CAN_OUTPUT, PIN_LINE_OUT) &&
 		    PIN_ASSOCIATION(other->pin_config) == PIN_ASSOCIATION(config) &&
 		    PIN_SEQUENCE(other->pin_config) < PIN_SEQUENCE(config))
@@ -75,11 +76,11 @@ static void outputs_find(struct codec *codec)
 			if (pin_is_wired(&codec->widgets[nid], PIN_CAN_OUTPUT, devices[i]) &&
 			    pin_is_front(codec, codec->widgets[nid].pin_config))
 				*count += route_find(codec, nid, ANY_DAC, nothing_barred,
-				                     &codec->routes[DIRECTION_PLAY][*count]);
+						     &codec->routes[DIRECTION_PLAY][*count]);
 }
 
 static bool input_find(const struct codec *codec, unsigned pin_nid, const bool is_barred[NID_COUNT],
-                       struct codec_route *found)
+		       struct codec_route *found)
 {
 	for (unsigned nid = 0; nid < NID_COUNT; nid++)
 		if (widget_is(&codec->widgets[nid], WIDGET_ADC) &&
@@ -94,13 +95,14 @@ static void inputs_find(struct codec *codec)
 	static const struct {
 		enum pin_device device;
 		bool is_built_in;
-	} ranks[] = { { PIN_MIC, true }, { PIN_MIC, false },  { PIN_LINE_IN, false },
+	} ranks[] = { { PIN_MIC, true },     { PIN_MIC, false }, { PIN_LINE_IN, false },
 		      { PIN_LINE_IN, true }, { PIN_AUX, false }, { PIN_AUX, true },
-		      { PIN_CD, true },  { PIN_CD, false } };
+		      { PIN_CD, true },      { PIN_CD, false } };
 	unsigned *count = &codec->route_counts[DIRECTION_RECORD];
 	bool is_barred[NID_COUNT] = { false };
 
-	/* An input that shared a widget with an output would be heard, and a microphone would howl. */
+	/* An input that shared a widget with an output would be heard, and a microphone would howl.
+	 */
 	for (unsigned i = 0; i < codec->route_counts[DIRECTION_PLAY]; i++)
 		for (unsigned hop = 0; hop < codec->routes[DIRECTION_PLAY][i].length; hop++)
 			is_barred[codec->routes[DIRECTION_PLAY][i].hops[hop].nid] = true;
@@ -113,7 +115,7 @@ static void inputs_find(struct codec *codec)
 			if (pin_is_wired(pin, PIN_CAN_INPUT, ranks[i].device) &&
 			    is_built_in == ranks[i].is_built_in)
 				*count += input_find(codec, nid, is_barred,
-				                     &codec->routes[DIRECTION_RECORD][*count]);
+						     &codec->routes[DIRECTION_RECORD][*count]);
 		}
 	}
 }

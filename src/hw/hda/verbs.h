@@ -38,8 +38,8 @@ enum parameter {
 };
 
 #define CHILDREN_FIRST(answer) ((answer) >> 16 & 0xffU)
-#define CHILDREN_COUNT(answer) ((answer) & 0xffU)
-#define GROUP_TYPE(answer)     ((answer) & 0xffU)
+#define CHILDREN_COUNT(answer) ((answer)&0xffU)
+#define GROUP_TYPE(answer)     ((answer)&0xffU)
 #define GROUP_TYPE_AUDIO       1
 
 enum widget_type {
@@ -59,7 +59,7 @@ enum widget_type {
 #define WIDGET_IS_DIGITAL       0x200U
 #define WIDGET_HAS_POWER        0x400U
 
-#define CONNECTION_COUNT(answer) ((answer) & 0x7fU)
+#define CONNECTION_COUNT(answer) ((answer)&0x7fU)
 #define CONNECTIONS_ARE_LONG     0x80U
 
 #define PIN_CAN_HEADPHONES 0x00008U
@@ -80,7 +80,7 @@ enum widget_type {
 #define PIN_WIRING(config)      ((config) >> 30)
 #define PIN_DEVICE(config)      ((enum pin_device)((config) >> 20 & 0xfU))
 #define PIN_ASSOCIATION(config) ((config) >> 4 & 0xfU)
-#define PIN_SEQUENCE(config)    ((config) & 0xfU)
+#define PIN_SEQUENCE(config)    ((config)&0xfU)
 #define PIN_WIRING_NONE         1
 #define PIN_WIRING_BUILT_IN     2
 #define PIN_ASSOCIATION_ALONE   15
@@ -95,7 +95,7 @@ enum pin_device {
 	PIN_MIC = 0xa,
 };
 
-#define AMP_UNITY_STEP(caps) ((caps) & 0x7fU)
+#define AMP_UNITY_STEP(caps) ((caps)&0x7fU)
 #define AMP_TOP_STEP(caps)   ((caps) >> 8 & 0x7fU)
 #define AMP_SET_OUTPUT       0x8000U
 #define AMP_SET_INPUT        0x4000U

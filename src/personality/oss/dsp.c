@@ -57,7 +57,7 @@ static int half_wake(struct dsp_half *half)
 }
 
 static int transfer_result(struct dsp *dsp, const struct dsp_half *half,
-                           const struct request *request)
+			   const struct request *request)
 {
 	/* The file's flag now shows it, so from here on fcntl() can clear it, as on Linux. */
 	if (request->flags & O_NONBLOCK)
@@ -78,8 +78,9 @@ static int dsp_write(void *file, struct request *request)
 
 	if (error)
 		return error;
-	request->done_bytes += stream_write(play->stream, (char *)request->data + request->done_bytes,
-	                                    request->bytes - request->done_bytes);
+	request->done_bytes +=
+		stream_write(play->stream, (char *)request->data + request->done_bytes,
+			     request->bytes - request->done_bytes);
 	return transfer_result(dsp, play, request);
 }
 
@@ -91,8 +92,9 @@ static int dsp_read(void *file, struct request *request)
 
 	if (error)
 		return error;
-	request->done_bytes += stream_read(record->stream, (char *)request->data + request->done_bytes,
-	                                   request->bytes - request->done_bytes);
+	request->done_bytes +=
+		stream_read(record->stream, (char *)request->data + request->done_bytes,
+			    request->bytes - request->done_bytes);
 	return transfer_result(dsp, record, request);
 }
 
@@ -114,7 +116,8 @@ static unsigned dsp_poll(void *file, unsigned events)
 		ready |= POLLOUT;
 	if (record->stream && events & POLLIN && half_wake(record) < 0)
 		ready |= POLLERR;
-	if (record->stream && stream_queued_bytes(record->stream) >= record->geometry.fragment_bytes)
+	if (record->stream &&
+	    stream_queued_bytes(record->stream) >= record->geometry.fragment_bytes)
 		ready |= POLLIN;
 	return ready;
 }
@@ -135,7 +138,7 @@ int dsp_drain(void *file, struct request *request)
 static const struct ioctl *dsp_ioctl_find(unsigned number)
 {
 	static const struct ioctl *const tables[] = { dsp_format_ioctls, dsp_flow_ioctls,
-		                                      dsp_level_ioctls };
+						      dsp_level_ioctls };
 
 	for (size_t i = 0; i < ARRAY_SIZE(tables); i++)
 		for (const struct ioctl *ioctl = tables[i]; ioctl->handle; ioctl++)

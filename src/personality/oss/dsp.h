@@ -20,7 +20,8 @@ struct dsp_settings {
 struct dsp_geometry {
 	size_t fragment_bytes;
 	size_t total_bytes; /* whole fragments */
-	size_t slack_bytes; /* more that writes may use, where the total is too little to play from */
+	size_t slack_bytes; /* more that writes may use, where the total is too little to play from
+			     */
 };
 
 struct dsp_half {
@@ -43,7 +44,7 @@ size_t dsp_room_bytes(const struct dsp_half *play);
 
 /* dsp_format.c */
 struct stream_params dsp_plan(const struct dsp_settings *settings, enum direction direction,
-                              struct dsp_geometry *geometry);
+			      struct dsp_geometry *geometry);
 extern const struct ioctl dsp_format_ioctls[];
 
 /* dsp_flow.c */

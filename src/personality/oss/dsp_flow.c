@@ -62,7 +62,8 @@ static int trigger_set(void *file, struct request *request)
 		half->is_held = !(request_int(request) & trigger_bits[direction]);
 		if (half->is_held)
 			stream_pause(half->stream);
-		else if (direction == DIRECTION_RECORD || stream_position(half->stream).client_bytes)
+		else if (direction == DIRECTION_RECORD ||
+			 stream_position(half->stream).client_bytes)
 			error = stream_start(half->stream);
 	}
 	return error;
@@ -76,7 +77,8 @@ static int space_get(struct dsp *dsp, enum direction direction, audio_buf_info *
 
 	if (!half->stream)
 		return -EINVAL;
-	bytes = direction == DIRECTION_PLAY ? dsp_room_bytes(half) : stream_queued_bytes(half->stream);
+	bytes = direction == DIRECTION_PLAY ? dsp_room_bytes(half)
+					    : stream_queued_bytes(half->stream);
 	bytes = MIN(bytes, geometry->total_bytes);
 	*space = (audio_buf_info){
 		.fragments = (int)(bytes / geometry->fragment_bytes),
@@ -107,7 +109,7 @@ static int pointer_get(struct dsp *dsp, enum direction direction, count_info *po
 		return -EINVAL;
 	position = stream_position(half->stream);
 	bytes = (direction == DIRECTION_PLAY ? position.heard_frames : position.mixer_frames) *
-	        pcm_frame_bytes(&dsp->settings.format);
+		pcm_frame_bytes(&dsp->settings.format);
 	fragments = bytes / half->geometry.fragment_bytes;
 	*pointer = (count_info){
 		.bytes = (int)(bytes & INT_MAX),
@@ -138,8 +140,8 @@ static int delay_get(void *file, struct request *request)
 	if (!stream)
 		return -EINVAL;
 	position = stream_position(stream);
-	return request_return_int(request,
-	                          (int)(position.client_bytes - position.heard_frames * frame_bytes));
+	return request_return_int(
+		request, (int)(position.client_bytes - position.heard_frames * frame_bytes));
 }
 
 static bool dsp_can_duplex(const struct dsp *dsp)

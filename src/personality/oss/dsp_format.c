@@ -51,7 +51,7 @@ static size_t format_bytes_in(const struct pcm_format *format, int64_t ns)
 
 /* Sizes are powers of two even where frames are not: programs mask with them. */
 static struct dsp_geometry geometry_plan(const struct dsp_settings *settings,
-                                         enum direction direction)
+					 enum direction direction)
 {
 	const struct pcm_format *format = &settings->format;
 	const size_t playable_bytes = format_bytes_in(format, TOTAL_PLAYABLE_NS);
@@ -68,14 +68,14 @@ static struct dsp_geometry geometry_plan(const struct dsp_settings *settings,
 	count = total_bytes / fragment_bytes;
 	if (settings->fragment_count)
 		count = MIN(settings->fragment_count,
-		            MAX(total_bytes, TOTAL_ALLOWED_BYTES) / fragment_bytes);
+			    MAX(total_bytes, TOTAL_ALLOWED_BYTES) / fragment_bytes);
 	total_bytes = MAX(count, FRAGMENT_COUNT_MIN) * fragment_bytes;
 	return (struct dsp_geometry){ fragment_bytes, total_bytes,
-		                      playable_bytes - MIN(playable_bytes, total_bytes) };
+				      playable_bytes - MIN(playable_bytes, total_bytes) };
 }
 
 struct stream_params dsp_plan(const struct dsp_settings *settings, enum direction direction,
-                              struct dsp_geometry *geometry)
+			      struct dsp_geometry *geometry)
 {
 	const size_t reserved_bytes = format_bytes_in(&settings->format, TOTAL_RESERVED_NS);
 	size_t total_bytes;
@@ -90,7 +90,8 @@ struct stream_params dsp_plan(const struct dsp_settings *settings, enum directio
 		.format = settings->format,
 		.buffer_bytes = total_bytes + geometry->slack_bytes,
 		.start_bytes = geometry->fragment_bytes,
-		.unheard_bytes = MIN(total_bytes / 2, total_bytes - MIN(total_bytes, reserved_bytes)),
+		.unheard_bytes =
+			MIN(total_bytes / 2, total_bytes - MIN(total_bytes, reserved_bytes)),
 	};
 }
 
@@ -101,7 +102,7 @@ static bool settings_equal(const struct dsp_settings *a, const struct dsp_settin
 }
 
 static int half_configure(struct dsp *dsp, enum direction direction,
-                          const struct dsp_settings *settings)
+			  const struct dsp_settings *settings)
 {
 	struct dsp_half *half = &dsp->halves[direction];
 	struct dsp_geometry geometry;
@@ -153,7 +154,8 @@ static int rate_set(void *file, struct request *request)
 	int error;
 
 	if (wanted)
-		settings.format.rate_hz = (unsigned)CLAMP(wanted, (int)RATE_MIN_HZ, (int)RATE_MAX_HZ);
+		settings.format.rate_hz =
+			(unsigned)CLAMP(wanted, (int)RATE_MIN_HZ, (int)RATE_MAX_HZ);
 	error = settings_apply(dsp, &settings);
 	return error ? error : rate_get(dsp, request);
 }
@@ -240,8 +242,8 @@ static int fragment_size_get(void *file, struct request *request)
 {
 	const struct dsp *dsp = file;
 
-	return request_return_int(request,
-	                          (int)geometry_plan(&dsp->settings, DIRECTION_PLAY).fragment_bytes);
+	return request_return_int(
+		request, (int)geometry_plan(&dsp->settings, DIRECTION_PLAY).fragment_bytes);
 }
 
 const struct ioctl dsp_format_ioctls[] = {

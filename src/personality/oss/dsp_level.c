@@ -10,7 +10,8 @@ static int level_get(const struct dsp *dsp, enum direction direction, struct req
 
 	if (!stream)
 		return -EINVAL;
-	return request_return_int(request, stream_levels(stream)[0] | stream_levels(stream)[1] << 8);
+	return request_return_int(request,
+				  stream_levels(stream)[0] | stream_levels(stream)[1] << 8);
 }
 
 static int level_set(struct dsp *dsp, enum direction direction, struct request *request)
