@@ -1,0 +1,200 @@
+#include <errno.h>
+
+#include "hw/hda/codec.h"
+#include "unit.h"
+
+#define CAPS(type, flags) ((uint32_t)(type) << 20 | (flags))
+#define AMPS              (WIDGET_HAS_INPUT_AMP | WIDGET_HAS_OUTPUT_AMP)
+#define WIRED(wiring, device, association, sequence)                                               \
+	((uint32_t)(wiring) << 30 | (device) << 20 | (association) << 4 | (sequence))
+#define AMP_CAPS 0x80023f30U /* it mutes; steps of 0.75 dB; the top is 0x3f, and 0 dB is 0x30 */
+
+enum { GROUP = 1, DAC, DIGITAL_DAC, ADC, MIXER, SELECTOR, SPEAKER, HEADPHONES, FRONT, REAR, UNWIRED,
+       LINE_IN, MIC, NID_END };
+
+/* A laptop's codec, with a few of the traps that real ones have. */
+static const struct {
+	uint32_t caps, pin_caps, pin_config;
+	unsigned source_count;
+	uint8_t sources[4];
+} widgets[NID_END] = {
+	[DAC] = { CAPS(WIDGET_DAC, WIDGET_HAS_OUTPUT_AMP) },
+	[DIGITAL_DAC] = { CAPS(WIDGET_DAC, WIDGET_IS_DIGITAL) },
+	[ADC] = { CAPS(WIDGET_ADC, WIDGET_HAS_INPUT_AMP), 0, 0, 2, { MIXER, SELECTOR } },
+	[MIXER] = { CAPS(WIDGET_MIXER, WIDGET_HAS_INPUT_AMP), 0, 0, 2, { MIC, DAC } },
+	[SELECTOR] = { CAPS(WIDGET_SELECTOR, 0), 0, 0, 2, { UNWIRED, 0x80 | MIC } },
+	[SPEAKER] = { CAPS(WIDGET_PIN, AMPS), PIN_CAN_OUTPUT | PIN_HAS_EAPD,
+	              WIRED(2, PIN_SPEAKER, 1, 0), 2, { DIGITAL_DAC, MIXER } },
+	[HEADPHONES] = { CAPS(WIDGET_PIN, AMPS), PIN_CAN_OUTPUT | PIN_CAN_HEADPHONES,
+	                 WIRED(0, PIN_HEADPHONES, 2, 0), 1, { MIXER } },
+	[FRONT] = { CAPS(WIDGET_PIN, 0), PIN_CAN_OUTPUT, WIRED(0, PIN_LINE_OUT, 3, 0), 1, { DAC } },
+	[REAR] = { CAPS(WIDGET_PIN, 0), PIN_CAN_OUTPUT, WIRED(0, PIN_LINE_OUT, 3, 2), 1, { DAC } },
+	[UNWIRED] = { CAPS(WIDGET_PIN, 0), PIN_CAN_OUTPUT, WIRED(1, PIN_SPEAKER, 4, 0), 1, { DAC } },
+	[LINE_IN] = { CAPS(WIDGET_PIN, 0), PIN_CAN_INPUT, WIRED(0, PIN_LINE_IN, 5, 0) },
+	[MIC] = { CAPS(WIDGET_PIN, 0), PIN_CAN_INPUT | PIN_CAN_BIAS_80, WIRED(2, PIN_MIC, 6, 0) },
+};
+
+static struct codec codec;
+static uint32_t sent[4096];
+static size_t sent_count;
+
+static uint32_t parameter_answer(unsigned nid, enum parameter parameter)
+{
+	const uint32_t answers[] = {
+		[PARAMETER_CHILDREN] = nid == ROOT_NID ? GROUP << 16 | 1 : DAC << 16 | (NID_END - DAC),
+		[PARAMETER_GROUP_TYPE] = GROUP_TYPE_AUDIO,
+		[PARAMETER_WIDGET_CAPS] =
+		        widgets[nid].caps | (widgets[nid].source_count ? WIDGET_HAS_CONNECTIONS : 0),
+		[PARAMETER_PIN_CAPS] = widgets[nid].pin_caps,
+		[PARAMETER_CONNECTION_COUNT] = widgets[nid].source_count,
+		[PARAMETER_INPUT_AMP_CAPS] = AMP_CAPS,
+		[PARAMETER_OUTPUT_AMP_CAPS] = AMP_CAPS,
+	};
+
+	return answers[parameter];
+}
+
+static int laptop_send(void *context, uint32_t command, uint32_t *response)
+{
+	const unsigned nid = command >> 20 & 0xff, verb = command >> 8 & 0xfff;
+	const uint8_t *sources = widgets[nid].sources;
+
+	assert_true(sent_count < ARRAY_SIZE(sent));
+	sent[sent_count++] = command;
+	*response = 0;
+	if (verb == VERB_GET_PARAMETER)
+		*response = parameter_answer(nid, command & 0xff);
+	else if (verb == VERB_GET_PIN_DEFAULT)
+		*response = widgets[nid].pin_config;
+	else if (verb == VERB_GET_CONNECTIONS)
+		*response = sources[0] | sources[1] << 8;
+	return 0;
+}
+
+static int laptop_setup(void **state)
+{
+	codec = (struct codec){ .send = laptop_send };
+	sent_count = 0;
+	assert_int_equal(codec_read(&codec), 0);
+	codec_find_routes(&codec);
+	return 0;
+}
+
+static void route_check(enum direction direction, unsigned index, const uint8_t *nids)
+{
+	const struct codec_route *route = &codec.routes[direction][index];
+
+	for (unsigned i = 0; i < route->length; i++)
+		assert_int_equal(route->hops[i].nid, nids[i]);
+	assert_int_equal(nids[route->length], 0);
+}
+
+static bool was_sent(unsigned nid, enum verb verb, unsigned payload)
+{
+	for (size_t i = 0; i < sent_count; i++)
+		if (sent[i] == COMMAND(0, nid, verb, payload))
+			return true;
+	return false;
+}
+
+static void wired_front_outputs_reach_an_analogue_dac(void **state)
+{
+	assert_int_equal(codec.route_counts[DIRECTION_PLAY], 3);
+	route_check(DIRECTION_PLAY, 0, (uint8_t[]){ SPEAKER, MIXER, DAC, 0 });
+	route_check(DIRECTION_PLAY, 1, (uint8_t[]){ HEADPHONES, MIXER, DAC, 0 });
+	route_check(DIRECTION_PLAY, 2, (uint8_t[]){ FRONT, DAC, 0 });
+}
+
+static void inputs_keep_clear_of_the_output_mixer(void **state)
+{
+	assert_int_equal(codec.route_counts[DIRECTION_RECORD], 2);
+	route_check(DIRECTION_RECORD, 0, (uint8_t[]){ ADC, SELECTOR, MIC, 0 });
+	route_check(DIRECTION_RECORD, 1, (uint8_t[]){ ADC, SELECTOR, LINE_IN, 0 });
+}
+
+static void enabling_opens_the_routes_at_0_db_and_nothing_else(void **state)
+{
+	const unsigned input = AMP_SET_INPUT | AMP_SET_BOTH_SIDES;
+
+	assert_int_equal(codec_enable(&codec, DIRECTION_PLAY), 0);
+	assert_int_equal(codec_enable(&codec, DIRECTION_RECORD), 0);
+	assert_true(was_sent(SPEAKER, VERB_SET_CONNECTION, 1));
+	assert_true(was_sent(SPEAKER, VERB_SET_EAPD, EAPD_AMPLIFIER_ON));
+	assert_true(was_sent(HEADPHONES, VERB_SET_PIN_CONTROL, 0xc0));
+	assert_true(was_sent(MIXER, VERB_SET_AMP, input | AMP_SET_INDEX(1) | 0x30));
+	assert_true(was_sent(MIXER, VERB_SET_AMP, input | AMP_SET_INDEX(0) | AMP_SET_MUTE));
+	assert_false(was_sent(MIXER, VERB_SET_AMP, input | AMP_SET_INDEX(0) | 0x30));
+	assert_false(was_sent(REAR, VERB_SET_PIN_CONTROL, PIN_CONTROL_OUTPUT));
+	assert_true(was_sent(SELECTOR, VERB_SET_CONNECTION, 2));
+	assert_true(was_sent(MIC, VERB_SET_PIN_CONTROL, 0x24));
+}
+
+/* Random answers, shaped just enough that the walk goes somewhere. */
+static int babbler_send(void *seed, uint32_t command, uint32_t *response)
+{
+	const unsigned question = command & 0xfffff;
+
+	*response = random_next(seed);
+	if (question == (VERB_GET_PARAMETER << 8 | PARAMETER_GROUP_TYPE))
+		*response = GROUP_TYPE_AUDIO;
+	else if (question == (VERB_GET_PARAMETER << 8 | PARAMETER_CHILDREN))
+		*response &= 0x300ff;
+	else if (question == (VERB_GET_PARAMETER << 8 | PARAMETER_WIDGET_CAPS))
+		*response = CAPS(*response % 5, *response & 0x5ff);
+	else if (question >> 8 == VERB_GET_POWER)
+		*response = 0;
+	return 0;
+}
+
+static void whatever_a_codec_says_its_routes_are_sound(void **state)
+{
+	unsigned routes = 0;
+
+	for (uint32_t round = 1; round <= 100; round++) {
+		uint32_t seed = round * 2654435761U;
+
+		codec = (struct codec){ .send = babbler_send, .context = &seed };
+		assert_int_equal(codec_read(&codec), 0);
+		codec_find_routes(&codec);
+		for (enum direction direction = 0; direction < DIRECTION_COUNT; direction++) {
+			for (unsigned i = 0; i < codec.route_counts[direction]; i++, routes++) {
+				const struct codec_route *route = &codec.routes[direction][i];
+
+				for (const struct hop *hop = route->hops;
+				     hop + 1 < route->hops + route->length; hop++)
+					assert_int_equal(codec.widgets[hop->nid].sources[hop->source_index],
+					                 hop[1].nid);
+			}
+			assert_int_equal(codec_enable(&codec, direction), 0);
+		}
+	}
+	assert_true(routes > 20);
+}
+
+static int mute_send(void *context, uint32_t command, uint32_t *response)
+{
+	sent_count++;
+	*response = UINT32_MAX;
+	return -ETIMEDOUT;
+}
+
+static void a_silent_codec_costs_one_timeout(void **state)
+{
+	codec = (struct codec){ .send = mute_send };
+	sent_count = 0;
+	assert_int_equal(codec_read(&codec), -ETIMEDOUT);
+	assert_int_equal(sent_count, 1);
+}
+
+int main(void)
+{
+	const struct CMUnitTest tests[] = {
+		cmocka_unit_test_setup(wired_front_outputs_reach_an_analogue_dac, laptop_setup),
+		cmocka_unit_test_setup(inputs_keep_clear_of_the_output_mixer, laptop_setup),
+		cmocka_unit_test_setup(enabling_opens_the_routes_at_0_db_and_nothing_else, laptop_setup),
+		cmocka_unit_test(whatever_a_codec_says_its_routes_are_sound),
+		cmocka_unit_test(a_silent_codec_costs_one_timeout),
+	};
+
+	return cmocka_run_group_tests(tests, NULL, NULL);
+}
