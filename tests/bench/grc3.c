@@ -23,7 +23,8 @@ static int64_t soxr_round(soxr_t soxr)
 	size_t made;
 
 	for (int block = 0; block < ROUND_BLOCKS; block++)
-		if (soxr_process(soxr, input, BLOCK_FRAMES, NULL, output, ARRAY_SIZE(output), &made))
+		if (soxr_process(soxr, input, BLOCK_FRAMES, NULL, output, ARRAY_SIZE(output),
+				 &made))
 			abort();
 	return monotonic_ns() - start_ns;
 }
@@ -56,7 +57,7 @@ static double time_ratio(const struct grc3_params *params)
 {
 	const soxr_quality_spec_t quality = soxr_quality_spec(SOXR_HQ, 0);
 	soxr_t soxr = soxr_create(params->in_rate_hz, params->out_rate_hz, CHANNELS, NULL, NULL,
-	                          &quality, NULL);
+				  &quality, NULL);
 	int64_t ours_ns = INT64_MAX, theirs_ns = INT64_MAX;
 	struct grc3 *grc3;
 
@@ -94,9 +95,13 @@ static void row_print(struct grc3_params params)
 
 int main(void)
 {
-	static const unsigned others[][2] = { { 48000, 44100 }, { 22050, 48000 }, { 8000, 48000 },
-		                              { 96000, 48000 }, { 44101, 48000 } };
-	const struct grc3_params headline = { 44100, 48000, CHANNELS, QUALITY_HIGH, grc3_isa_best() };
+	static const unsigned others[][2] = { { 48000, 44100 },
+					      { 22050, 48000 },
+					      { 8000, 48000 },
+					      { 96000, 48000 },
+					      { 44101, 48000 } };
+	const struct grc3_params headline = { 44100, 48000, CHANNELS, QUALITY_HIGH,
+					      grc3_isa_best() };
 
 	tone_fill(input[0], BLOCK_FRAMES * CHANNELS, 0.01, 0.5);
 	printf("%-20s %-8s %-9s %9s %10s %10s\n", "Rates", "Quality", "Kernel", "Noise", "Ripple",
@@ -105,10 +110,12 @@ int main(void)
 		row_print((struct grc3_params){ 44100, 48000, CHANNELS, QUALITY_HIGH, isa });
 	for (enum quality quality = 0; quality < QUALITY_COUNT; quality++)
 		if (quality != QUALITY_HIGH)
-			row_print((struct grc3_params){ 44100, 48000, CHANNELS, quality, headline.isa });
+			row_print((struct grc3_params){ 44100, 48000, CHANNELS, quality,
+							headline.isa });
 	for (size_t i = 0; i < ARRAY_SIZE(others); i++)
 		row_print((struct grc3_params){ others[i][0], others[i][1], CHANNELS, QUALITY_HIGH,
-			                        headline.isa });
-	printf("\nGRC3's time as a ratio to soxr HQ's, 44.1 to 48 kHz: %.2f\n", time_ratio(&headline));
+						headline.isa });
+	printf("\nGRC3's time as a ratio to soxr HQ's, 44.1 to 48 kHz: %.2f\n",
+	       time_ratio(&headline));
 	return 0;
 }

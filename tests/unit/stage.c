@@ -16,9 +16,9 @@ static int card_open(void *context, unsigned first_rate_hz, struct engine_setup 
 	assert_false(engine->is_open);
 	engine->is_open = true;
 	*setup = (struct engine_setup){ .format = { SAMPLE_NATIVE(SAMPLE_S16), STAGE_RATE_HZ, 2 },
-		                        .ring = engine->ring,
-		                        .ring_frames = STAGE_RING_FRAMES,
-		                        .fifo_frames = STAGE_FIFO_FRAMES };
+					.ring = engine->ring,
+					.ring_frames = STAGE_RING_FRAMES,
+					.fifo_frames = STAGE_FIFO_FRAMES };
 	return 0;
 }
 
@@ -70,7 +70,7 @@ static void card_destroy(void *driver)
 int stage_setup(void **state)
 {
 	static const struct engine_ops engine_ops = { card_open, card_close, card_start, card_stop,
-		                                      card_count };
+						      card_count };
 	static const struct device_ops ops = { .destroy = card_destroy };
 	const struct device_desc desc = {
 		.description = "stage",
@@ -78,7 +78,7 @@ int stage_setup(void **state)
 		.ops = &ops,
 		.engine_count = 2,
 		.engines = { { DIRECTION_PLAY, false, &engine_ops, &stage.play },
-		             { DIRECTION_RECORD, false, &engine_ops, &stage.record } },
+			     { DIRECTION_RECORD, false, &engine_ops, &stage.record } },
 	};
 
 	memset(&stage, 0, sizeof(stage));
@@ -137,7 +137,8 @@ const float *stage_played(unsigned channel, size_t first_frame, size_t frames)
 struct stream *stage_stream(enum direction direction, struct pcm_format format)
 {
 	const size_t frame_bytes = pcm_frame_bytes(&format);
-	const struct stream_params params = { format, frame_bytes * 2 * format.rate_hz, frame_bytes };
+	const struct stream_params params = { format, frame_bytes * 2 * format.rate_hz,
+					      frame_bytes };
 	struct stream *stream;
 
 	assert_int_equal(stream_open(stage.device, direction, &params, &stream), 0);

@@ -25,8 +25,8 @@ static void band_check(const struct grc3_params *params, int tones)
 
 		if (!(response.noise_db >= 130 && fabs(response.gain_db) <= 0.1))
 			fail_msg("%s, %u to %u Hz: a tone of %.0f Hz has gain %.3f, noise %.1f dB",
-			         grc3_isa_name(params->isa), params->in_rate_hz, params->out_rate_hz,
-			         tone_hz, response.gain_db, response.noise_db);
+				 grc3_isa_name(params->isa), params->in_rate_hz,
+				 params->out_rate_hz, tone_hz, response.gain_db, response.noise_db);
 	}
 }
 
@@ -47,7 +47,7 @@ static void random_ratios_are_as_clean(void **state)
 
 	for (int round = 0; round < 25; round++) {
 		const unsigned ratio[2] = { random_between(&seed, RATE_MIN_HZ, RATE_MAX_HZ),
-			                    random_between(&seed, RATE_MIN_HZ, RATE_MAX_HZ) };
+					    random_between(&seed, RATE_MIN_HZ, RATE_MAX_HZ) };
 		const struct grc3_params params = params_for(ratio, grc3_isa_best());
 
 		band_check(&params, 3);
@@ -56,17 +56,21 @@ static void random_ratios_are_as_clean(void **state)
 
 static void nothing_folds_into_the_band(void **state)
 {
-	static const unsigned downward[][2] = { { 96000, 48000 }, { 96000, 44100 }, { 48000, 8000 },
-		                                { 48000, 11127 }, { 192000, 44100 } };
+	static const unsigned downward[][2] = { { 96000, 48000 },
+						{ 96000, 44100 },
+						{ 48000, 8000 },
+						{ 48000, 11127 },
+						{ 192000, 44100 } };
 
 	for (size_t i = 0; i < ARRAY_SIZE(downward); i++) {
 		const struct grc3_params params = params_for(downward[i], grc3_isa_best());
 		const double first_hz = params.out_rate_hz * (1 - BAND_SHARE);
 
-		/* The first lobes past the band's mirror are the highest, so most tones go there. */
+		/* The first lobes past the band's mirror are the highest, so most tones go there.
+		 */
 		for (int step = 0; step < 40; step++) {
-			const double tone_hz =
-			        first_hz + (params.in_rate_hz / 2.0 - first_hz) * pow(step / 40.0, 3);
+			const double tone_hz = first_hz + (params.in_rate_hz / 2.0 - first_hz) *
+								  pow(step / 40.0, 3);
 			const struct tone_response response = tone_convert(&params, tone_hz);
 
 			assert_between(response.gain_db, -INFINITY, -130);
@@ -77,7 +81,7 @@ static void nothing_folds_into_the_band(void **state)
 
 /* The same noise every time, cut into pieces as `seed` has it. Returns the frames taken in. */
 static size_t noise_convert(const struct grc3_params *params, uint32_t seed,
-                            float result[][RUN_FRAMES])
+			    float result[][RUN_FRAMES])
 {
 	static struct block in, out;
 	uint32_t noise = 99;
@@ -86,13 +90,15 @@ static size_t noise_convert(const struct grc3_params *params, uint32_t seed,
 
 	assert_int_equal(grc3_create(params, &grc3), 0);
 	for (size_t done = 0, pulled; done < RUN_FRAMES; done += pulled) {
-		const size_t wanted = random_between(&seed, 1, MIN(BLOCK_FRAMES, RUN_FRAMES - done));
+		const size_t wanted =
+			random_between(&seed, 1, MIN(BLOCK_FRAMES, RUN_FRAMES - done));
 		const size_t frames = MIN(grc3_input_needed(grc3, wanted), BLOCK_FRAMES);
 		const size_t promised = grc3_output_ready(grc3, frames);
 
 		for (size_t i = 0; i < frames; i++)
 			for (unsigned channel = 0; channel < params->channels; channel++)
-				in.planes[channel][i] = (float)(int32_t)random_next(&noise) * 0x1p-31F;
+				in.planes[channel][i] =
+					(float)(int32_t)random_next(&noise) * 0x1p-31F;
 		grc3_feed(grc3, &in, frames);
 		fed += frames;
 		block_clear(&out, params->channels, wanted);
@@ -110,7 +116,8 @@ static void each_kernel_agrees_with_the_portable_one(void **state)
 	static float expected[3][RUN_FRAMES], seen[3][RUN_FRAMES];
 
 	for (size_t i = 0; i < ARRAY_SIZE(ratios) * QUALITY_COUNT; i++) {
-		struct grc3_params params = params_for(ratios[i / QUALITY_COUNT], GRC3_ISA_PORTABLE);
+		struct grc3_params params =
+			params_for(ratios[i / QUALITY_COUNT], GRC3_ISA_PORTABLE);
 
 		params.channels = 3;
 		params.quality = i % QUALITY_COUNT;
@@ -120,7 +127,8 @@ static void each_kernel_agrees_with_the_portable_one(void **state)
 				continue;
 			noise_convert(&params, 2, seen);
 			for (size_t n = 0; n < (size_t)3 * RUN_FRAMES; n++)
-				assert_between(seen[n % 3][n / 3] - expected[n % 3][n / 3], -1e-6, 1e-6);
+				assert_between(seen[n % 3][n / 3] - expected[n % 3][n / 3], -1e-6,
+					       1e-6);
 		}
 	}
 }
@@ -151,6 +159,7 @@ int main(void)
 
 	for (enum grc3_isa isa = 0; isa < GRC3_ISA_COUNT; isa++)
 		if (!grc3_isa_is_available(isa))
-			print_message("# this processor cannot test the %s kernel\n", grc3_isa_name(isa));
+			print_message("# no %s here: test_grc3_simulated runs that kernel\n",
+				      grc3_isa_name(isa));
 	return cmocka_run_group_tests(tests, NULL, NULL);
 }

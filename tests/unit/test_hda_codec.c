@@ -9,8 +9,22 @@
 	((uint32_t)(wiring) << 30 | (device) << 20 | (association) << 4 | (sequence))
 #define AMP_CAPS 0x80023f30U /* it mutes; steps of 0.75 dB; the top is 0x3f, and 0 dB is 0x30 */
 
-enum { GROUP = 1, DAC, DIGITAL_DAC, ADC, MIXER, SELECTOR, SPEAKER, HEADPHONES, FRONT, REAR, UNWIRED,
-       LINE_IN, MIC, NID_END };
+enum {
+	GROUP = 1,
+	DAC,
+	DIGITAL_DAC,
+	ADC,
+	MIXER,
+	SELECTOR,
+	SPEAKER,
+	HEADPHONES,
+	FRONT,
+	REAR,
+	UNWIRED,
+	LINE_IN,
+	MIC,
+	NID_END
+};
 
 /* A laptop's codec, with a few of the traps that real ones have. */
 static const struct {
@@ -23,13 +37,23 @@ static const struct {
 	[ADC] = { CAPS(WIDGET_ADC, WIDGET_HAS_INPUT_AMP), 0, 0, 2, { MIXER, SELECTOR } },
 	[MIXER] = { CAPS(WIDGET_MIXER, WIDGET_HAS_INPUT_AMP), 0, 0, 2, { MIC, DAC } },
 	[SELECTOR] = { CAPS(WIDGET_SELECTOR, 0), 0, 0, 2, { UNWIRED, 0x80 | MIC } },
-	[SPEAKER] = { CAPS(WIDGET_PIN, AMPS), PIN_CAN_OUTPUT | PIN_HAS_EAPD,
-	              WIRED(2, PIN_SPEAKER, 1, 0), 2, { DIGITAL_DAC, MIXER } },
-	[HEADPHONES] = { CAPS(WIDGET_PIN, AMPS), PIN_CAN_OUTPUT | PIN_CAN_HEADPHONES,
-	                 WIRED(0, PIN_HEADPHONES, 2, 0), 1, { MIXER } },
+	[SPEAKER] = { CAPS(WIDGET_PIN, AMPS),
+		      PIN_CAN_OUTPUT | PIN_HAS_EAPD,
+		      WIRED(2, PIN_SPEAKER, 1, 0),
+		      2,
+		      { DIGITAL_DAC, MIXER } },
+	[HEADPHONES] = { CAPS(WIDGET_PIN, AMPS),
+			 PIN_CAN_OUTPUT | PIN_CAN_HEADPHONES,
+			 WIRED(0, PIN_HEADPHONES, 2, 0),
+			 1,
+			 { MIXER } },
 	[FRONT] = { CAPS(WIDGET_PIN, 0), PIN_CAN_OUTPUT, WIRED(0, PIN_LINE_OUT, 3, 0), 1, { DAC } },
 	[REAR] = { CAPS(WIDGET_PIN, 0), PIN_CAN_OUTPUT, WIRED(0, PIN_LINE_OUT, 3, 2), 1, { DAC } },
-	[UNWIRED] = { CAPS(WIDGET_PIN, 0), PIN_CAN_OUTPUT, WIRED(1, PIN_SPEAKER, 4, 0), 1, { DAC } },
+	[UNWIRED] = { CAPS(WIDGET_PIN, 0),
+		      PIN_CAN_OUTPUT,
+		      WIRED(1, PIN_SPEAKER, 4, 0),
+		      1,
+		      { DAC } },
 	[LINE_IN] = { CAPS(WIDGET_PIN, 0), PIN_CAN_INPUT, WIRED(0, PIN_LINE_IN, 5, 0) },
 	[MIC] = { CAPS(WIDGET_PIN, 0), PIN_CAN_INPUT | PIN_CAN_BIAS_80, WIRED(2, PIN_MIC, 6, 0) },
 };
@@ -41,10 +65,11 @@ static size_t sent_count;
 static uint32_t parameter_answer(unsigned nid, enum parameter parameter)
 {
 	const uint32_t answers[] = {
-		[PARAMETER_CHILDREN] = nid == ROOT_NID ? GROUP << 16 | 1 : DAC << 16 | (NID_END - DAC),
+		[PARAMETER_CHILDREN] =
+			nid == ROOT_NID ? GROUP << 16 | 1 : DAC << 16 | (NID_END - DAC),
 		[PARAMETER_GROUP_TYPE] = GROUP_TYPE_AUDIO,
-		[PARAMETER_WIDGET_CAPS] =
-		        widgets[nid].caps | (widgets[nid].source_count ? WIDGET_HAS_CONNECTIONS : 0),
+		[PARAMETER_WIDGET_CAPS] = widgets[nid].caps |
+					  (widgets[nid].source_count ? WIDGET_HAS_CONNECTIONS : 0),
 		[PARAMETER_PIN_CAPS] = widgets[nid].pin_caps,
 		[PARAMETER_CONNECTION_COUNT] = widgets[nid].source_count,
 		[PARAMETER_INPUT_AMP_CAPS] = AMP_CAPS,
@@ -162,8 +187,9 @@ static void whatever_a_codec_says_its_routes_are_sound(void **state)
 
 				for (const struct hop *hop = route->hops;
 				     hop + 1 < route->hops + route->length; hop++)
-					assert_int_equal(codec.widgets[hop->nid].sources[hop->source_index],
-					                 hop[1].nid);
+					assert_int_equal(
+						codec.widgets[hop->nid].sources[hop->source_index],
+						hop[1].nid);
 			}
 			assert_int_equal(codec_enable(&codec, direction), 0);
 		}
@@ -191,7 +217,8 @@ int main(void)
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test_setup(wired_front_outputs_reach_an_analogue_dac, laptop_setup),
 		cmocka_unit_test_setup(inputs_keep_clear_of_the_output_mixer, laptop_setup),
-		cmocka_unit_test_setup(enabling_opens_the_routes_at_0_db_and_nothing_else, laptop_setup),
+		cmocka_unit_test_setup(enabling_opens_the_routes_at_0_db_and_nothing_else,
+				       laptop_setup),
 		cmocka_unit_test(whatever_a_codec_says_its_routes_are_sound),
 		cmocka_unit_test(a_silent_codec_costs_one_timeout),
 	};

@@ -37,7 +37,7 @@ static void no_burst_passes_full_scale(void **state)
 		limiter_init(&limiter, RATE_HZ);
 		for (size_t i = 0; i < RATE_HZ; i++)
 			samples[i] = (float)(int32_t)random_next(&seed) * 0x1p-31F *
-			             (i / 500 % 30 == round ? (float)round : 0.9F);
+				     (i / 500 % 30 == round ? (float)round : 0.9F);
 		samples_limit(round);
 		for (size_t i = 0; i < RATE_HZ; i++)
 			assert_between(samples[i], -1, 1);

@@ -23,7 +23,7 @@ static struct stream *tone_stream(unsigned rate_hz, double tone_hz, double ampli
 {
 	static float samples[RATE_MAX_HZ];
 	struct stream *stream = stage_stream(
-	        DIRECTION_PLAY, (struct pcm_format){ SAMPLE_NATIVE(SAMPLE_FLOAT), rate_hz, 1 });
+		DIRECTION_PLAY, (struct pcm_format){ SAMPLE_NATIVE(SAMPLE_FLOAT), rate_hz, 1 });
 
 	tone_fill(samples, rate_hz, tone_hz / rate_hz, amplitude);
 	all_write(stream, samples, rate_hz * sizeof(float));
@@ -52,7 +52,7 @@ static void streams_of_one_rate_add_exactly(void **state)
 {
 	struct stream *loud = stage_stream(DIRECTION_PLAY, native);
 	struct stream *silent =
-	        stage_stream(DIRECTION_PLAY, (struct pcm_format){ SAMPLE_S8, STAGE_RATE_HZ, 1 });
+		stage_stream(DIRECTION_PLAY, (struct pcm_format){ SAMPLE_S8, STAGE_RATE_HZ, 1 });
 	static const int8_t zeros[SECOND_FRAMES];
 
 	noise_make(2);
@@ -67,7 +67,9 @@ static void streams_of_one_rate_add_exactly(void **state)
 /* Each tone has a whole number of cycles in the window, so each fit is blind to the others. */
 static void streams_of_many_rates_keep_their_pitch_and_level(void **state)
 {
-	static const unsigned rates_hz[] = { 4000, 8000, 11025, 44100, 44100, 48000, 95999, 192000 };
+	static const unsigned rates_hz[] = {
+		4000, 8000, 11025, 44100, 44100, 48000, 95999, 192000
+	};
 	struct stream *streams[ARRAY_SIZE(rates_hz)];
 	double rest_power;
 	const float *played;
@@ -78,8 +80,8 @@ static void streams_of_many_rates_keep_their_pitch_and_level(void **state)
 	played = stage_played(1, SECOND_FRAMES / 4, SECOND_FRAMES / 2);
 	rest_power = pow(tone_fit(played, SECOND_FRAMES / 2, 0.25).rest_rms, 2);
 	for (size_t i = 0; i < ARRAY_SIZE(streams); i++) {
-		const struct tone_fit fit =
-		        tone_fit(played, SECOND_FRAMES / 2, 500.0 * (double)(i + 1) / STAGE_RATE_HZ);
+		const struct tone_fit fit = tone_fit(played, SECOND_FRAMES / 2,
+						     500.0 * (double)(i + 1) / STAGE_RATE_HZ);
 
 		assert_between(fit.amplitude, 0.0999, 0.1001);
 		rest_power -= pow(fit.amplitude, 2) / 2;
@@ -121,7 +123,7 @@ static void a_pause_loses_nothing(void **state)
 	onset = stage_onset_frame();
 	assert_memory_equal(stage.play.tape[onset], noise, before * sizeof(noise[0]));
 	assert_memory_equal(stage.play.tape[resumed], noise[before],
-	                    (SECOND_FRAMES - before) * sizeof(noise[0]));
+			    (SECOND_FRAMES - before) * sizeof(noise[0]));
 	stream_close(stream);
 }
 
@@ -132,7 +134,7 @@ static void position_check(unsigned rate_hz)
 	const size_t click_frame = rate_hz / 2, first = stage.play.tape_frames;
 	const double ratio = (double)STAGE_RATE_HZ / rate_hz;
 	struct stream *stream = stage_stream(
-	        DIRECTION_PLAY, (struct pcm_format){ SAMPLE_NATIVE(SAMPLE_FLOAT), rate_hz, 1 });
+		DIRECTION_PLAY, (struct pcm_format){ SAMPLE_NATIVE(SAMPLE_FLOAT), rate_hz, 1 });
 	double offsets[100];
 	size_t peak = first;
 	uint32_t seed = 8;
@@ -143,7 +145,8 @@ static void position_check(unsigned rate_hz)
 	stage_run(100 * NS_PER_MS);
 	for (size_t i = 0; i < ARRAY_SIZE(offsets); i++) {
 		stage_run((int64_t)random_between(&seed, 1, 8 * NS_PER_MS));
-		offsets[i] = stage_sounding_frame() / ratio - (double)stream_position(stream).heard_frames;
+		offsets[i] = stage_sounding_frame() / ratio -
+			     (double)stream_position(stream).heard_frames;
 	}
 	stage_run(NS_PER_S);
 	stream_close(stream);
@@ -153,8 +156,9 @@ static void position_check(unsigned rate_hz)
 		if (stage.play.tape[frame][0] > stage.play.tape[peak][0])
 			peak = frame;
 	for (size_t i = 0; i < ARRAY_SIZE(offsets); i++)
-		assert_between((offsets[i] - ((double)peak / ratio - (double)click_frame)) * MIN(ratio, 1),
-		               -2.5, 2.5);
+		assert_between((offsets[i] - ((double)peak / ratio - (double)click_frame)) *
+				       MIN(ratio, 1),
+			       -2.5, 2.5);
 }
 
 static void positions_tell_the_frame_that_is_sounding(void **state)
@@ -218,7 +222,7 @@ static void a_stalled_mixer_repeats_nothing_and_leads_further(void **state)
 	stage_run(200 * NS_PER_MS);
 	after = stream_position(stream);
 	assert_true(after.mixer_frames - after.heard_frames >
-	            (before.mixer_frames - before.heard_frames) * 5 / 4);
+		    (before.mixer_frames - before.heard_frames) * 5 / 4);
 
 	stage_run(NS_PER_S);
 	for (size_t i = 0; i < stage.play.tape_frames; i++) {

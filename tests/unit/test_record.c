@@ -40,14 +40,15 @@ static void readers_of_other_rates_hear_the_same_tone(void **state)
 		stage.record.tape[i][0] = (int16_t)lrintf(samples[i] * 32768);
 	for (size_t i = 0; i < ARRAY_SIZE(streams); i++)
 		streams[i] = stage_stream(
-		        DIRECTION_RECORD,
-		        (struct pcm_format){ SAMPLE_NATIVE(SAMPLE_FLOAT), rates_hz[i], 1 });
+			DIRECTION_RECORD,
+			(struct pcm_format){ SAMPLE_NATIVE(SAMPLE_FLOAT), rates_hz[i], 1 });
 	stage_run(NS_PER_S);
 	for (size_t i = 0; i < ARRAY_SIZE(streams); i++) {
 		const size_t frames = rates_hz[i] / 2;
 		struct tone_fit fit;
 
-		assert_between(stream_position(streams[i]).mixer_frames, 0.99 * rates_hz[i], rates_hz[i]);
+		assert_between(stream_position(streams[i]).mixer_frames, 0.99 * rates_hz[i],
+			       rates_hz[i]);
 		all_read(streams[i], samples, frames * sizeof(float));
 		fit = tone_fit(samples + frames / 2, frames / 2, 997.0 / rates_hz[i]);
 		assert_between(fit.amplitude, 0.2499, 0.2501); /* mono is the mean of the sides */
@@ -68,7 +69,8 @@ static void a_reader_that_stops_keeps_its_oldest_sound_and_holds_up_nobody(void 
 	for (size_t second = 0; second < 4; second++) {
 		stage_run(NS_PER_S);
 		all_read(busy, taken, sizeof(taken));
-		assert_memory_equal(taken, stage.record.tape[second * STAGE_RATE_HZ], sizeof(taken));
+		assert_memory_equal(taken, stage.record.tape[second * STAGE_RATE_HZ],
+				    sizeof(taken));
 	}
 	assert_int_equal(stream_position(idle).xruns, 1);
 	assert_int_equal(stream_position(busy).xruns, 0);

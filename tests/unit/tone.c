@@ -57,8 +57,9 @@ struct tone_response tone_convert(const struct grc3_params *params, double tone_
 		size_t pulled;
 
 		for (size_t i = 0; i < frames; i++)
-			in.planes[0][i] = (float)(AMPLITUDE * sin(2 * M_PI * tone_hz * (double)fed++ /
-			                                          params->in_rate_hz));
+			in.planes[0][i] =
+				(float)(AMPLITUDE * sin(2 * M_PI * tone_hz * (double)fed++ /
+							params->in_rate_hz));
 		grc3_feed(grc3, &in, frames);
 		block_clear(&out, params->channels, BLOCK_FRAMES);
 		pulled = grc3_pull(grc3, &out, 0, wanted);
@@ -70,5 +71,5 @@ struct tone_response tone_convert(const struct grc3_params *params, double tone_
 	grc3_destroy(grc3);
 	fit = tone_fit(measured, MEASURED_FRAMES, tone_hz / params->out_rate_hz);
 	return (struct tone_response){ decibels(fit.amplitude / AMPLITUDE),
-		                       decibels(AMPLITUDE * M_SQRT1_2 / fit.rest_rms) };
+				       decibels(AMPLITUDE * M_SQRT1_2 / fit.rest_rms) };
 }

@@ -16,10 +16,10 @@
 
 #define assert_between(value, low, high)                                                           \
 	do {                                                                                       \
-		const double asserted = (double)(value);                                               \
-		if (!(asserted >= (double)(low) && asserted <= (double)(high)))                            \
-			fail_msg("%s is %g, not %g to %g", #value, asserted, (double)(low),            \
-			         (double)(high));                                                  \
+		const double asserted = (double)(value);                                           \
+		if (!(asserted >= (double)(low) && asserted <= (double)(high)))                    \
+			fail_msg("%s is %g, not %g to %g", #value, asserted, (double)(low),        \
+				 (double)(high));                                                  \
 	} while (0)
 
 static inline uint32_t random_next(uint32_t *seed)

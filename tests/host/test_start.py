@@ -1,0 +1,97 @@
+"""A start that fails names the cause and the cure, and leaves everything as it was."""
+
+import os
+import subprocess
+from pathlib import Path
+
+import pytest
+
+from support import sound
+from support.daemon import Daemon
+
+ROOT = Path(__file__).resolve().parent.parent.parent
+
+
+def snapshot():
+    return {path: path.is_file() and path.read_bytes() for path in Path().rglob("*")}
+
+
+@pytest.fixture
+def refused(boomerd, programs):
+    Path("dev").mkdir()
+    Path("old.wav").write_text("precious")
+
+    def run(*arguments):
+        before = snapshot()
+        result = subprocess.run([programs / "boomerd", *arguments], capture_output=True,
+                                text=True, timeout=60)
+        assert result.returncode in (1, 2), result.stderr
+        assert "Sanitizer" not in result.stderr
+        assert snapshot() == before and not os.path.ismount("dev")
+        return result.stderr
+
+    return run
+
+
+@pytest.mark.parametrize("spec, cause, cure", [
+    ("", "unknown kind ''", "wav:FILE"),
+    ("wave:x.wav", "unknown kind 'wave'", "wav:FILE"),
+    ("wav", "after the colon is missing", "wav:out.wav"),
+    ("null:x", "takes no colon", "after commas"),
+    ("null,rate=3999", "rate=", "4000 to 192000"),
+    ("null,rate=48k", "rate=", "4000 to 192000"),
+    ("null,rate=4295015296", "rate=", "4000 to 192000"),
+    ("null,channels=17", "channels=", "1 to 16"),
+    ("null,bits=20", "bits=", "16, 24 or 32"),
+    ("null,bits=16,bits=24", "twice", "keep one"),
+    ("null,input=x.wav", "unknown option 'input'", "rate="),
+    ("null,\x1b[2J", "unknown option '\\x1b[2J'", "rate="),
+    ("pci:1b", "no PCI address", "pci:0000:00:1b.0"),
+    ("pci:0fff:ff:1f.7", "no card at 0fff:ff:1f.7", "; "),
+    ("wav:nowhere/x.wav", "No such file", "a folder that you can write to"),
+    ("wav:new.wav", "being written by another device", "name another file"),
+    ("wav:x.wav,input=absent.wav", "No such file", "name a sound file"),
+    ("wav:x.wav,input=old.wav", "cannot read input old.wav", "Convert it"),
+    ("wav:old.wav,input=old.wav", "both the input and the output", "name two files"),
+])
+def test_a_bad_device(refused, spec, cause, cure):
+    log = refused("--mount", "dev", "--device", "wav:old.wav", "--device", "wav:new.wav",
+                  "--device", spec)
+    assert cause in log and cure in log
+
+
+@pytest.mark.parametrize("arguments, cause, cure", [
+    (["--latency", "nan"], "bad --latency", "1 to 500"),
+    (["--latency"], "needs a value", "--help"),
+    (["--loud"], "unknown option '--loud'", "--help"),
+    (["null"], "unexpected argument 'null'", "--device"),
+    (["--mount", "absent"], "No such file", "a folder that exists"),
+    (["--mount", "old.wav"], "not a folder", "an empty one"),
+])
+def test_a_bad_command_line(refused, arguments, cause, cure):
+    log = refused("--device", "wav:old.wav", *arguments)
+    assert cause in log and cure in log
+
+
+def test_a_folder_that_is_served_already(boomerd, programs):
+    folder = boomerd("null").folder
+    second = subprocess.run([programs / "boomerd", "--mount", folder, "--device", "null"],
+                            capture_output=True, text=True, timeout=60)
+    assert second.returncode == 1 and "already served" in second.stderr
+    assert (folder / "dsp").exists()
+
+
+def test_the_installed_daemon_needs_nothing_of_the_build(boomerd, tmp_path):
+    subprocess.run(f"meson setup build '{ROOT}' --prefix /opt/boomer -Dtests=disabled "
+                   "-Dbenchmarks=disabled -Doptimization=0 && "
+                   "meson install -C build --destdir ../staged && rm -r build",
+                   shell=True, check=True)
+    daemon = Daemon(tmp_path / "staged/opt/boomer/bin", ["wav:out.wav"], tmp_path / "dev")
+    noise = sound.noise(1000)
+    try:
+        dsp = daemon.open().format()
+        dsp.write(noise)
+        dsp.close()
+    finally:
+        daemon.stop()
+    sound.assert_same(daemon.played().trimmed().samples, noise)

@@ -1,0 +1,124 @@
+"""Calls that must wait: blocking, polling, signals, and the daemon's own end."""
+
+import errno
+import os
+import select
+import signal
+import subprocess
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import pytest
+
+from support import libc, oss, sound
+from support.daemon import until
+
+
+def held_and_full(daemon):
+    dsp = daemon.open().format()
+    dsp.call(oss.SETTRIGGER, 0)
+    dsp.write(sound.noise(dsp.space().bytes // 4))
+    return dsp
+
+
+def test_non_blocking_writes_take_what_fits_and_then_fail(boomerd):
+    dsp = boomerd("null").open(flags=os.O_WRONLY | os.O_NONBLOCK).format()
+    dsp.call(oss.SETTRIGGER, 0)
+    room = dsp.space().bytes
+    assert os.write(dsp.fd, bytes(room + 4000)) == room
+    with pytest.raises(BlockingIOError):
+        os.write(dsp.fd, bytes(4))
+    assert dsp.space().fragments == 0
+
+
+def test_the_flag_of_each_call_decides_whether_it_blocks(boomerd):
+    dsp = boomerd("null").open(flags=os.O_WRONLY | os.O_NONBLOCK).format()
+    os.set_blocking(dsp.fd, True)
+    dsp.write(bytes(2 * dsp.space().bytes))
+
+
+def test_poll_wakes_when_a_fragment_is_free(boomerd):
+    dsp = held_and_full(boomerd("null"))
+    assert dsp.poll(select.POLLOUT, 0) == 0
+    dsp.call(oss.SETTRIGGER, oss.ENABLE_OUTPUT)
+    assert dsp.poll(select.POLLOUT) == select.POLLOUT
+    assert dsp.space().fragments >= 1
+
+
+def test_edge_triggered_epoll_keeps_a_writer_going(boomerd):
+    daemon, noise = boomerd(), sound.noise(100000)
+    dsp, data = daemon.open(flags=os.O_WRONLY | os.O_NONBLOCK).format().roomy(), noise.tobytes()
+    with select.epoll() as poller:
+        poller.register(dsp.fd, select.EPOLLOUT | select.EPOLLET)
+        while data:
+            try:
+                data = data[os.write(dsp.fd, data):]
+            except BlockingIOError:
+                assert poller.poll(60)
+    dsp.close()
+    sound.assert_same(daemon.played().trimmed().samples, noise)
+
+
+def test_polling_for_input_starts_capture(boomerd):
+    dsp = boomerd("null").open(flags=os.O_RDONLY).format()
+    assert dsp.poll(select.POLLIN) == select.POLLIN
+    assert dsp.space(oss.GETISPACE).fragments >= 1
+
+
+def test_signals_never_fail_a_write_and_lose_nothing(boomerd):
+    daemon, noise = boomerd(), sound.noise(120000)
+    dsp, data, counts = daemon.open().format().roomy(), noise.tobytes(), []
+    with libc.alarms():
+        while data:
+            counts.append(libc.call("write", dsp.fd, data, len(data)))
+            data = data[counts[-1]:]
+    dsp.close()
+    assert len(counts) > 1 and min(counts) > 0
+    sound.assert_same(daemon.played().trimmed().samples, noise)
+
+
+def test_a_signal_ends_a_write_to_a_held_stream(boomerd):
+    dsp = held_and_full(boomerd("null"))
+    with libc.alarms(), pytest.raises(InterruptedError):
+        libc.call("write", dsp.fd, bytes(4), 4)
+
+
+def test_a_signal_ends_a_drain(boomerd):
+    dsp = boomerd("null").open().roomy()
+    dsp.write(bytes(240000))  # half a minute
+    with libc.alarms(), pytest.raises(InterruptedError):
+        libc.call("ioctl", dsp.fd, oss.SYNC, 0)
+    assert dsp.call(oss.GETODELAY) > 0
+
+
+def test_a_killed_writer_goes_and_the_next_one_plays(boomerd):
+    daemon, noise = boomerd(), sound.noise(1000)
+    with subprocess.Popen(["dd", "if=/dev/zero", f"of={daemon.folder}/dsp", "bs=1M"]) as writer:
+        until(lambda: Path("out.wav").stat().st_size > 10000)
+        writer.kill()
+    dsp = daemon.open().format()
+    dsp.write(noise)
+    dsp.call(oss.SYNC)
+    assert dsp.pointer().bytes == noise.nbytes
+
+
+@pytest.mark.parametrize("how", [signal.SIGTERM, signal.SIGINT])
+def test_the_daemon_ends_under_a_blocked_writer_with_its_file_whole(boomerd, how):
+    daemon, noise = boomerd(), sound.noise(48000 * 60)
+    dsp = daemon.open().format().roomy()
+    with ThreadPoolExecutor() as pool:
+        count = pool.submit(os.write, dsp.fd, noise.tobytes())
+        until(lambda: Path("out.wav").stat().st_size > 10000)
+        daemon.process.send_signal(how)
+        daemon.process.wait()
+        assert count.result() < noise.nbytes
+    played = daemon.played().trimmed().samples
+    sound.assert_same(played, noise[:len(played)])
+    assert not (daemon.folder / "dsp").exists()
+
+
+def test_a_node_opened_one_way_refuses_the_other(boomerd):
+    dsp = boomerd("null").open()
+    with pytest.raises(OSError) as failure:
+        dsp.space(oss.GETISPACE)
+    assert failure.value.errno == errno.EINVAL

@@ -1,0 +1,52 @@
+#!/bin/sh
+# The guest's half of rig.py: runs NAME.step for each argument, and leaves its output and result.
+# shellcheck disable=SC2317 # the steps call these functions
+keep=$PWD
+export card=0000:00:1b.0
+
+# Returns once the nodes are there.
+daemon_start() {
+	[ $# -gt 0 ] || set -- --device "pci:$card"
+	rm -f log
+	mkfifo log
+	boomerd "$@" 2>log &
+	daemon=$!
+	exec 3<log
+	while read -r line <&3; do
+		echo "$line"
+		[ "$line" != "boomerd: ready" ] || return 0
+	done
+	return 1
+}
+
+# The daemon ends only when the card has played everything.
+daemon_stop() {
+	[ -n "${daemon-}" ] || return 0
+	kill "$daemon"
+	cat <&3
+	set -- "$daemon"
+	daemon=
+	wait "$1"
+}
+
+# All that a failed start must leave as it was.
+machine() {
+	for device in /sys/bus/pci/devices/*; do
+		echo "$device $(readlink "$device/driver") $(cat "$device/driver_override")"
+	done
+	ls /dev/dsp* /sys/class/cuse 2>&1 || true
+}
+
+mkdir /dev/shm/steps
+cp -r . /dev/shm/steps
+cd /dev/shm/steps || exit
+for name; do
+	(
+		set -e
+		trap daemon_stop EXIT
+		# shellcheck source=/dev/null
+		. "./$name.step"
+		daemon_stop
+	) >"$keep/$name.output" 2>&1
+	echo $? "$(stat -c %s /run/rig/out0.wav)" >"$keep/$name.result"
+done
