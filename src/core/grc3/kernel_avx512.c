@@ -1,6 +1,7 @@
 /* GRC3's kernel for AVX-512 F and VL. Only this file is built with those flags. */
 #include <immintrin.h>
 
+#include "boomer/util.h"
 #include "kernel.h"
 
 #define LANES 16
@@ -37,7 +38,7 @@ ALWAYS_INLINE __m128 sums_total(const __m512 sums[GRC3_BATCH])
 
 ALWAYS_INLINE void totals_add(float *out, __m128 totals, size_t left)
 {
-	const __mmask8 wanted = left >= GRC3_BATCH ? 0xf : (__mmask8)((1U << left) - 1);
+	const __mmask8 wanted = (__mmask8)((1U << MIN(left, GRC3_BATCH)) - 1);
 
 	_mm_mask_storeu_ps(out, wanted, _mm_add_ps(_mm_maskz_loadu_ps(wanted, out), totals));
 }
