@@ -7,7 +7,7 @@
 
 #include <errno.h>
 
-#define PRINTF_LIKE(format_index) __attribute__((format(printf, format_index, format_index + 1)))
+#define PRINTF_LIKE(index) __attribute__((format(printf, index, (index) + 1)))
 
 PRINTF_LIKE(2) void log_line(const char *prefix, const char *format, ...);
 

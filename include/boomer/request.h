@@ -40,7 +40,7 @@ struct request {
 struct ioctl {
 	unsigned number;
 	int (*handle)(void *file, struct request *request);
-	unsigned out_bytes; /* for old numbers, such as FIONREAD, that do not tell */
+	size_t out_bytes; /* for old numbers, such as FIONREAD, that do not tell */
 };
 
 struct node_ops {

@@ -53,7 +53,7 @@ static float attack_slope(float gain, const float *peaks, size_t frames)
 
 void limiter_apply(struct limiter *limiter, struct block *mix, unsigned channels, size_t frames)
 {
-	float peaks[BLOCK_FRAMES], gains[BLOCK_FRAMES], slope = 0;
+	float peaks[BLOCK_FRAMES], *gains = peaks, slope = 0;
 	const float peak = peaks_find(mix, channels, frames, peaks);
 	const float start = limiter->gain;
 	const float goal = peak > 1 ? CEILING / peak : 1;
@@ -71,6 +71,7 @@ void limiter_apply(struct limiter *limiter, struct block *mix, unsigned channels
 	else if (limiter->hold_left_frames == 0)
 		slope = limiter->recovery_per_frame;
 
+	/* The peaks are spent, and the gains take their place. */
 	for (size_t i = 0; i < frames; i++) {
 		float gain = start + slope * (float)(i + 1);
 

@@ -124,6 +124,7 @@ void call_submit(struct call *call)
 	fuse_req_interrupt_func(call->req, call_interrupted, call);
 }
 
+/* NOLINTBEGIN(clang-analyzer-unix.Malloc): it cannot see that a finished call leaves the list. */
 void calls_retry(struct server *server)
 {
 	/* Finishing a close takes its file's other calls along, so start over after each answer. */
@@ -142,3 +143,4 @@ void calls_fail(struct server *server, const struct file *file, int error)
 		}
 	}
 }
+/* NOLINTEND(clang-analyzer-unix.Malloc) */

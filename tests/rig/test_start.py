@@ -37,7 +37,7 @@ REFUSALS = {
     "kernel_oss": (refusal("--device pci:$card", """
         modprobe -a snd-hda-codec-generic snd-hda-intel snd-pcm-oss
         until [ -e /dev/dsp ]; do sleep 0.1; done""", "modprobe -r snd-pcm-oss"),
-        "kernel's OSS emulation", "modprobe -r snd-pcm-oss"),
+                   "kernel's OSS emulation", "modprobe -r snd-pcm-oss"),
     "undone": (refusal("--device pci:$card --device wav:/nowhere/x.wav"), "cannot write", "folder"),
 }
 STEPS = {name: script for name, (script, _, _) in REFUSALS.items()} | {

@@ -72,7 +72,8 @@ class Sound:
 
     def pitch_hz(self, low_hz=20, high_hz=20000, channel=0):
         length = 1 << int(np.ceil(np.log2(len(self.samples))) + 1)
-        spectrum = np.abs(np.fft.rfft(self.channel(channel) * np.hanning(len(self.samples)), length))
+        windowed = self.channel(channel) * np.hanning(len(self.samples))
+        spectrum = np.abs(np.fft.rfft(windowed, length))
         low, high = (int(hz * length / self.rate_hz) for hz in (low_hz, high_hz))
         peak = low + np.argmax(spectrum[low:high])
         before, at, after = np.log(spectrum[peak - 1:peak + 2])
