@@ -21,6 +21,9 @@ static const struct card_driver {
 	{ PCI_CLASS_HDA, hda_attach },
 };
 
+/* VFIO would hand one process the same card twice. */
+static LIST_HEAD(, card) held_cards = LIST_HEAD_INITIALIZER(held_cards);
+
 struct sighting {
 	struct card card;
 	const struct card_driver *driver; /* NULL if it is no supported card */
@@ -127,6 +130,7 @@ void card_release(struct card *card)
 {
 	vfio_close(&card->vfio);
 	binding_restore(&card->binding, card->address);
+	LIST_REMOVE(card, link);
 	free(card);
 }
 
@@ -141,10 +145,15 @@ static int card_create(struct core *core, const struct spec *spec)
 		error = card_find(address, &found);
 	if (error)
 		return error;
+	LIST_FOREACH(card, &held_cards, link)
+		if (strcmp(card->address, found.card.address) == 0)
+			return log_failure(EBUSY, "%s is named twice; give it one --device",
+					   card->address);
 	card = malloc(sizeof(*card));
 	if (!card)
 		return log_out_of_memory();
 	*card = found.card;
+	LIST_INSERT_HEAD(&held_cards, card, link);
 	error = binding_take(&card->binding, card->address);
 	if (!error)
 		error = vfio_open(&card->vfio, card->address, card->binding.group_number);

@@ -2,11 +2,14 @@
 #ifndef HW_CARD_H
 #define HW_CARD_H
 
+#include <sys/queue.h>
+
 #include "binding.h"
 #include "boomer/spec.h"
 #include "vfio.h"
 
 struct card {
+	LIST_ENTRY(card) link;
 	char address[PCI_ADDRESS_BYTES];
 	uint16_t vendor_id, device_id;
 	bool is_emulated; /* by QEMU, whose timing is far coarser than a real card's */

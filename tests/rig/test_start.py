@@ -12,7 +12,7 @@ def refusal(arguments, before="", after=""):
         {before}
         machine >before
         status=0
-        boomerd {arguments} || status=$?
+        timeout 60 boomerd {arguments} || status=$?
         machine | diff before -
         {after}
         [ $status = 1 ]"""
@@ -27,7 +27,8 @@ REFUSALS = {
     "no_hda": (refusal("--device pci:0000:00:00.0"), "another kind", "name pci:0000:00:1b.0"),
     "none_bound": (refusal(""), "no supported card", "--device"),
     "bad_rate": (refusal("--device pci:$card,rate=12345"), "cannot run at", "|44100|48000"),
-    "twice": (refusal("--device pci:$card --device pci:$card"), "in use", "stop"),
+    "twice": (refusal("--device pci:$card --device pci:00:1B.0"), "named twice", "one --device"),
+    "in_use": (refusal("--device pci:$card --mount /mnt", "daemon_start"), "in use", "stop"),
     "daemon": (refusal("--device pci:$card", "daemon_start --device null"),
                "/dev/dsp is already taken", "stop the boomerd"),
     "file": (refusal("--device pci:$card", "touch /dev/dsp", "rm /dev/dsp"),
