@@ -40,7 +40,9 @@ static int node_check(const struct node *node)
 	if (access(path, F_OK) == 0)
 		return log_failure(EEXIST,
 				   "/dev/%s is already taken by the kernel's OSS emulation; "
-				   "unload it with `modprobe -r snd-pcm-oss snd-mixer-oss`",
+				   "unload it after the cards' drivers, as in "
+				   "`modprobe -r snd-hda-intel snd-pcm-oss`, or remove "
+				   "the oss-compat package and reboot",
 				   node->name);
 	snprintf(path, sizeof(path), "/dev/%s", node->name);
 	if (lstat(path, &facts) == 0)

@@ -5,6 +5,7 @@ import pytest
 from support import rig
 
 SANITIZED = rig.ROOT / "build/sanitized/src"
+UNLOAD_OSS = "modprobe -r snd-hda-intel snd-pcm-oss"
 
 
 def refusal(arguments, before="", after=""):
@@ -37,12 +38,14 @@ REFUSALS = {
               "0000:00:1f.3 (i801_smbus)", "unbind"),
     "kernel_oss": (refusal("--device pci:$card", """
         modprobe -a snd-hda-codec-generic snd-hda-intel snd-pcm-oss
-        until [ -e /dev/dsp ]; do sleep 0.1; done""", "modprobe -r snd-pcm-oss"),
-                   "kernel's OSS emulation", "modprobe -r snd-pcm-oss"),
+        until [ -e /dev/mixer ] && [ -e /dev/mixer1 ]; do sleep 0.1; done""", UNLOAD_OSS),
+                   "kernel's OSS emulation", UNLOAD_OSS),
     "undone": (refusal("--device pci:$card --device wav:/nowhere/x.wav"), "cannot write", "folder"),
 }
 STEPS = {name: script for name, (script, _, _) in REFUSALS.items()} | {
     "borrow": """
+        modprobe snd-hda-intel
+        until [ -e /dev/snd/controlC0 ] && [ -e /dev/snd/controlC1 ]; do sleep 0.1; done
         machine >before
         grep "$card .*snd_hda_intel" before
         daemon_start
