@@ -36,4 +36,45 @@ math = cc.find_library('m')
 threads = dependency('threads')
 
 subdir('src')
+
+executable(
+  'boomerd',
+  daemon_sources,
+  dependencies: [
+    dependency('fuse3', version: '>= 3.5', include_type: 'system'),
+    dependency('libevent_core'),
+  ],
+  link_with: [personality, hw, core],
+  install: true,
+  kwargs: layer_kwargs,
+)
+
+executable(
+  'boomer-mixerctl',
+  'tools/mixerctl/change.c',
+  'tools/mixerctl/json.c',
+  'tools/mixerctl/list.c',
+  'tools/mixerctl/main.c',
+  'tools/mixerctl/meters.c',
+  'tools/mixerctl/mixer.c',
+  'tools/mixerctl/saved.c',
+  'tools/mixerctl/speakers.c',
+  'tools/mixerctl/suggest.c',
+  'tools/mixerctl/textfile.c',
+  'tools/mixerctl/value.c',
+  dependencies: [dependency('jansson'), math],
+  link_with: core,
+  install: true,
+  kwargs: layer_kwargs,
+)
+
+# In a folder of their own, so that no system header is replaced.
+install_headers('include/sys/boomer.h', 'include/sys/soundcard.h', subdir: 'boomer/sys')
+import('pkgconfig').generate(
+  name: 'boomer',
+  description: 'Headers for the audio APIs that boomerd serves',
+  subdirs: 'boomer',
+  install_dir: get_option('datadir') / 'pkgconfig',
+)
+
 subdir('tests')

@@ -10,7 +10,7 @@ HUNG_AFTER_S = 400
 
 
 def pytest_addoption(parser):
-    parser.addoption("--programs", default=ROOT / "build/plain/src", help="where boomerd is")
+    parser.addoption("--programs", default=ROOT / "build/plain", help="where boomerd is")
     parser.addoption("--cuse", action="store_true", help="use /dev, as in the rig, not --mount")
 
 

@@ -1,6 +1,6 @@
 /*
- * All that a personality sees of the core. Every call belongs to the event thread, and none waits
- * for sound: a personality that needs room, data or a drain asks again after the next tick.
+ * The core as a personality plays and records through it. Every call belongs to the event thread,
+ * and none waits for sound: one that needs room, data or a drain asks again after the next tick.
  *
  * A stream is one direction of one open: a ring in the client's own format. It is born stopped.
  * Its counters start at zero and only grow, until it is reset or configured.
@@ -12,7 +12,6 @@
 
 #include "boomer/pcm.h"
 
-#define LEVEL_MAX               100U /* 0 dB. Each step down is 0.5 dB, and 0 is silence. */
 #define STREAM_BUFFER_MAX_BYTES ((size_t)4 << 20)
 
 struct device;
@@ -27,9 +26,9 @@ struct stream_params {
 	 * this plays once it is posted, or has waited as long as this much would last.
 	 */
 	size_t start_bytes;
-	/* Playback: up to this much of what is mixed but not yet heard still takes up the buffer.
-	 */
+	/* Playback: up to this much of what is mixed but not yet heard still takes up room. */
 	size_t unheard_bytes;
+	struct channel_map map; /* the default, unless it has as many channels as the format */
 };
 
 struct stream_position {
@@ -51,11 +50,16 @@ int stream_configure(struct stream *stream, const struct stream_params *params);
 
 /* Starts or resumes, waking the device if it is idle. Harmless on a running stream. */
 int stream_start(struct stream *stream);
+/* Starts all at the same frame of each engine. A failure leaves those that it did not reach. */
+int streams_start(struct stream *const *streams, size_t count);
 /* Stops and keeps what is queued. */
 void stream_pause(struct stream *stream);
 /* Stops, discards what is queued and zeroes the counters. */
 void stream_reset(struct stream *stream);
+/* Playback: takes back what is queued, as if it had never been written. Returns how much. */
+size_t stream_unwrite(struct stream *stream);
 bool stream_is_running(const struct stream *stream);
+const struct pcm_format *stream_format(const struct stream *stream);
 
 /*
  * Move what they can and return how much. Any size is welcome, part of a frame included, but a
@@ -76,12 +80,33 @@ uint64_t stream_post(struct stream *stream);
 bool stream_has_played(struct stream *stream, uint64_t mark);
 
 struct stream_position stream_position(struct stream *stream);
+/* Capture: fetches what the device has recorded since the last tick, for an exact position. */
+void stream_catch_up(struct stream *stream);
 
-/*
- * One level for each channel; a mono stream has two, for its left and right. Changes are ramped,
- * and outlive stream_configure().
- */
-void stream_set_levels(struct stream *stream, const uint8_t levels[CHANNELS_MAX]);
-const uint8_t *stream_levels(const struct stream *stream);
+/* Of the client's own samples: since the last take, and of the last tenth of a second or less. */
+struct peaks stream_take_peaks(struct stream *stream);
+struct peaks stream_recent_peaks(struct stream *stream);
+
+/* By speaker and not by channel, so that it means the same in any format. */
+struct volume {
+	uint8_t levels[SPEAKER_COUNT];
+	bool is_muted;
+};
+
+/* Changes are ramped, and outlive stream_configure(). */
+void stream_set_volume(struct stream *stream, const struct volume *volume);
+const struct volume *stream_volume(const struct stream *stream);
+
+static inline void volume_set_pair(struct volume *volume, unsigned pair)
+{
+	for (unsigned speaker = 0; speaker < SPEAKER_COUNT; speaker++)
+		volume->levels[speaker] = (uint8_t)level_on_side(pair, speaker_side(speaker));
+}
+
+static inline unsigned volume_pair(const struct volume *volume)
+{
+	return LEVEL_PAIR((unsigned)volume->levels[SPEAKER_LEFT],
+			  (unsigned)volume->levels[SPEAKER_RIGHT]);
+}
 
 #endif

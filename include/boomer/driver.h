@@ -1,7 +1,7 @@
 /*
- * All that a driver sees of the core. A driver registers a device with its engines. An engine is a
- * ring that moves at its own pace, and a count of the frames it has moved. Frame n of a run lives
- * at n modulo the ring's length. No driver sees a client.
+ * All that a driver sees of the core. A driver registers a device with its engines and controls.
+ * An engine is a ring that moves at its own pace, and a count of the frames it has moved. Frame n
+ * of a run lives at n modulo the ring's length. No driver sees a client.
  *
  * An engine's life is open, start, any number of counts and commits, stop, close. No two of these
  * calls for one engine overlap.
@@ -11,7 +11,7 @@
 
 #include <stdint.h>
 
-#include "boomer/pcm.h"
+#include "boomer/control.h"
 
 #define DEVICE_ENGINES_MAX 4
 
@@ -48,6 +48,7 @@ struct engine_desc {
 	bool follows_rate; /* an engine without streams is reopened for one of another rate */
 	const struct engine_ops *ops;
 	void *engine;
+	struct pcm_format format; /* for panels to show while the engine is closed */
 };
 
 /* On the event thread. All but destroy are optional. */
@@ -61,16 +62,24 @@ struct device_ops {
 };
 
 struct device_desc {
-	char description[128];
+	char name[128]; /* the SPEC without its options: saved controls find the device by it */
+	char description[96];
 	enum quality quality;
 	const struct device_ops *ops;
 	void *driver;
 	int cue_fd; /* an interrupt's eventfd, say; used only with ops->cue */
 	unsigned engine_count;
 	struct engine_desc engines[DEVICE_ENGINES_MAX];
+	/* Only what the hardware does. Software stands in for the basic controls that are missing.
+	 */
+	unsigned control_count;
+	const struct control_desc *controls;
 };
 
-/* Copies the description. The core destroys the driver in the end, or at once if this fails. */
+/*
+ * Copies the description and the controls, and writes each control's initial value. The core
+ * destroys the driver in the end, or at once if this fails.
+ */
 int device_register(struct core *core, const struct device_desc *desc);
 
 #endif

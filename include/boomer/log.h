@@ -1,5 +1,5 @@
 /*
- * The log: one line on standard error for each call. Any thread but the audio thread may use it.
+ * The log: one line on standard error for each call, from any thread but the audio thread.
  * Control characters are escaped, so a message may quote a user's text as it is.
  */
 #ifndef BOOMER_LOG_H

@@ -4,6 +4,9 @@
 
 #include <stdbool.h>
 #include <stddef.h>
+#include <stdint.h>
+
+#include "boomer/util.h"
 
 #define RATE_MIN_HZ  4000U
 #define RATE_MAX_HZ  192000U
@@ -41,12 +44,53 @@ enum sample_type {
 #define SAMPLE_NATIVE(type) type##_BE
 #endif
 
-/* Frames are interleaved. core/router.c gives the order of the channels. */
+/* Frames are interleaved. */
 struct pcm_format {
 	enum sample_type sample;
 	unsigned rate_hz;
 	unsigned channels;
 };
+
+/* The order is OSS 4's, and the usual one for channels. */
+enum speaker {
+	SPEAKER_LEFT,
+	SPEAKER_RIGHT,
+	SPEAKER_CENTRE,
+	SPEAKER_LFE,
+	SPEAKER_SURROUND_LEFT,
+	SPEAKER_SURROUND_RIGHT,
+	SPEAKER_REAR_LEFT,
+	SPEAKER_REAR_RIGHT,
+	SPEAKER_EXTRA, /* the ninth channel and those after it: left and right in turn */
+	SPEAKER_REAR_CENTRE = CHANNELS_MAX,
+	SPEAKER_COUNT
+};
+
+enum side {
+	SIDE_LEFT,
+	SIDE_RIGHT,
+	SIDE_MIDDLE,
+	SIDE_COUNT
+};
+
+/* No speaker is in it twice. */
+struct channel_map {
+	unsigned channels;
+	uint8_t speakers[CHANNELS_MAX];
+};
+
+/* The largest magnitude in each channel, with full scale at 1. */
+struct peaks {
+	float channels[CHANNELS_MAX];
+};
+
+/* 0 dB. In software each step down is 0.5 dB, and 0 is silence. */
+#define LEVEL_MAX 100U
+/* Left and right in one word, as OSS packs them. */
+#define LEVEL_PAIR(left, right) ((left) | (right) << 8)
+#define LEVEL_LEFT(pair)        ((pair)&0xffU)
+#define LEVEL_RIGHT(pair)       ((pair) >> 8 & 0xffU)
+#define LEVEL_FULL              LEVEL_PAIR(LEVEL_MAX, LEVEL_MAX)
 
 /* Levels of the rate converter; core/grc3/table.c gives their figures. */
 enum quality {
@@ -60,6 +104,14 @@ enum quality {
 const char *sample_name(enum sample_type sample);
 unsigned sample_bytes(enum sample_type sample);
 unsigned sample_bits(enum sample_type sample);
+void samples_silence(enum sample_type sample, void *out, size_t samples);
+
+struct channel_map channel_map_default(unsigned channels);
+enum side speaker_side(unsigned speaker);
+
+/* Clamped. The middle follows the louder side, so that a change of balance leaves it alone. */
+unsigned level_on_side(unsigned pair, enum side side);
+float level_to_gain(unsigned level);
 
 static inline size_t pcm_frame_bytes(const struct pcm_format *format)
 {

@@ -1,4 +1,4 @@
-/* The list of devices, and the tick that serves them. boomer/core.h has the contract. */
+/* The core itself, and the tick that serves its engines. boomer/core.h has the contract. */
 #include <errno.h>
 #include <sys/eventfd.h>
 #include <unistd.h>
@@ -32,43 +32,15 @@ void core_destroy(struct core *core)
 	while (!LIST_EMPTY(&core->running))
 		engine_stop(LIST_FIRST(&core->running));
 	thread_stop(&core->thread);
-	while (core->device_count > 0) {
-		struct device *device = core->devices[--core->device_count];
-
-		device->desc.ops->destroy(device->desc.driver);
-		free(device);
-	}
+	while (core->device_count > 0)
+		device_destroy(core->devices[--core->device_count]);
 	close(core->service_fd);
 	free(core);
-}
-
-int device_register(struct core *core, const struct device_desc *desc)
-{
-	struct device *device =
-		core->device_count < CORE_DEVICES_MAX ? resident_alloc(sizeof(*device)) : NULL;
-
-	if (!device) {
-		desc->ops->destroy(desc->driver);
-		return log_failure(ENOMEM, "no room for another device; name fewer");
-	}
-	device->core = core;
-	device->desc = *desc;
-	for (unsigned i = 0; i < desc->engine_count; i++) {
-		device->engines[i].device = device;
-		device->engines[i].desc = &device->desc.engines[i];
-	}
-	core->devices[core->device_count++] = device;
-	return 0;
 }
 
 struct device *core_device(const struct core *core, unsigned index)
 {
 	return index < core->device_count ? core->devices[index] : NULL;
-}
-
-const struct device_desc *device_describe(const struct device *device)
-{
-	return &device->desc;
 }
 
 int core_start_thread(struct core *core)

@@ -33,12 +33,15 @@ static bool engine_is_spent(const struct engine *engine, int64_t now_ns)
 	return engine->running_streams == 0 && now_ns >= engine->stop_at_ns;
 }
 
-static int bus_create(const struct engine *engine, unsigned rate_hz, struct bus **created)
+static int bus_create(const struct stream *stream, struct bus **created)
 {
+	const struct engine *engine = stream->engine;
+	const unsigned rate_hz = stream->params.format.rate_hz;
+	const bool plays = stream->direction == DIRECTION_PLAY;
 	const struct pcm_format *format = &engine->setup.format;
 	const struct grc3_params conversion = {
-		.in_rate_hz = engine_plays(engine) ? rate_hz : format->rate_hz,
-		.out_rate_hz = engine_plays(engine) ? format->rate_hz : rate_hz,
+		.in_rate_hz = plays ? rate_hz : format->rate_hz,
+		.out_rate_hz = plays ? format->rate_hz : rate_hz,
 		.channels = format->channels,
 		.quality = engine->device->desc.quality,
 		.isa = grc3_isa_best(),
@@ -74,9 +77,9 @@ static void bus_retire_call(void *argument)
 		*bus = NULL;
 }
 
-static void buses_prune(struct engine *engine)
+static void buses_prune(struct engine *engine, enum direction direction)
 {
-	for (struct bus *next = LIST_FIRST(&engine->buses), *bus; (bus = next);) {
+	for (struct bus *next = LIST_FIRST(&engine->buses[direction]), *bus; (bus = next);) {
 		next = LIST_NEXT(bus, link);
 		if (!LIST_EMPTY(&bus->streams))
 			continue;
@@ -86,12 +89,12 @@ static void buses_prune(struct engine *engine)
 	}
 }
 
-static struct bus *bus_find(const struct engine *engine, unsigned rate_hz)
+static struct bus *bus_find(const struct stream *stream)
 {
 	struct bus *bus;
 
-	LIST_FOREACH(bus, &engine->buses, link)
-		if (bus->rate_hz == rate_hz)
+	LIST_FOREACH(bus, &stream->engine->buses[stream->direction], link)
+		if (bus->rate_hz == stream->params.format.rate_hz)
 			break;
 	return bus;
 }
@@ -115,7 +118,6 @@ static void engine_start_call(void *argument)
 
 static int engine_start(struct engine *engine, unsigned first_rate_hz)
 {
-	static const uint8_t unity[CHANNELS_MAX] = { [0 ... CHANNELS_MAX - 1] = LEVEL_MAX };
 	struct engine_setup *setup = &engine->setup;
 	struct core *core = engine_core(engine);
 	int64_t lead_ns = MAX(engine->lead_ns, core->config.lead_ns);
@@ -135,9 +137,8 @@ static int engine_start(struct engine *engine, unsigned first_rate_hz)
 	engine->done_frames = engine_plays(engine) ? ns_to_frames(engine->lead_ns, rate_hz) : 0;
 	memset(setup->ring, 0, setup->ring_frames * engine->frame_bytes);
 	limiter_init(&engine->limiter, rate_hz);
-	router_init(&engine->planarise, setup->format.channels, setup->format.channels,
-		    DIRECTION_RECORD);
-	router_set_levels(&engine->planarise, unity, 0);
+	engine->map = channel_map_default(setup->format.channels);
+	router_init(&engine->planarise, &engine->map, &engine->map, DIRECTION_RECORD);
 	thread_call(&core->thread, engine_start_call, engine);
 	return 0;
 }
@@ -160,14 +161,18 @@ void engine_stop(struct engine *engine)
 	thread_call(&engine_core(engine)->thread, engine_stop_call, engine);
 	engine->desc->ops->close(engine->desc->engine);
 
-	for (struct bus *next = LIST_FIRST(&engine->buses), *bus; (bus = next);) {
-		next = LIST_NEXT(bus, link);
-		bus_destroy(bus);
+	for (enum direction direction = 0; direction < DIRECTION_COUNT; direction++) {
+		for (struct bus *next = LIST_FIRST(&engine->buses[direction]), *bus;
+		     (bus = next);) {
+			next = LIST_NEXT(bus, link);
+			bus_destroy(bus);
+		}
+		LIST_INIT(&engine->buses[direction]);
 	}
-	LIST_INIT(&engine->buses);
 	/* The next run counts from zero again, and all that this one mixed has been heard. */
-	LIST_FOREACH(stream, &engine->streams, engine_link)
-		stream->origin_frames = -INFINITY;
+	LIST_FOREACH(stream, &engine->device->streams, device_link)
+		if (stream->engine == engine)
+			stream->origin_frames = -INFINITY;
 }
 
 struct attachment {
@@ -183,10 +188,10 @@ static void attach_call(void *argument)
 	struct engine *engine = stream->engine;
 
 	if (attachment->bus_is_new)
-		LIST_INSERT_HEAD(&engine->buses, attachment->bus, link);
+		LIST_INSERT_HEAD(&engine->buses[stream->direction], attachment->bus, link);
 	LIST_INSERT_HEAD(&attachment->bus->streams, stream, bus_link);
 	stream->bus = attachment->bus;
-	stream->is_flowing = !engine_plays(engine);
+	stream->is_flowing = stream->direction == DIRECTION_RECORD;
 	stream->empty_until_ns = engine_core(engine)->config.clock_ns();
 	engine->running_streams++;
 }
@@ -205,19 +210,16 @@ int engine_attach(struct engine *engine, struct stream *stream)
 	if (error)
 		return error;
 
-	buses_prune(engine);
-	attachment.bus = bus_find(engine, client->rate_hz);
+	buses_prune(engine, stream->direction);
+	attachment.bus = bus_find(stream);
 	attachment.bus_is_new = !attachment.bus;
 	if (attachment.bus_is_new)
-		error = bus_create(engine, client->rate_hz, &attachment.bus);
+		error = bus_create(stream, &attachment.bus);
 	if (error)
 		return error;
 
-	if (engine_plays(engine))
-		router_init(&stream->router, client->channels, device->channels, DIRECTION_PLAY);
-	else
-		router_init(&stream->router, device->channels, client->channels, DIRECTION_RECORD);
-	router_set_levels(&stream->router, stream->levels, 0);
+	router_init(&stream->router, &stream->params.map, &engine->map, stream->direction);
+	router_set_volume(&stream->router, &stream->volume, 0);
 	stream->engine_frames_per_frame = (double)device->rate_hz / client->rate_hz;
 	stream->tail_frames =
 		attachment.bus->converter ? grc3_taps(attachment.bus->converter) / 2 : 0;
@@ -241,13 +243,14 @@ static void detach_call(void *argument)
 void engine_detach(struct engine *engine, struct stream *stream)
 {
 	thread_call(&engine_core(engine)->thread, detach_call, stream);
+	buses_prune(engine, DIRECTION_RECORD);
 	if (!engine_plays(engine) && engine->running_streams == 0)
 		engine_stop(engine);
 }
 
 void engine_service(struct engine *engine)
 {
-	const char *name = engine->device->desc.description;
+	const char *name = engine->device->desc.name;
 	const uint64_t xruns = engine->xruns;
 
 	/* At powers of two, so that a machine in trouble does not fill its log as well. */
@@ -271,9 +274,10 @@ static int64_t engine_tick_ns(const struct engine *engine)
 	const struct stream *stream;
 	const struct bus *bus;
 
-	LIST_FOREACH(bus, &engine->buses, link)
-		LIST_FOREACH(stream, &bus->streams, bus_link)
-			shortest_ns = MIN(shortest_ns, stream->buffer_ns);
+	for (enum direction direction = 0; direction < DIRECTION_COUNT; direction++)
+		LIST_FOREACH(bus, &engine->buses[direction], link)
+			LIST_FOREACH(stream, &bus->streams, bus_link)
+				shortest_ns = MIN(shortest_ns, stream->buffer_ns);
 	return CLAMP(shortest_ns / TICKS_PER_BUFFER, TICK_MIN_NS, TICK_MAX_NS);
 }
 
@@ -282,8 +286,9 @@ int64_t engine_tick(struct engine *engine, int64_t now_ns, bool *needs_service)
 	const uint64_t count_frames = engine->desc->ops->count(engine->desc->engine, now_ns);
 	const uint64_t xruns = engine->xruns;
 
+	engine->now_ns = now_ns;
 	if (engine_plays(engine))
-		play_tick(engine, count_frames, now_ns);
+		play_tick(engine, count_frames);
 	else
 		record_tick(engine, count_frames);
 	engine->count_frames = count_frames;

@@ -15,7 +15,9 @@ void engine_service(struct engine *engine);
 int64_t engine_tick(struct engine *engine, int64_t now_ns, bool *needs_service);
 
 /* On the audio thread, in play.c and record.c. `count_frames` is the driver's new count. */
-void play_tick(struct engine *engine, uint64_t count_frames, int64_t now_ns);
+void play_tick(struct engine *engine, uint64_t count_frames);
 void record_tick(struct engine *engine, uint64_t count_frames);
+/* Hands a block to the engine's recording streams. `raw` is the same as it came, or NULL. */
+void record_fan_out(struct engine *engine, const struct block *in, const void *raw, size_t frames);
 
 #endif

@@ -1,6 +1,6 @@
 /*
  * The core's objects. A device has engines; an open engine has a bus for each rate in use; a bus
- * has the running streams of that rate.
+ * has the running streams of that rate. Streams that record the mix are on the playing engine.
  *
  * Fields come in three kinds. "Shared" ones change only inside thread_call(), or while the audio
  * thread cannot reach the object, so both threads read them freely. Atomic ones have one writer.
@@ -11,26 +11,33 @@
 
 #include <sys/queue.h>
 
-#include "boomer/client.h"
 #include "boomer/core.h"
 #include "boomer/driver.h"
+#include "boomer/panel.h"
 #include "boomer/ring.h"
 #include "boomer/util.h"
+#include "fader.h"
 #include "grc3/grc3.h"
 #include "limiter.h"
+#include "meter.h"
 #include "router.h"
 #include "sample.h"
 #include "thread.h"
 
+/* Short enough to feel immediate, and long enough not to click. */
+#define RAMP_NS (5 * NS_PER_MS)
+
 struct stream {
 	/* Shared. */
+	enum direction direction;
+	bool is_gated; /* running, but waiting for the others that start with it */
 	struct engine *engine;
 	struct bus *bus; /* NULL unless running */
 	LIST_ENTRY(stream) bus_link;
 	struct stream_params params;
 	size_t frame_bytes;
 	int64_t buffer_ns;
-	uint8_t levels[CHANNELS_MAX];
+	struct volume volume;
 
 	struct ring ring;
 	_Atomic uint64_t posted_frames; /* by the event thread: where the last sound ends */
@@ -41,15 +48,16 @@ struct stream {
 	/* The audio thread's. */
 	struct router router;
 	struct dither dither;
+	struct meter meter;
 	bool is_flowing;        /* playback: being mixed. Capture: finding room. */
 	int64_t empty_until_ns; /* playback: the last time that nothing was queued */
 
 	/* The event thread's. */
-	LIST_ENTRY(stream) engine_link;
+	LIST_ENTRY(stream) device_link;
 	double engine_frames_per_frame;
 	size_t tail_frames; /* how long the converter rings on after the last frame */
 	uint64_t heard_frames;
-	uint64_t discarded_frames; /* before the last reset: keeps marks from going stale */
+	uint64_t discarded_frames; /* by resets and unwrites: keeps marks from going stale */
 };
 
 struct bus {
@@ -70,7 +78,8 @@ struct engine {
 	struct engine_setup setup;
 	size_t frame_bytes;
 	LIST_ENTRY(engine) link;
-	LIST_HEAD(, bus) buses;
+	struct channel_map map;
+	LIST_HEAD(, bus) buses[DIRECTION_COUNT];
 	bool is_running;
 	unsigned running_streams;
 	int64_t stop_at_ns; /* if there are still no running streams by then */
@@ -81,20 +90,39 @@ struct engine {
 	_Atomic uint64_t xruns;
 
 	/* The audio thread's. */
+	int64_t now_ns;       /* of this tick */
 	uint64_t done_frames; /* mixed into the ring, or taken from it */
 	struct router planarise;
 	struct limiter limiter;
 	struct dither dither;
+	struct meter meter;
 
 	/* The event thread's. */
-	LIST_HEAD(, stream) streams; /* running or not */
 	uint64_t logged_xruns;
 };
 
+enum fader_role {
+	FADER_PCM,    /* before the limiter */
+	FADER_MASTER, /* after it, and after the point at which the mix is recorded */
+	FADER_INPUT,
+	FADER_COUNT
+};
+
 struct device {
+	/* Shared. */
 	struct core *core;
+	unsigned number;
 	struct device_desc desc;
 	struct engine engines[DEVICE_ENGINES_MAX];
+
+	/* The audio thread's. */
+	struct fader faders[FADER_COUNT];
+
+	/* The event thread's. */
+	LIST_HEAD(, stream) streams; /* running or not */
+	struct control *controls;
+	unsigned control_count;
+	unsigned changes;
 };
 
 /* The audio thread's working memory. */
@@ -118,6 +146,14 @@ struct core {
 	struct device *devices[CORE_DEVICES_MAX];
 	unsigned device_count;
 };
+
+/* device.c, on the event thread. The engine that serves capture depends on the record source. */
+void device_destroy(struct device *device);
+struct engine *device_engine(const struct device *device, enum direction direction);
+struct engine *device_serving_engine(const struct device *device, enum direction direction);
+
+/* stream.c, on the event thread: moves capture to the engine that now serves it. */
+void streams_follow_source(struct device *device);
 
 /* Where `frame` lives in the engine's ring, and how many of `frames` follow it there. */
 static inline struct span engine_span(const struct engine *engine, uint64_t frame, uint64_t frames)

@@ -1,5 +1,5 @@
 /*
- * The mixer: decode, route, sum per rate, convert, sum, limit, encode. Audio thread.
+ * The mixer: decode, route, sum per rate, convert, sum, limit, fade, encode. Audio thread.
  *
  * It keeps the engine's ring a lead ahead of the device. For a client that is late it gives up as
  * much as half of that lead before it goes on without the client. Past what is mixed the ring
@@ -25,7 +25,7 @@ static void stream_admit(struct stream *stream, int64_t now_ns)
 	const size_t start_frames = stream->params.start_bytes / stream->frame_bytes;
 	const size_t queued_frames = stream_queued_frames(stream);
 
-	if (queued_frames == 0)
+	if (queued_frames == 0 || stream->is_gated)
 		stream->empty_until_ns = now_ns;
 	else if (queued_frames >= start_frames ||
 		 stream->posted_frames > stream_mixed_frames(stream) ||
@@ -35,17 +35,17 @@ static void stream_admit(struct stream *stream, int64_t now_ns)
 }
 
 /* The engine frames that can be mixed before a stream runs dry in the middle of a sound. */
-static size_t streams_survey(struct engine *engine, int64_t now_ns)
+static size_t streams_survey(struct engine *engine)
 {
 	size_t ready_frames = SIZE_MAX;
 	struct stream *stream;
 	struct bus *bus;
 
-	LIST_FOREACH(bus, &engine->buses, link) {
+	LIST_FOREACH(bus, &engine->buses[DIRECTION_PLAY], link) {
 		LIST_FOREACH(stream, &bus->streams, bus_link) {
 			size_t frames;
 
-			stream_admit(stream, now_ns);
+			stream_admit(stream, engine->now_ns);
 			frames = stream_queued_frames(stream);
 			if (!stream->is_flowing ||
 			    stream->posted_frames >= stream_mixed_frames(stream) + frames)
@@ -90,6 +90,8 @@ static void stream_mix(struct stream *stream, struct block *out, size_t frames, 
 		part = MIN(frames - done, span.bytes / stream->frame_bytes);
 		samples_decode(format->sample, span.data, decoded, part * format->channels);
 		ring_release(&stream->ring, part * stream->frame_bytes);
+		meter_add(&stream->meter, peaks_of_frames(decoded, format->channels, part),
+			  stream->engine->now_ns);
 		router_mix(&stream->router, (struct samples){ decoded, format->channels, 1 }, out,
 			   done, part);
 	}
@@ -144,7 +146,7 @@ static unsigned sources_count(const struct engine *engine, struct stream **flowi
 	unsigned sources = 0;
 	struct bus *bus;
 
-	LIST_FOREACH(bus, &engine->buses, link) {
+	LIST_FOREACH(bus, &engine->buses[DIRECTION_PLAY], link) {
 		sources += bus->ringing_frames > 0;
 		LIST_FOREACH(stream, &bus->streams, bus_link) {
 			if (stream->is_flowing) {
@@ -156,33 +158,59 @@ static unsigned sources_count(const struct engine *engine, struct stream **flowi
 	return sources;
 }
 
+/* Copying is cheapest, and keeps all 32 bits where a float would keep 24. */
+static void stream_copy(struct stream *stream, void *out, size_t frames)
+{
+	const struct pcm_format *format = &stream->params.format;
+	struct engine *engine = stream->engine;
+	float *decoded = engine->device->core->scratch.interleaved;
+	struct peaks peaks;
+
+	frames = stream_claim(stream, frames, (double)engine->done_frames);
+	ring_read(&stream->ring, out, frames * stream->frame_bytes);
+	samples_decode(format->sample, out, decoded, frames * format->channels);
+	peaks = peaks_of_frames(decoded, format->channels, frames);
+	meter_add(&stream->meter, peaks, engine->now_ns);
+	meter_add(&engine->meter, peaks, engine->now_ns);
+}
+
 /* `out` is silent already. */
 static void block_mix(struct engine *engine, void *out, size_t frames)
 {
 	const struct pcm_format *format = &engine->setup.format;
 	struct block *mix = &engine->device->core->scratch.engine;
+	struct fader *pcm = &engine->device->faders[FADER_PCM];
+	struct fader *master = &engine->device->faders[FADER_MASTER];
+	const bool is_plain = limiter_is_at_rest(&engine->limiter) &&
+			      LIST_EMPTY(&engine->buses[DIRECTION_RECORD]);
 	struct stream *sole = NULL;
 	const unsigned sources = sources_count(engine, &sole);
 	struct bus *bus;
 
-	if (sources == 0 && limiter_is_at_rest(&engine->limiter))
+	if (sources == 0) {
+		fader_settle(pcm);
+		fader_settle(master);
+	}
+	if (sources == 0 && is_plain)
 		return;
-	/* Copying is cheapest, and keeps all 32 bits where a float would keep 24. */
-	if (sources == 1 && sole && stream_is_transparent(sole) &&
-	    limiter_is_at_rest(&engine->limiter)) {
-		frames = stream_claim(sole, frames, (double)engine->done_frames);
-		ring_read(&sole->ring, out, frames * sole->frame_bytes);
+	if (sources == 1 && sole && is_plain && stream_is_transparent(sole) &&
+	    fader_changes_nothing(pcm) && fader_changes_nothing(master)) {
+		stream_copy(sole, out, frames);
 		return;
 	}
 
 	block_clear(mix, format->channels, frames);
-	LIST_FOREACH(bus, &engine->buses, link) {
+	LIST_FOREACH(bus, &engine->buses[DIRECTION_PLAY], link) {
 		if (!bus->converter)
 			bus_sum(bus, mix, frames, (double)engine->done_frames);
 		else if (bus->ringing_frames > 0 || bus_is_flowing(bus))
 			bus_convert(engine, bus, mix, frames);
 	}
+	fader_apply(pcm, mix, &engine->map, frames);
 	limiter_apply(&engine->limiter, mix, format->channels, frames);
+	record_fan_out(engine, mix, NULL, frames);
+	fader_apply(master, mix, &engine->map, frames);
+	meter_add(&engine->meter, peaks_of_block(mix, format->channels, frames), engine->now_ns);
 	samples_encode(format, mix, 0, frames, out, &engine->dither);
 }
 
@@ -207,10 +235,10 @@ static void lead_grow(struct engine *engine)
 		engine->lead_ns = MIN(engine->lead_ns * 3 / 2, limit_ns);
 }
 
-void play_tick(struct engine *engine, uint64_t count_frames, int64_t now_ns)
+void play_tick(struct engine *engine, uint64_t count_frames)
 {
 	const bool is_overtaken = count_frames > engine->done_frames;
-	const size_t ready_frames = streams_survey(engine, now_ns);
+	const size_t ready_frames = streams_survey(engine);
 	uint64_t lead_frames, end_frame;
 
 	ring_silence(engine, engine->count_frames, count_frames);

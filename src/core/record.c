@@ -10,6 +10,8 @@ static size_t stream_claim(struct stream *stream, size_t frames)
 	const size_t room_frames = (stream->params.buffer_bytes - ring_used_bytes(&stream->ring)) /
 				   stream->frame_bytes;
 
+	if (stream->is_gated)
+		return 0;
 	if (stream->is_flowing && room_frames < frames)
 		stream->xruns++;
 	stream->is_flowing = room_frames >= frames;
@@ -25,6 +27,8 @@ static void stream_deliver(struct stream *stream, const struct block *in, size_t
 	block_clear(routed, format->channels, frames);
 	router_mix(&stream->router, (struct samples){ in->planes[0], 1, BLOCK_FRAMES }, routed, 0,
 		   frames);
+	meter_add(&stream->meter, peaks_of_block(routed, format->channels, frames),
+		  stream->engine->now_ns);
 	for (size_t done = 0, part; done < frames; done += part) {
 		const struct span span = ring_free_span(&stream->ring);
 
@@ -49,43 +53,71 @@ static void bus_convert(struct engine *engine, struct bus *bus, const struct blo
 	}
 }
 
-static void block_fan_out(struct engine *engine, const void *in, size_t frames)
+/* Copying is cheapest, and keeps all 32 bits where a float would keep 24. */
+static void stream_copy(struct stream *stream, const struct block *in, const void *raw,
+			size_t frames)
 {
-	const struct pcm_format *format = &engine->setup.format;
-	struct scratch *scratch = &engine->device->core->scratch;
+	frames = stream_claim(stream, frames);
+	ring_write(&stream->ring, raw, frames * stream->frame_bytes);
+	meter_add(&stream->meter, peaks_of_block(in, stream->params.format.channels, frames),
+		  stream->engine->now_ns);
+}
+
+void record_fan_out(struct engine *engine, const struct block *in, const void *raw, size_t frames)
+{
 	struct stream *stream;
 	struct bus *bus;
 
-	samples_decode(format->sample, in, scratch->interleaved, frames * format->channels);
-	block_clear(&scratch->engine, format->channels, frames);
-	router_mix(&engine->planarise,
-		   (struct samples){ scratch->interleaved, format->channels, 1 }, &scratch->engine,
-		   0, frames);
-
-	LIST_FOREACH(bus, &engine->buses, link) {
+	LIST_FOREACH(bus, &engine->buses[DIRECTION_RECORD], link) {
 		if (bus->converter) {
-			if (!LIST_EMPTY(&bus->streams))
-				bus_convert(engine, bus, &scratch->engine, frames);
+			bus_convert(engine, bus, in, frames);
 			continue;
 		}
 		LIST_FOREACH(stream, &bus->streams, bus_link) {
-			if (stream_is_transparent(stream))
-				ring_write(&stream->ring, in,
-					   stream_claim(stream, frames) * stream->frame_bytes);
+			if (raw && stream_is_transparent(stream))
+				stream_copy(stream, in, raw, frames);
 			else
-				stream_deliver(stream, &scratch->engine, frames);
+				stream_deliver(stream, in, frames);
 		}
 	}
 }
 
+static void block_capture(struct engine *engine, const void *raw, size_t frames)
+{
+	const struct pcm_format *format = &engine->setup.format;
+	struct scratch *scratch = &engine->device->core->scratch;
+	struct fader *fader = &engine->device->faders[FADER_INPUT];
+	const bool is_untouched = fader_changes_nothing(fader);
+	struct block *in = &scratch->engine;
+
+	samples_decode(format->sample, raw, scratch->interleaved, frames * format->channels);
+	block_clear(in, format->channels, frames);
+	router_mix(&engine->planarise,
+		   (struct samples){ scratch->interleaved, format->channels, 1 }, in, 0, frames);
+	fader_apply(fader, in, &engine->map, frames);
+	meter_add(&engine->meter, peaks_of_block(in, format->channels, frames), engine->now_ns);
+	record_fan_out(engine, in, is_untouched ? raw : NULL, frames);
+}
+
+/* The streams that woke the engine may not have started yet, and must not miss its first frames. */
+static bool engine_is_heard(const struct engine *engine)
+{
+	const struct stream *stream;
+	const struct bus *bus;
+
+	LIST_FOREACH(bus, &engine->buses[DIRECTION_RECORD], link)
+		LIST_FOREACH(stream, &bus->streams, bus_link)
+			if (!stream->is_gated)
+				return true;
+	return false;
+}
+
 void record_tick(struct engine *engine, uint64_t count_frames)
 {
-	/* The device writes ahead of its count, so the oldest part of the ring is not to be
-	 * trusted. */
+	/* The device writes ahead of its count, over the oldest part of the ring. */
 	const size_t safe_frames = engine->setup.ring_frames / 4 * 3;
 
-	/* The stream that woke the engine has yet to attach, and must not miss the first frames. */
-	if (engine->running_streams == 0)
+	if (!engine_is_heard(engine))
 		return;
 	if (count_frames - engine->done_frames > safe_frames) {
 		engine->xruns++;
@@ -97,7 +129,7 @@ void record_tick(struct engine *engine, uint64_t count_frames)
 				    MIN(count_frames - engine->done_frames, BLOCK_FRAMES));
 		const size_t frames = span.bytes / engine->frame_bytes;
 
-		block_fan_out(engine, span.data, frames);
+		block_capture(engine, span.data, frames);
 		engine->done_frames += frames;
 	}
 }

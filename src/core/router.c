@@ -1,80 +1,50 @@
-/* Builds and applies channel maps. Every source channel reaches at least one destination. */
+/*
+ * Builds and applies routes. Every source channel reaches a destination, unless a recording client
+ * has asked for speakers that are nowhere near it.
+ */
 #include "router.h"
 
-#include <math.h>
+#define HALF_POWER 0.70710678F
 
-#include "boomer/client.h"
-#include "boomer/util.h"
-
-#define LEVEL_STEP_DB 0.5F
-#define HALF_POWER    0.70710678F
-
-enum speaker {
-	SPEAKER_LEFT,
-	SPEAKER_RIGHT,
-	SPEAKER_CENTRE,
-	SPEAKER_LFE,
-	SPEAKER_SURROUND_LEFT,
-	SPEAKER_SURROUND_RIGHT,
-	SPEAKER_REAR_LEFT,
-	SPEAKER_REAR_RIGHT,
-	SPEAKER_EXTRA, /* the ninth channel and those after it: left and right in turn */
-	SPEAKER_REAR_CENTRE = CHANNELS_MAX,
-};
-
-/* The order is OSS 4's, which is also the enum's. Layouts that skip a speaker are listed. */
-static unsigned speaker_at(unsigned channels, unsigned index)
+/* Returns -1 if the map lacks the speaker. */
+static int speaker_index(const struct channel_map *map, unsigned speaker)
 {
-	static const uint8_t quad[] = { SPEAKER_LEFT, SPEAKER_RIGHT, SPEAKER_SURROUND_LEFT,
-					SPEAKER_SURROUND_RIGHT };
-	static const uint8_t five[] = { SPEAKER_LEFT, SPEAKER_RIGHT, SPEAKER_CENTRE,
-					SPEAKER_SURROUND_LEFT, SPEAKER_SURROUND_RIGHT };
-
-	if (channels == 4)
-		return quad[index];
-	if (channels == 5)
-		return five[index];
-	return channels == 7 && index == 6 ? SPEAKER_REAR_CENTRE : index;
-}
-
-/* Returns -1 if the layout lacks the speaker. */
-static int speaker_index(unsigned channels, unsigned speaker)
-{
-	for (unsigned index = 0; index < channels; index++)
-		if (speaker_at(channels, index) == speaker)
+	for (unsigned index = 0; index < map->channels; index++)
+		if (map->speakers[index] == speaker)
 			return (int)index;
 	return -1;
 }
 
-static void route_add(struct router *router, unsigned from, unsigned to, float weight)
+static void route_add(struct router *router, unsigned from, int to, float weight)
 {
-	router->routes[router->route_count++] =
-		(struct route){ .from = (uint8_t)from, .to = (uint8_t)to, .weight = weight };
+	if (to >= 0)
+		router->routes[router->route_count++] = (struct route){ .from = (uint8_t)from,
+									.to = (uint8_t)to,
+									.weight = weight };
 }
 
 /* Sends a channel to its speaker or, failing that, to the nearest on the same side. */
 static void channel_place(struct router *router, unsigned from, unsigned speaker,
-			  unsigned to_channels)
+			  const struct channel_map *to)
 {
-	const unsigned side = speaker % 2;
+	const enum side side = speaker_side(speaker);
 	const bool is_front = speaker <= SPEAKER_RIGHT;
-	const int own = speaker_index(to_channels, speaker);
-	const int surround_left = speaker_index(to_channels, SPEAKER_SURROUND_LEFT);
-	const bool is_behind = speaker >= SPEAKER_SURROUND_LEFT;
-	const unsigned left = is_behind && surround_left >= 0 ? (unsigned)surround_left : 0;
+	const int own = speaker_index(to, speaker);
+	const bool stays_behind =
+		speaker >= SPEAKER_SURROUND_LEFT && speaker_index(to, SPEAKER_SURROUND_LEFT) >= 0;
+	const unsigned left = stays_behind ? SPEAKER_SURROUND_LEFT : SPEAKER_LEFT;
 
-	if (to_channels == 1) {
+	if (to->channels == 1) {
 		route_add(router, from, 0, is_front ? 1 : HALF_POWER);
 	} else if (own >= 0) {
-		route_add(router, from, (unsigned)own, 1);
-	} else if (speaker == SPEAKER_CENTRE || speaker == SPEAKER_LFE ||
-		   speaker == SPEAKER_REAR_CENTRE) {
+		route_add(router, from, own, 1);
+	} else if (side == SIDE_MIDDLE) {
 		float weight = speaker == SPEAKER_CENTRE ? HALF_POWER : HALF_POWER * HALF_POWER;
 
-		route_add(router, from, left, weight);
-		route_add(router, from, left + 1, weight);
+		route_add(router, from, speaker_index(to, left), weight);
+		route_add(router, from, speaker_index(to, left + 1), weight);
 	} else {
-		route_add(router, from, left + side, HALF_POWER);
+		route_add(router, from, speaker_index(to, left + side), HALF_POWER);
 	}
 }
 
@@ -91,52 +61,50 @@ static void router_normalise(struct router *router)
 		router->routes[i].weight /= largest;
 }
 
-void router_init(struct router *router, unsigned from_channels, unsigned to_channels,
-		 enum direction direction)
+void router_init(struct router *router, const struct channel_map *client,
+		 const struct channel_map *device, enum direction direction)
 {
-	const unsigned client_channels = direction == DIRECTION_PLAY ? from_channels : to_channels;
-	/* A mono client's two levels are for the left and right at the other end. */
-	const bool levels_at_source = (direction == DIRECTION_PLAY) != (client_channels == 1);
+	const struct channel_map *from = direction == DIRECTION_PLAY ? client : device;
+	const struct channel_map *to = direction == DIRECTION_PLAY ? device : client;
+	/* A mono client has no speaker of its own, and takes the levels of the other end's. */
+	const bool levels_at_source = (direction == DIRECTION_PLAY) != (client->channels == 1);
 
 	*router = (struct router){ 0 };
-	if (from_channels == 1) {
-		for (unsigned to = 0; to < MIN(to_channels, 2); to++)
-			route_add(router, 0, to, 1);
+	if (from->channels == 1) {
+		route_add(router, 0, speaker_index(to, SPEAKER_LEFT), 1);
+		route_add(router, 0, speaker_index(to, SPEAKER_RIGHT), 1);
 	} else {
-		for (unsigned from = 0; from < from_channels; from++)
-			channel_place(router, from, speaker_at(from_channels, from), to_channels);
+		for (unsigned i = 0; i < from->channels; i++)
+			channel_place(router, i, from->speakers[i], to);
 	}
 	router_normalise(router);
 
+	router->is_straight = router->route_count == to->channels;
 	for (unsigned i = 0; i < router->route_count; i++) {
 		struct route *route = &router->routes[i];
 
-		route->level_index = levels_at_source ? route->from : route->to;
-		if (client_channels == 1)
-			route->level_index %= 2;
+		route->speaker =
+			levels_at_source ? from->speakers[route->from] : to->speakers[route->to];
+		route->gain = route->target = route->weight;
+		router->is_straight &= route->from == route->to && route->weight == 1;
 	}
+	router->is_identity = router->is_straight;
 }
 
-static float level_to_gain(unsigned level)
-{
-	if (level == 0)
-		return 0;
-	return powf(10, ((float)level - LEVEL_MAX) * LEVEL_STEP_DB / 20);
-}
-
-void router_set_levels(struct router *router, const uint8_t *levels, size_t ramp_frames)
+void router_set_volume(struct router *router, const struct volume *volume, size_t ramp_frames)
 {
 	bool has_moved = false;
 
-	router->is_identity = true;
+	router->is_identity = router->is_straight;
 	for (unsigned i = 0; i < router->route_count; i++) {
 		struct route *route = &router->routes[i];
+		const unsigned level = volume->is_muted ? 0 : volume->levels[route->speaker];
 
-		route->target = route->weight * level_to_gain(levels[route->level_index]);
+		route->target = route->weight * level_to_gain(level);
 		if (ramp_frames == 0)
 			route->gain = route->target;
 		has_moved |= route->gain != route->target;
-		router->is_identity &= route->from == route->to && route->target == 1;
+		router->is_identity &= level == LEVEL_MAX;
 	}
 	router->ramp_left_frames = has_moved ? ramp_frames : 0;
 }

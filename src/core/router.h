@@ -8,21 +8,23 @@
 #include <stdint.h>
 
 #include "block.h"
+#include "boomer/client.h"
 
 #define ROUTES_MAX (2 * CHANNELS_MAX)
 
 struct route {
 	uint8_t from, to;
-	uint8_t level_index; /* which of the stream's levels applies */
-	float weight;        /* from the channel map */
-	float target;        /* weight times level */
-	float gain;          /* on its way to the target */
+	uint8_t speaker; /* whose level applies */
+	float weight;    /* from the channel map */
+	float target;    /* weight times level */
+	float gain;      /* on its way to the target */
 };
 
 struct router {
 	struct route routes[ROUTES_MAX];
 	unsigned route_count;
 	size_t ramp_left_frames;
+	bool is_straight; /* each channel goes to the same one at the other end */
 	bool is_identity; /* once the ramp is over */
 };
 
@@ -33,10 +35,10 @@ struct samples {
 	size_t channel_stride;
 };
 
-/* The levels are on the client's side: the source for playback, the destination for capture. */
-void router_init(struct router *router, unsigned from_channels, unsigned to_channels,
-		 enum direction direction);
-void router_set_levels(struct router *router, const uint8_t *levels, size_t ramp_frames);
+/* It starts at full volume. */
+void router_init(struct router *router, const struct channel_map *client,
+		 const struct channel_map *device, enum direction direction);
+void router_set_volume(struct router *router, const struct volume *volume, size_t ramp_frames);
 
 /* Adds to the block, from `first_frame` on. */
 void router_mix(struct router *router, struct samples in, struct block *out, size_t first_frame,

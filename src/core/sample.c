@@ -201,3 +201,14 @@ void samples_encode(const struct pcm_format *format, const struct block *in, siz
 			word_store(&layout, words[i], first + i * frame_bytes);
 	}
 }
+
+void samples_silence(enum sample_type sample, void *out, size_t samples)
+{
+	static const struct block silence;
+	const struct pcm_format format = { .sample = sample, .channels = 1 };
+	struct dither dither = { 0 };
+
+	for (size_t done = 0; done < samples; done += BLOCK_FRAMES)
+		samples_encode(&format, &silence, 0, MIN(samples - done, BLOCK_FRAMES),
+			       (uint8_t *)out + done * sample_bytes(sample), &dither);
+}

@@ -1,24 +1,17 @@
 /* The client's end of a stream. boomer/client.h has the contract. Event thread. */
 #include <errno.h>
 #include <math.h>
+#include <sys/eventfd.h>
 
 #include "engine.h"
 #include "memory.h"
 
-/* Short enough to feel immediate, and long enough not to click. */
-#define RAMP_NS (5 * NS_PER_MS)
+/* A program that spins on its position must not make the audio thread spin too. */
+#define CATCH_UP_MIN_NS (50 * NS_PER_US)
 
-static struct engine *device_engine(const struct device *device, enum direction direction)
+static struct core *stream_core(const struct stream *stream)
 {
-	for (unsigned i = 0; i < device->desc.engine_count; i++)
-		if (device->desc.engines[i].direction == direction)
-			return (struct engine *)&device->engines[i];
-	return NULL;
-}
-
-bool device_has_direction(const struct device *device, enum direction direction)
-{
-	return device_engine(device, direction) != NULL;
+	return stream->engine->device->core;
 }
 
 static bool params_are_valid(const struct stream_params *params)
@@ -51,6 +44,8 @@ int stream_configure(struct stream *stream, const struct stream_params *params)
 	free(stream->ring.data);
 	ring_init(&stream->ring, memory, ring_bytes);
 	stream->params = *params;
+	if (params->map.channels != params->format.channels)
+		stream->params.map = channel_map_default(params->format.channels);
 	stream->frame_bytes = frame_bytes;
 	stream->buffer_ns = frames_to_ns(ring_bytes / frame_bytes, params->format.rate_hz);
 	return 0;
@@ -59,7 +54,7 @@ int stream_configure(struct stream *stream, const struct stream_params *params)
 int stream_open(struct device *device, enum direction direction, const struct stream_params *params,
 		struct stream **opened)
 {
-	struct engine *engine = device_engine(device, direction);
+	struct engine *engine = device_serving_engine(device, direction);
 	struct stream *stream;
 	int error;
 
@@ -68,16 +63,18 @@ int stream_open(struct device *device, enum direction direction, const struct st
 	stream = resident_alloc(sizeof(*stream));
 	if (!stream)
 		return -ENOMEM;
+	stream->direction = direction;
 	stream->engine = engine;
 	stream->frame_bytes = 1;
 	stream->engine_frames_per_frame = 1;
-	memset(stream->levels, LEVEL_MAX, sizeof(stream->levels));
+	volume_set_pair(&stream->volume, LEVEL_FULL);
 	error = stream_configure(stream, params);
 	if (error) {
 		free(stream);
 		return error;
 	}
-	LIST_INSERT_HEAD(&engine->streams, stream, engine_link);
+	LIST_INSERT_HEAD(&device->streams, stream, device_link);
+	device->changes++;
 	*opened = stream;
 	return 0;
 }
@@ -87,7 +84,8 @@ void stream_close(struct stream *stream)
 	if (!stream)
 		return;
 	stream_pause(stream);
-	LIST_REMOVE(stream, engine_link);
+	LIST_REMOVE(stream, device_link);
+	stream->engine->device->changes++;
 	free(stream->ring.data);
 	free(stream);
 }
@@ -95,6 +93,60 @@ void stream_close(struct stream *stream)
 int stream_start(struct stream *stream)
 {
 	return stream_is_running(stream) ? 0 : engine_attach(stream->engine, stream);
+}
+
+struct group {
+	struct stream *const *streams;
+	size_t count;
+};
+
+/* However little a stream has queued, it must not wait for more while the others begin. */
+static void gates_open_call(void *argument)
+{
+	const struct group *group = argument;
+
+	for (size_t i = 0; i < group->count; i++) {
+		struct stream *stream = group->streams[i];
+
+		if (stream->is_gated && stream_is_running(stream) &&
+		    ring_used_bytes(&stream->ring) >= stream->frame_bytes)
+			stream->is_flowing = true;
+		stream->is_gated = false;
+	}
+}
+
+int streams_start(struct stream *const *streams, size_t count)
+{
+	int error = 0;
+
+	for (size_t i = 0; !error && i < count; i++) {
+		if (!stream_is_running(streams[i])) {
+			streams[i]->is_gated = true;
+			error = stream_start(streams[i]);
+		}
+	}
+	if (count > 0)
+		thread_call(&stream_core(streams[0])->thread, gates_open_call,
+			    &(struct group){ streams, count });
+	return error;
+}
+
+/* One that cannot start again stays stopped, and its next read tells the client why. */
+void streams_follow_source(struct device *device)
+{
+	struct engine *engine = device_serving_engine(device, DIRECTION_RECORD);
+	struct stream *stream;
+
+	LIST_FOREACH(stream, &device->streams, device_link) {
+		const bool was_running = stream_is_running(stream);
+
+		if (stream->direction != DIRECTION_RECORD || stream->engine == engine)
+			continue;
+		stream_pause(stream);
+		stream->engine = engine;
+		if (was_running)
+			stream_start(stream);
+	}
 }
 
 void stream_pause(struct stream *stream)
@@ -112,6 +164,32 @@ void stream_reset(struct stream *stream)
 	stream->heard_frames = 0;
 	stream->xruns = 0;
 	stream->origin_frames = -INFINITY;
+}
+
+/* With the audio thread in here, a counter may go back without either thread seeing it move. */
+static void unwrite_call(void *argument)
+{
+	struct stream *stream = argument;
+
+	stream->ring.produced_bytes = stream->ring.consumed_bytes;
+	stream->posted_frames = stream->ring.produced_bytes / stream->frame_bytes;
+	stream->is_flowing = false;
+}
+
+size_t stream_unwrite(struct stream *stream)
+{
+	const uint64_t produced_bytes = stream->ring.produced_bytes;
+	size_t bytes;
+
+	thread_call(&stream_core(stream)->thread, unwrite_call, stream);
+	bytes = (size_t)(produced_bytes - stream->ring.produced_bytes);
+	stream->discarded_frames += bytes / stream->frame_bytes;
+	return bytes;
+}
+
+const struct pcm_format *stream_format(const struct stream *stream)
+{
+	return &stream->params.format;
 }
 
 bool stream_is_running(const struct stream *stream)
@@ -198,7 +276,7 @@ struct stream_position stream_position(struct stream *stream)
 	const uint64_t mixed_frames = consumed_bytes / stream->frame_bytes;
 	double sounding;
 
-	if (stream->engine->desc->direction == DIRECTION_RECORD)
+	if (stream->direction == DIRECTION_RECORD)
 		return (struct stream_position){ .client_bytes = consumed_bytes,
 						 .mixer_frames =
 							 produced_bytes / stream->frame_bytes,
@@ -211,29 +289,65 @@ struct stream_position stream_position(struct stream *stream)
 					 stream->xruns };
 }
 
-struct level_change {
+static void catch_up_call(void *argument)
+{
+	struct stream *stream = argument;
+	struct core *core = stream_core(stream);
+	bool needs_service = false;
+
+	engine_tick(stream->engine, core->config.clock_ns(), &needs_service);
+	if (needs_service)
+		eventfd_write(core->service_fd, 1);
+}
+
+void stream_catch_up(struct stream *stream)
+{
+	const struct engine *engine = stream->engine;
+	int64_t ticked_ns;
+
+	if (!stream_is_running(stream))
+		return;
+	ticked_ns =
+		engine->epoch_ns + frames_to_ns(engine->count_frames, engine->setup.format.rate_hz);
+	if (stream_core(stream)->config.clock_ns() - ticked_ns >= CATCH_UP_MIN_NS)
+		thread_call(&stream_core(stream)->thread, catch_up_call, stream);
+}
+
+struct peaks stream_take_peaks(struct stream *stream)
+{
+	return meter_take(stream_core(stream), &stream->meter);
+}
+
+struct peaks stream_recent_peaks(struct stream *stream)
+{
+	return meter_recent(stream_core(stream), &stream->meter);
+}
+
+struct volume_change {
 	struct stream *stream;
-	const uint8_t *levels;
+	const struct volume *volume;
 };
 
-static void levels_call(void *argument)
+static void volume_call(void *argument)
 {
-	const struct level_change *change = argument;
+	const struct volume_change *change = argument;
 	struct stream *stream = change->stream;
 	const size_t ramp_frames = (size_t)ns_to_frames(RAMP_NS, stream->params.format.rate_hz);
 
-	for (unsigned i = 0; i < CHANNELS_MAX; i++)
-		stream->levels[i] = (uint8_t)MIN(change->levels[i], LEVEL_MAX);
-	router_set_levels(&stream->router, stream->levels, stream->is_flowing ? ramp_frames : 0);
+	stream->volume = *change->volume;
+	router_set_volume(&stream->router, &stream->volume, stream->is_flowing ? ramp_frames : 0);
 }
 
-void stream_set_levels(struct stream *stream, const uint8_t levels[CHANNELS_MAX])
+void stream_set_volume(struct stream *stream, const struct volume *volume)
 {
-	thread_call(&stream->engine->device->core->thread, levels_call,
-		    &(struct level_change){ stream, levels });
+	if (memcmp(volume, &stream->volume, sizeof(*volume)) == 0)
+		return;
+	thread_call(&stream_core(stream)->thread, volume_call,
+		    &(struct volume_change){ stream, volume });
+	stream->engine->device->changes++;
 }
 
-const uint8_t *stream_levels(const struct stream *stream)
+const struct volume *stream_volume(const struct stream *stream)
 {
-	return stream->levels;
+	return &stream->volume;
 }

@@ -2,6 +2,7 @@
 #include <cuse_lowlevel.h>
 #include <fcntl.h>
 #include <stdio.h>
+#include <string.h>
 #include <unistd.h>
 
 #include "boomer/log.h"
@@ -25,19 +26,31 @@ static int cuse_connect(void)
 				  "or serve a folder with --mount DIR");
 }
 
+static bool class_has_node(const char *class, const struct node *node)
+{
+	char path[PATH_BYTES];
+	const int name_at = snprintf(path, sizeof(path), "/sys/class/%s/", class);
+	char *slash;
+
+	snprintf(path + name_at, sizeof(path) - (size_t)name_at, "%s", node->name);
+	/* This is how sysfs spells a node in a folder. */
+	slash = strchr(path + name_at, '/');
+	if (slash)
+		*slash = '!';
+	return access(path, F_OK) == 0;
+}
+
 static int node_check(const struct node *node)
 {
 	char path[PATH_BYTES];
 	struct stat facts;
 
-	snprintf(path, sizeof(path), "/sys/class/cuse/%s", node->name);
-	if (access(path, F_OK) == 0)
+	if (class_has_node("cuse", node))
 		return log_failure(EEXIST,
 				   "/dev/%s is already taken by another CUSE daemon; "
 				   "stop the boomerd or osspd that is running",
 				   node->name);
-	snprintf(path, sizeof(path), "/sys/class/sound/%s", node->name);
-	if (access(path, F_OK) == 0)
+	if (class_has_node("sound", node))
 		return log_failure(EEXIST,
 				   "/dev/%s is already taken by the kernel's OSS emulation; "
 				   "unload it after the cards' drivers, as in "

@@ -10,7 +10,7 @@
 
 #include "boomer/util.h"
 #include "call.h"
-#include "process.h"
+#include "personality/program.h"
 #include "session.h"
 
 #define POLL_READABLE (POLLIN | POLLRDNORM)

@@ -13,12 +13,14 @@
 #include "boomer/log.h"
 #include "boomer/util.h"
 #include "file.h"
+#include "personality/program.h"
 #include "process.h"
 #include "session.h"
 #include "transport.h"
 
 #define FUSE_PATH        "/dev/fuse"
-#define FIRST_NODE_INODE (FUSE_ROOT_ID + 1)
+#define FOLDER_INODE     (FUSE_ROOT_ID + 1)
+#define FIRST_NODE_INODE (FUSE_ROOT_ID + 2)
 
 /* As under CUSE. */
 #define WRITE_MAX_BYTES (128U << 10)
@@ -36,8 +38,8 @@ static struct stat inode_stat(const struct session *session, fuse_ino_t inode)
 
 	return (struct stat){
 		.st_ino = inode,
-		.st_mode = inode == FUSE_ROOT_ID ? folder_mode : S_IFREG | NODE_MODE,
-		.st_nlink = inode == FUSE_ROOT_ID ? 2 : 1,
+		.st_mode = inode < FIRST_NODE_INODE ? folder_mode : S_IFREG | NODE_MODE,
+		.st_nlink = 1,
 		.st_uid = geteuid(),
 		.st_gid = session->server->nodes.group,
 	};
@@ -50,15 +52,33 @@ static void mount_init(void *session, struct fuse_conn_info *connection)
 	connection->max_background = UINT16_MAX;
 }
 
-static void mount_lookup(fuse_req_t req, fuse_ino_t parent, const char *name)
+/* The nodes, and after them their one folder. Returns NULL for an entry that is elsewhere. */
+static const char *entry_name(const struct nodes *nodes, size_t index, fuse_ino_t parent)
+{
+	const char *path = index < nodes->count ? nodes->all[index].name : NODE_FOLDER;
+	const char *slash = strchr(path, '/');
+
+	if (parent != (slash ? FOLDER_INODE : FUSE_ROOT_ID))
+		return NULL;
+	return slash ? slash + 1 : path;
+}
+
+static fuse_ino_t entry_inode(const struct nodes *nodes, size_t index, uint64_t lookup)
+{
+	return index < nodes->count ? FIRST_NODE_INODE + lookup * nodes->count + index
+				    : FOLDER_INODE;
+}
+
+static void mount_lookup(fuse_req_t req, fuse_ino_t parent, const char *wanted)
 {
 	struct session *session = fuse_req_userdata(req);
 	const struct nodes *nodes = &session->server->nodes;
 
-	for (unsigned i = 0; i < nodes->count; i++) {
-		if (strcmp(nodes->all[i].name, name) == 0) {
-			const fuse_ino_t inode =
-				FIRST_NODE_INODE + ++session->lookups * nodes->count + i;
+	for (size_t i = 0; i <= nodes->count; i++) {
+		const char *name = entry_name(nodes, i, parent);
+
+		if (name && strcmp(name, wanted) == 0) {
+			const fuse_ino_t inode = entry_inode(nodes, i, ++session->lookups);
 			const struct fuse_entry_param entry = {
 				.ino = inode, .attr = inode_stat(session, inode)
 			};
@@ -96,12 +116,14 @@ static void mount_readdir(fuse_req_t req, fuse_ino_t inode, size_t max_bytes, of
 	size_t bytes = 0;
 
 	max_bytes = MIN(max_bytes, sizeof(entries));
-	for (; offset >= 0 && offset < nodes->count; offset++) {
+	for (; offset >= 0 && offset <= nodes->count; offset++) {
+		const char *name = entry_name(nodes, (size_t)offset, inode);
 		const struct stat facts =
-			inode_stat(session, FIRST_NODE_INODE + (fuse_ino_t)offset);
+			inode_stat(session, entry_inode(nodes, (size_t)offset, 0));
 		const size_t entry_bytes =
-			fuse_add_direntry(req, entries + bytes, max_bytes - bytes,
-					  nodes->all[offset].name, &facts, offset + 1);
+			name ? fuse_add_direntry(req, entries + bytes, max_bytes - bytes, name,
+						 &facts, offset + 1)
+			     : 0;
 
 		if (entry_bytes > max_bytes - bytes)
 			break;
@@ -131,7 +153,7 @@ static void mount_ioctl(fuse_req_t req, fuse_ino_t inode, unsigned number, void 
 			struct fuse_file_info *info, unsigned flags, const void *in,
 			size_t in_bytes, size_t out_bytes)
 {
-	if (inode == FUSE_ROOT_ID)
+	if (inode < FIRST_NODE_INODE)
 		fuse_reply_err(req, ENOTTY);
 	else
 		file_ioctl(req, (int)number, address, info, flags, in, in_bytes, out_bytes);

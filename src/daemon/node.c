@@ -10,10 +10,14 @@
 #include "personality/oss/oss.h"
 
 static const struct node_kind {
-	const char *name; /* for the default device; each device has it too, with its number */
+	const char *name;   /* for the default device */
+	const char *prefix; /* for each device, with its number; or NULL */
 	const struct node_ops *ops;
 } kinds[] = {
-	{ "dsp", &oss_dsp_ops },
+	{ "dsp", "dsp", &oss_dsp_ops },
+	{ "audio", NODE_FOLDER "/", &oss_audio_ops },
+	{ "mixer", "mixer", &oss_mixer_ops },
+	{ "sndstat", NULL, &oss_mixer_ops },
 };
 
 static_assert(ARRAY_SIZE(kinds) <= NODE_KINDS_MAX, "struct nodes has room for every kind");
@@ -38,9 +42,9 @@ void nodes_init(struct nodes *nodes, const struct core *core, unsigned device_co
 		struct node *node = node_add(nodes, kind, core, 0);
 
 		snprintf(node->name, sizeof(node->name), "%s", kind->name);
-		for (unsigned index = 0; index < device_count; index++) {
+		for (unsigned index = 0; kind->prefix && index < device_count; index++) {
 			node = node_add(nodes, kind, core, index);
-			snprintf(node->name, sizeof(node->name), "%s%u", kind->name, index);
+			snprintf(node->name, sizeof(node->name), "%s%u", kind->prefix, index);
 		}
 	}
 }

@@ -9,6 +9,7 @@
 
 #define NODE_MODE      (S_IRUSR | S_IWUSR | S_IRGRP | S_IWGRP)
 #define NODE_KINDS_MAX 4
+#define NODE_FOLDER    "sound" /* the one folder that nodes may be in */
 #define NODES_MAX      (NODE_KINDS_MAX * (1 + CORE_DEVICES_MAX))
 
 struct node {

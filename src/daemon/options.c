@@ -15,7 +15,7 @@
 
 static const char usage[] =
 	"Usage: boomerd [--device SPEC]... [--mount DIR] [--latency MS]\n"
-	"Serves /dev/dsp to any number of programs at once, until SIGTERM or SIGINT.\n"
+	"Serves /dev/dsp, /dev/audio and /dev/mixer until SIGTERM or SIGINT.\n"
 	"\n"
 	"  --device SPEC  A device to drive. The first is the default. With none, the\n"
 	"                 supported cards that are bound to vfio-pci.\n"

@@ -4,31 +4,8 @@
 #include <dirent.h>
 #include <fcntl.h>
 #include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
 #include <sys/stat.h>
 #include <sys/sysmacros.h>
-
-pid_t process_of_thread(pid_t thread_id)
-{
-	static const char key[] = "Tgid:";
-	pid_t process = thread_id;
-	char line[256];
-	FILE *status;
-
-	snprintf(line, sizeof(line), "/proc/%d/status", thread_id);
-	status = fopen(line, "re");
-	if (!status)
-		return process;
-	while (fgets(line, sizeof(line), status)) {
-		if (strncmp(line, key, strlen(key)) == 0) {
-			process = (pid_t)strtol(line + strlen(key), NULL, 10);
-			break;
-		}
-	}
-	fclose(status);
-	return process;
-}
 
 /* A plain stat() of a file in the daemon's own mount would wait for the daemon. */
 static bool stat_cached(int folder_fd, const char *path, dev_t *device, uint64_t *inode)

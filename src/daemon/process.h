@@ -1,14 +1,10 @@
-/* What /proc tells about a client. Event thread. */
+/* What /proc tells about a client's descriptors. Event thread. */
 #ifndef DAEMON_PROCESS_H
 #define DAEMON_PROCESS_H
 
 #include <stdbool.h>
 #include <stdint.h>
 #include <sys/types.h>
-
-/* The kernel names a caller by its thread. Returns the thread's own id where /proc has no answer.
- */
-pid_t process_of_thread(pid_t thread_id);
 
 /* True if the thread still has a descriptor for that file. */
 bool process_holds_inode(pid_t thread_id, dev_t device, uint64_t inode);

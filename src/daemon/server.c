@@ -124,7 +124,7 @@ static int devices_launch(struct server *server)
 		if (!error && desc->ops->launch)
 			error = desc->ops->launch(desc->driver);
 		if (!error)
-			log_info("dsp%u: %s", i, desc->description);
+			log_info("dsp%u: %s, %s", i, desc->name, desc->description);
 	}
 	return error;
 }

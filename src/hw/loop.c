@@ -61,7 +61,9 @@ static int loop_create(struct core *core, const struct spec *spec)
 	static const struct device_ops ops = { .destroy = free };
 	const size_t wire_bytes = (size_t)WIRE_FRAMES * spec->channels * spec->bits / 8;
 	struct loop *loop = calloc(1, sizeof(*loop) + wire_bytes);
-	struct device_desc desc = { .description = "loop", .ops = &ops, .driver = loop };
+	struct device_desc desc = {
+		.name = "loop", .description = "records what it plays", .ops = &ops, .driver = loop
+	};
 
 	if (!loop)
 		return log_out_of_memory();

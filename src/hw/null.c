@@ -9,7 +9,9 @@ static int null_create(struct core *core, const struct spec *spec)
 	static const struct soft_hooks hooks[DIRECTION_COUNT];
 	static const struct device_ops ops = { .destroy = free };
 	struct soft_device *null = calloc(1, sizeof(*null));
-	struct device_desc desc = { .description = "null", .ops = &ops, .driver = null };
+	struct device_desc desc = {
+		.name = "null", .description = "plays to nowhere", .ops = &ops, .driver = null
+	};
 
 	if (!null)
 		return log_out_of_memory();

@@ -119,6 +119,7 @@ void soft_init(struct soft_device *device, const struct spec *spec,
 		};
 		desc->engines[direction] =
 			(struct engine_desc){ direction, spec->follows_rate, &engine_ops[direction],
-					      &device->engines[direction] };
+					      &device->engines[direction],
+					      device->engines[direction].format };
 	}
 }

@@ -260,7 +260,7 @@ static int wav_create(struct core *core, const struct spec *spec)
 	};
 	static const struct device_ops ops = { .launch = wav_launch, .destroy = wav_destroy };
 	struct wav *wav = calloc(1, sizeof(*wav));
-	struct device_desc desc = { .ops = &ops, .driver = wav };
+	struct device_desc desc = { .description = "a WAV file", .ops = &ops, .driver = wav };
 	int error;
 
 	if (!wav)
@@ -275,7 +275,7 @@ static int wav_create(struct core *core, const struct spec *spec)
 		return error;
 	}
 	soft_init(&wav->soft, spec, spec->input ? with_input : without_input, &desc);
-	snprintf(desc.description, sizeof(desc.description), "wav:%s", spec->target);
+	snprintf(desc.name, sizeof(desc.name), "wav:%s", spec->target);
 	return device_register(core, &desc);
 }
 

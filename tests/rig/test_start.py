@@ -4,7 +4,7 @@ import pytest
 
 from support import rig
 
-SANITIZED = rig.ROOT / "build/sanitized/src"
+SANITIZED = rig.ROOT / "build/sanitized"
 UNLOAD_OSS = "modprobe -r snd-hda-intel snd-pcm-oss"
 
 

@@ -21,7 +21,7 @@ class Step:
         return self
 
 
-def run(folder, steps, *flags, programs=ROOT / "build/plain/src"):
+def run(folder, steps, *flags, programs=ROOT / "build/plain"):
     """The steps run in order, in a tmpfs copy of the folder. $keep is the folder itself."""
     for name, script in steps.items():
         (folder / f"{name}.step").write_text(script)

@@ -73,7 +73,7 @@ int stage_setup(void **state)
 						      card_count };
 	static const struct device_ops ops = { .destroy = card_destroy };
 	const struct device_desc desc = {
-		.description = "stage",
+		.name = "stage",
 		.quality = QUALITY_HIGH,
 		.ops = &ops,
 		.engine_count = 2,

@@ -7,11 +7,10 @@ static struct block out;
 
 static void router_make(unsigned from_channels, unsigned to_channels)
 {
-	uint8_t levels[CHANNELS_MAX];
+	const struct channel_map from = channel_map_default(from_channels);
+	const struct channel_map to = channel_map_default(to_channels);
 
-	memset(levels, LEVEL_MAX, sizeof(levels));
-	router_init(&router, from_channels, to_channels, DIRECTION_PLAY);
-	router_set_levels(&router, levels, 0);
+	router_init(&router, &from, &to, DIRECTION_PLAY);
 }
 
 /* Routes a block in which the channels in `mask` are at full scale. */
@@ -59,7 +58,7 @@ static void a_down_mix_keeps_the_sides_apart(void **state)
 static void mono_has_a_level_for_each_side(void **state)
 {
 	router_make(1, 2);
-	router_set_levels(&router, (uint8_t[CHANNELS_MAX]){ 60, 0 }, 0);
+	router_set_volume(&router, &(struct volume){ { 60, 0 } }, 0);
 	ones_route(1);
 	assert_between(out.planes[0][0], 0.09999, 0.10001);
 	assert_between(out.planes[1][0], 0, 0);
@@ -68,7 +67,7 @@ static void mono_has_a_level_for_each_side(void **state)
 static void a_change_of_level_is_a_ramp(void **state)
 {
 	router_make(2, 2);
-	router_set_levels(&router, (uint8_t[CHANNELS_MAX]){ 0, 100 }, 200);
+	router_set_volume(&router, &(struct volume){ { 0, 100 } }, 200);
 	ones_route(3);
 	for (size_t i = 0; i < BLOCK_FRAMES; i++) {
 		const double expected = MAX(0, 1 - (double)(i + 1) / 200);

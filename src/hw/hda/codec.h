@@ -46,9 +46,10 @@ struct codec {
 	unsigned group_nid; /* 0 if it has no audio function */
 	struct widget widgets[NID_COUNT];
 
-	/* Every output plays the same two channels. The first input is the one that is recorded. */
+	/* Every output plays the same two channels. All inputs share one ADC. */
 	struct codec_route routes[DIRECTION_COUNT][CODEC_ROUTES_MAX];
 	unsigned route_counts[DIRECTION_COUNT];
+	unsigned input_index; /* the one that is recorded */
 };
 
 /* codec.c */
@@ -59,9 +60,11 @@ int codec_read(struct codec *codec);
 /* route.c: fills in the routes from the widgets, and sends nothing. */
 void codec_find_routes(struct codec *codec);
 
-/* program.c. Both return codec->error. */
+/* program.c. Those that send return codec->error. */
 /* Powers, connects and unmutes the routes of one direction, all at 0 dB. */
 int codec_enable(struct codec *codec, enum direction direction);
+/* Leaves only those outputs on whose route has its bit in the mask. */
+int codec_select_outputs(struct codec *codec, unsigned route_mask);
 /* Points their converters at a stream. Tag 0 is none. */
 int codec_set_stream(struct codec *codec, enum direction direction, unsigned tag, unsigned format);
 /* The rates and sample sizes that all of those converters have. */

@@ -89,6 +89,9 @@ static int format_settle(struct hda_engine *engine)
 	if (!rate_find(pcm_caps, engine->rate_hz) || engine->spec->channels != CHANNELS ||
 	    !(pcm_caps & PCM_CAPS_BITS(bits_code(engine->bits))))
 		return format_refuse(engine, pcm_caps);
+	/* Samples of 24 bits travel in the high end of 32. */
+	engine->format = (struct pcm_format){ engine->bits == 16 ? SAMPLE_S16_LE : SAMPLE_S32_LE,
+					      engine->rate_hz, CHANNELS };
 	return 0;
 }
 
@@ -178,9 +181,7 @@ static int engine_open(void *context, unsigned first_rate_hz, struct engine_setu
 	const unsigned tag = 1 + engine->direction;
 	const bool is_emulated = engine->card->is_emulated;
 
-	/* Samples of 24 bits travel in the high end of 32. */
-	engine->format = (struct pcm_format){ engine->bits == 16 ? SAMPLE_S16_LE : SAMPLE_S32_LE,
-					      rate->hz, CHANNELS };
+	engine->format.rate_hz = rate->hz;
 	engine->has_complained = false;
 	if (!descriptor_reset(engine->registers))
 		return log_failure(EIO, "%s: a stream does not come out of reset; restart boomerd",

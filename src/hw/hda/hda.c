@@ -6,6 +6,7 @@
 #include <stdlib.h>
 
 #include "boomer/log.h"
+#include "controls.h"
 #include "engine.h"
 
 #define CODECS_MAX 15U
@@ -15,6 +16,7 @@ struct hda {
 	struct controller controller;
 	struct codec *codecs[CODECS_MAX];
 	struct hda_engine engines[DIRECTION_COUNT];
+	struct control_desc controls[HDA_CONTROLS_MAX];
 };
 
 static void hda_cue(void *driver)
@@ -75,21 +77,29 @@ static int hda_describe(struct hda *hda, const struct spec *spec, struct device_
 	*desc = (struct device_desc){ .quality = spec->quality,
 				      .ops = &ops,
 				      .driver = hda,
+				      .controls = hda->controls,
 				      .cue_fd = card->vfio.interrupt_fd };
-	for (enum direction direction = 0; direction < DIRECTION_COUNT; direction++)
-		if (hda->engines[direction].codec)
-			desc->engines[desc->engine_count++] =
-				(struct engine_desc){ direction, spec->follows_rate,
-						      &hda_engine_ops, &hda->engines[direction] };
+	for (enum direction direction = 0; direction < DIRECTION_COUNT; direction++) {
+		struct hda_engine *engine = &hda->engines[direction];
+
+		if (!engine->codec)
+			continue;
+		desc->engines[desc->engine_count++] =
+			(struct engine_desc){ direction, spec->follows_rate, &hda_engine_ops,
+					      engine, engine->format };
+		desc->control_count += codec_describe_controls(engine->codec, direction,
+							       hda->controls + desc->control_count);
+	}
 	if (desc->engine_count == 0)
 		return log_failure(ENODEV,
 				   "%s has no analogue output or input, and HDMI cannot be driven "
 				   "through VFIO; name another card",
 				   card->address);
 	first = desc->engines[0].engine;
-	snprintf(desc->description, sizeof(desc->description),
-		 "pci:%s, HDA %04x:%04x, codec %08x, %s", card->address, card->vendor_id,
-		 card->device_id, first->codec->vendor, interrupts[card->vfio.interrupt]);
+	snprintf(desc->name, sizeof(desc->name), "pci:%s", card->address);
+	snprintf(desc->description, sizeof(desc->description), "HDA %04x:%04x, codec %08x, %s",
+		 card->vendor_id, card->device_id, first->codec->vendor,
+		 interrupts[card->vfio.interrupt]);
 	return 0;
 }
 

@@ -26,11 +26,9 @@ static void group_power_up(struct codec *codec)
 	}
 }
 
-/* The top step is often a boost, and a few codecs put 0 dB beyond it. */
 static void amp_open(struct codec *codec, unsigned nid, unsigned which, uint32_t caps)
 {
-	codec_verb(codec, nid, VERB_SET_AMP,
-		   which | AMP_SET_BOTH_SIDES | MIN(AMP_UNITY_STEP(caps), AMP_TOP_STEP(caps)));
+	codec_verb(codec, nid, VERB_SET_AMP, which | AMP_SET_BOTH_SIDES | AMP_OPEN_STEP(caps));
 }
 
 /* A mixer adds all its inputs, and firmware may have left some of them open. */
@@ -88,7 +86,8 @@ static void amplifiers_enable(struct codec *codec)
 
 int codec_enable(struct codec *codec, enum direction direction)
 {
-	const struct codec_route *routes = codec->routes[direction];
+	const struct codec_route *routes =
+		codec->routes[direction] + (direction == DIRECTION_RECORD ? codec->input_index : 0);
 	const struct codec_route *end = routes + routes_in_use(codec, direction);
 
 	group_power_up(codec);
@@ -103,6 +102,19 @@ int codec_enable(struct codec *codec, enum direction direction)
 	}
 	if (direction == DIRECTION_PLAY)
 		amplifiers_enable(codec);
+	return codec->error;
+}
+
+int codec_select_outputs(struct codec *codec, unsigned route_mask)
+{
+	for (unsigned i = 0; i < codec->route_counts[DIRECTION_PLAY]; i++) {
+		const unsigned nid = route_pin(&codec->routes[DIRECTION_PLAY][i], DIRECTION_PLAY);
+
+		if (route_mask & 1U << i)
+			pin_enable(codec, nid, DIRECTION_PLAY);
+		else
+			codec_verb(codec, nid, VERB_SET_PIN_CONTROL, 0);
+	}
 	return codec->error;
 }
 

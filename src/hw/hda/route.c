@@ -79,9 +79,14 @@ static void outputs_find(struct codec *codec)
 						     &codec->routes[DIRECTION_PLAY][*count]);
 }
 
+/* The first input settles the ADC, so that the source can change while a stream runs. */
 static bool input_find(const struct codec *codec, unsigned pin_nid, const bool is_barred[NID_COUNT],
 		       struct codec_route *found)
 {
+	if (codec->route_counts[DIRECTION_RECORD] > 0)
+		return route_find(
+			codec, route_converter(codec->routes[DIRECTION_RECORD], DIRECTION_RECORD),
+			pin_nid, is_barred, found);
 	for (unsigned nid = 0; nid < NID_COUNT; nid++)
 		if (widget_is(&codec->widgets[nid], WIDGET_ADC) &&
 		    route_find(codec, nid, pin_nid, is_barred, found))
@@ -101,8 +106,7 @@ static void inputs_find(struct codec *codec)
 	unsigned *count = &codec->route_counts[DIRECTION_RECORD];
 	bool is_barred[NID_COUNT] = { false };
 
-	/* An input that shared a widget with an output would be heard, and a microphone would howl.
-	 */
+	/* An input that shared a widget with an output would be heard, and might howl. */
 	for (unsigned i = 0; i < codec->route_counts[DIRECTION_PLAY]; i++)
 		for (unsigned hop = 0; hop < codec->routes[DIRECTION_PLAY][i].length; hop++)
 			is_barred[codec->routes[DIRECTION_PLAY][i].hops[hop].nid] = true;

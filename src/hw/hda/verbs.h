@@ -93,13 +93,18 @@ enum pin_device {
 	PIN_LINE_IN = 0x8,
 	PIN_AUX = 0x9,
 	PIN_MIC = 0xa,
+	PIN_DEVICE_COUNT = 0x10
 };
 
 #define AMP_UNITY_STEP(caps) ((caps)&0x7fU)
 #define AMP_TOP_STEP(caps)   ((caps) >> 8 & 0x7fU)
+/* The top step is often a boost, and a few codecs put 0 dB beyond it. */
+#define AMP_OPEN_STEP(caps)  MIN(AMP_UNITY_STEP(caps), AMP_TOP_STEP(caps))
 #define AMP_SET_OUTPUT       0x8000U
 #define AMP_SET_INPUT        0x4000U
-#define AMP_SET_BOTH_SIDES   0x3000U
+#define AMP_SET_LEFT         0x2000U
+#define AMP_SET_RIGHT        0x1000U
+#define AMP_SET_BOTH_SIDES   (AMP_SET_LEFT | AMP_SET_RIGHT)
 #define AMP_SET_INDEX(index) ((index) << 8)
 #define AMP_SET_MUTE         0x80U
 #define AMP_INDEX_COUNT      16U

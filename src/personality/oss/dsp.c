@@ -1,4 +1,4 @@
-/* Opening, reading, writing, polling and closing /dev/dsp. */
+/* Opening, reading, writing, polling and closing /dev/dsp and /dev/audio. */
 #include "dsp.h"
 
 #include <errno.h>
@@ -6,43 +6,52 @@
 #include <poll.h>
 #include <stdlib.h>
 
-#include "boomer/util.h"
 #include "oss.h"
+
+struct dsp_list dsps = LIST_HEAD_INITIALIZER(dsps);
 
 static void dsp_close(void *file)
 {
 	struct dsp *dsp = file;
 
 	for (enum direction direction = 0; direction < DIRECTION_COUNT; direction++)
-		stream_close(dsp->halves[direction].stream);
+		track_close(dsp->file.tracks[direction]);
+	LIST_REMOVE(dsp, link);
 	free(dsp);
 }
 
-static int half_open(struct dsp *dsp, enum direction direction)
+static int half_open(struct dsp *dsp, enum direction direction, const struct request *request)
 {
-	struct dsp_half *half = &dsp->halves[direction];
-	const struct stream_params params = dsp_plan(&dsp->settings, direction, &half->geometry);
+	const struct stream_params params =
+		dsp_plan(&dsp->settings, direction, &dsp->halves[direction].geometry);
 
-	return stream_open(dsp->device, direction, &params, &half->stream);
+	return track_open(dsp->file.device, direction, &params, OSS_API, request,
+			  &dsp->file.tracks[direction]);
 }
 
-static int dsp_open(struct device *device, struct request *request, void **file)
+static int node_open(struct device *device, enum sample_type sample, const struct request *request,
+		     void **file)
 {
 	const int mode = request->flags & O_ACCMODE;
+	/* Many players open O_RDWR and never read, so that mode takes what the device has. */
+	const bool plays = mode == O_WRONLY ||
+			   (mode != O_RDONLY && device_has_direction(device, DIRECTION_PLAY));
+	const bool records =
+		!plays || (mode != O_WRONLY && device_has_direction(device, DIRECTION_RECORD));
 	struct dsp *dsp = calloc(1, sizeof(*dsp));
 	int error = 0;
 
 	if (!dsp)
 		return -ENOMEM;
-	dsp->device = device;
-	dsp->settings.format = (struct pcm_format){ SAMPLE_U8, 8000, 1 };
-
-	/* Many players open O_RDWR and never read, so that mode takes what the device has. */
-	if (mode == O_WRONLY || (mode == O_RDWR && device_has_direction(device, DIRECTION_PLAY)))
-		error = half_open(dsp, DIRECTION_PLAY);
-	if (!error && mode != O_WRONLY &&
-	    (mode == O_RDONLY || device_has_direction(device, DIRECTION_RECORD)))
-		error = half_open(dsp, DIRECTION_RECORD);
+	LIST_INSERT_HEAD(&dsps, dsp, link);
+	dsp->file.device = device;
+	dsp->settings = (struct dsp_settings){ .format = { sample, 8000, 1 },
+					       .policy = POLICY_DEFAULT,
+					       .subdivision = 1 };
+	if (plays)
+		error = half_open(dsp, DIRECTION_PLAY, request);
+	if (records && !error)
+		error = half_open(dsp, DIRECTION_RECORD, request);
 	if (error) {
 		dsp_close(dsp);
 		return error;
@@ -51,81 +60,94 @@ static int dsp_open(struct device *device, struct request *request, void **file)
 	return 0;
 }
 
-static int half_wake(struct dsp_half *half)
+static int dsp_open(struct device *device, struct request *request, void **file)
 {
-	return half->is_held ? 0 : stream_start(half->stream);
+	return node_open(device, SAMPLE_U8, request, file);
 }
 
-static int transfer_result(struct dsp *dsp, const struct dsp_half *half,
-			   const struct request *request)
+static int audio_open(struct device *device, struct request *request, void **file)
 {
+	return node_open(device, SAMPLE_ULAW, request, file);
+}
+
+static int half_wake(struct dsp *dsp, enum direction direction)
+{
+	return dsp->halves[direction].is_held ? 0 : stream_start(dsp_stream(dsp, direction));
+}
+
+static int dsp_transfer(struct dsp *dsp, enum direction direction, struct request *request)
+{
+	struct track *track = dsp->file.tracks[direction];
+	char *data = (char *)request->data + request->done_bytes;
+	const size_t bytes = request->bytes - request->done_bytes;
+	const int error = track ? half_wake(dsp, direction) : -ENXIO;
+
+	if (error)
+		return error;
+	track_note_user(track, request);
+	request->done_bytes += direction == DIRECTION_PLAY
+				       ? stream_write(track->stream, data, bytes)
+				       : stream_read(track->stream, data, bytes);
+
 	/* The file's flag now shows it, so from here on fcntl() can clear it, as on Linux. */
 	if (request->flags & O_NONBLOCK)
 		dsp->is_nonblocking = false;
-
 	if (request->done_bytes == request->bytes)
 		return 0;
 	if (request->flags & O_NONBLOCK || dsp->is_nonblocking)
 		return -EAGAIN;
-	return half->is_held ? REQUEST_BLOCKED : REQUEST_LATER;
+	return dsp->halves[direction].is_held ? REQUEST_BLOCKED : REQUEST_LATER;
 }
 
 static int dsp_write(void *file, struct request *request)
 {
-	struct dsp *dsp = file;
-	struct dsp_half *play = &dsp->halves[DIRECTION_PLAY];
-	const int error = play->stream ? half_wake(play) : -ENXIO;
-
-	if (error)
-		return error;
-	request->done_bytes +=
-		stream_write(play->stream, (char *)request->data + request->done_bytes,
-			     request->bytes - request->done_bytes);
-	return transfer_result(dsp, play, request);
+	return dsp_transfer(file, DIRECTION_PLAY, request);
 }
 
 static int dsp_read(void *file, struct request *request)
 {
-	struct dsp *dsp = file;
-	struct dsp_half *record = &dsp->halves[DIRECTION_RECORD];
-	const int error = record->stream ? half_wake(record) : -ENXIO;
-
-	if (error)
-		return error;
-	request->done_bytes +=
-		stream_read(record->stream, (char *)request->data + request->done_bytes,
-			    request->bytes - request->done_bytes);
-	return transfer_result(dsp, record, request);
+	return dsp_transfer(file, DIRECTION_RECORD, request);
 }
 
-size_t dsp_room_bytes(const struct dsp_half *play)
+size_t dsp_ready_bytes(const struct dsp *dsp, enum direction direction)
 {
-	const size_t room_bytes = stream_room_bytes(play->stream);
+	const struct dsp_geometry *geometry = &dsp->halves[direction].geometry;
+	struct stream *stream = dsp_stream(dsp, direction);
+	size_t bytes;
 
-	return room_bytes - MIN(room_bytes, play->geometry.slack_bytes);
+	if (direction == DIRECTION_RECORD)
+		return MIN(stream_queued_bytes(stream), geometry->total_bytes);
+	bytes = stream_room_bytes(stream);
+	return bytes - MIN(bytes, geometry->slack_bytes);
+}
+
+static bool half_is_ready(const struct dsp *dsp, enum direction direction)
+{
+	const struct dsp_geometry *geometry = &dsp->halves[direction].geometry;
+	/* Sound moves in whole frames, so the buffer's last few bytes may never be ready. */
+	const size_t reachable_bytes =
+		geometry->total_bytes - (pcm_frame_bytes(&dsp->settings.format) - 1);
+
+	return dsp_stream(dsp, direction) &&
+	       dsp_ready_bytes(dsp, direction) >=
+		       (dsp->low_water_bytes ? MIN(dsp->low_water_bytes, reachable_bytes)
+					     : geometry->fragment_bytes);
 }
 
 static unsigned dsp_poll(void *file, unsigned events)
 {
 	struct dsp *dsp = file;
-	struct dsp_half *play = &dsp->halves[DIRECTION_PLAY];
-	struct dsp_half *record = &dsp->halves[DIRECTION_RECORD];
-	unsigned ready = 0;
 
-	if (play->stream && dsp_room_bytes(play) >= play->geometry.fragment_bytes)
-		ready |= POLLOUT;
-	if (record->stream && events & POLLIN && half_wake(record) < 0)
-		ready |= POLLERR;
-	if (record->stream &&
-	    stream_queued_bytes(record->stream) >= record->geometry.fragment_bytes)
-		ready |= POLLIN;
-	return ready;
+	if (events & POLLIN && dsp_stream(dsp, DIRECTION_RECORD) &&
+	    half_wake(dsp, DIRECTION_RECORD) < 0)
+		return POLLERR;
+	return (half_is_ready(dsp, DIRECTION_PLAY) ? POLLOUT : 0) |
+	       (half_is_ready(dsp, DIRECTION_RECORD) ? POLLIN : 0);
 }
 
 int dsp_drain(void *file, struct request *request)
 {
-	struct dsp *dsp = file;
-	struct stream *stream = dsp->halves[DIRECTION_PLAY].stream;
+	struct stream *stream = dsp_stream(file, DIRECTION_PLAY);
 
 	/* A held stream would never finish. */
 	if (!stream || !stream_is_running(stream))
@@ -137,22 +159,21 @@ int dsp_drain(void *file, struct request *request)
 
 static const struct ioctl *dsp_ioctl_find(unsigned number)
 {
-	static const struct ioctl *const tables[] = { dsp_format_ioctls, dsp_flow_ioctls,
-						      dsp_level_ioctls };
+	static const struct ioctl *const tables[] = { dsp_position_ioctls,
+						      dsp_flow_ioctls,
+						      dsp_format_ioctls,
+						      dsp_buffer_ioctls,
+						      dsp_order_ioctls,
+						      dsp_control_ioctls,
+						      NULL };
 
-	for (size_t i = 0; i < ARRAY_SIZE(tables); i++)
-		for (const struct ioctl *ioctl = tables[i]; ioctl->handle; ioctl++)
-			if (ioctl->number == number)
-				return ioctl;
-	return NULL;
+	return oss_ioctl_find(tables, number);
 }
 
 const struct node_ops oss_dsp_ops = {
-	.open = dsp_open,
-	.read = dsp_read,
-	.write = dsp_write,
-	.poll = dsp_poll,
-	.ioctl_find = dsp_ioctl_find,
-	.drain = dsp_drain,
-	.close = dsp_close,
+	dsp_open, dsp_read, dsp_write, dsp_poll, dsp_ioctl_find, dsp_drain, dsp_close,
+};
+
+const struct node_ops oss_audio_ops = {
+	audio_open, dsp_read, dsp_write, dsp_poll, dsp_ioctl_find, dsp_drain, dsp_close,
 };

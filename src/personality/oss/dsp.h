@@ -1,68 +1,71 @@
 /*
- * One open of /dev/dsp: a stream for each direction, and the settings that they share.
- * The streams always match the settings, so a query has nothing to prepare and locks nothing.
- * Event thread.
+ * One open of /dev/dsp or /dev/audio: a stream for each direction, and the settings that they
+ * share. The streams always match the settings, so a query has nothing to prepare and locks
+ * nothing. Event thread.
  */
 #ifndef PERSONALITY_OSS_DSP_H
 #define PERSONALITY_OSS_DSP_H
 
-#include "boomer/client.h"
-#include "boomer/request.h"
+#include "file.h"
+
+#define POLICY_DEFAULT 5U
 
 /* What the program asked for. */
 struct dsp_settings {
 	struct pcm_format format;
-	size_t fragment_bytes;   /* 0 leaves the choice to the daemon */
-	unsigned fragment_count; /* likewise */
+	uint64_t channel_order; /* as SNDCTL_DSP_SET_CHNORDER has it; 0 for the usual one */
+	size_t fragment_bytes;  /* 0 leaves the choice to the next two */
+	unsigned policy;
+	unsigned subdivision;
+	unsigned fragment_count; /* 0 leaves the choice to the daemon */
 };
 
 /* The buffer as the program is told of it. */
 struct dsp_geometry {
 	size_t fragment_bytes;
 	size_t total_bytes; /* whole fragments */
-	size_t slack_bytes; /* more that writes may use, where the total is too little to play from
-			     */
+	size_t slack_bytes; /* more for writes, where the total is too little to play from */
 };
 
 struct dsp_half {
-	struct stream *stream; /* NULL if the open, or the device, lacks this direction */
 	struct dsp_geometry geometry;
-	bool is_held;            /* by SETTRIGGER */
+	bool is_held;            /* by SETTRIGGER or SYNCGROUP */
+	int sync_group;          /* or 0 */
 	uint64_t told_fragments; /* at the last GETOPTR or GETIPTR */
+	uint64_t told_xruns;     /* at the last GETERROR */
 };
 
 struct dsp {
-	struct device *device;
+	struct oss_file file;
+	LIST_ENTRY(dsp) link;
 	struct dsp_settings settings;
 	struct dsp_half halves[DIRECTION_COUNT];
-	bool is_nonblocking; /* by ioctl; the file's own flag comes with each request */
+	size_t low_water_bytes; /* 0 for a fragment */
+	bool is_nonblocking;    /* by ioctl; the file's own flag comes with each request */
 };
 
 /* dsp.c */
+extern LIST_HEAD(dsp_list, dsp) dsps;
 int dsp_drain(void *file, struct request *request);
-size_t dsp_room_bytes(const struct dsp_half *play);
+/* Room to write in, or data to read. The direction must be open. */
+size_t dsp_ready_bytes(const struct dsp *dsp, enum direction direction);
 
-/* dsp_format.c */
+/* dsp_buffer.c */
 struct stream_params dsp_plan(const struct dsp_settings *settings, enum direction direction,
 			      struct dsp_geometry *geometry);
-extern const struct ioctl dsp_format_ioctls[];
+/* Returns what a handler returns: a change waits for sound that was written before it. */
+int dsp_apply(struct dsp *dsp, const struct dsp_settings *settings);
 
-/* dsp_flow.c */
-extern const struct ioctl dsp_flow_ioctls[];
+/* dsp_order.c */
+struct channel_map dsp_channel_map(const struct dsp_settings *settings);
 
-/* dsp_level.c */
-extern const struct ioctl dsp_level_ioctls[];
+extern const struct ioctl dsp_buffer_ioctls[], dsp_control_ioctls[], dsp_flow_ioctls[],
+	dsp_format_ioctls[], dsp_order_ioctls[], dsp_position_ioctls[];
 
-/* Most ioctls take or return one int. */
-static inline int request_int(const struct request *request)
+/* NULL if the open lacks the direction. */
+static inline struct stream *dsp_stream(const struct dsp *dsp, enum direction direction)
 {
-	return *(const int *)request->data;
-}
-
-static inline int request_return_int(struct request *request, int value)
-{
-	*(int *)request->data = value;
-	return 0;
+	return dsp->file.tracks[direction] ? dsp->file.tracks[direction]->stream : NULL;
 }
 
 #endif

@@ -1,32 +1,65 @@
-/* The ioctls that start and stop a stream, and those that tell how far it has come. */
+/* The ioctls that start, hold and stop streams, alone or in groups, and drop what is queued. */
 #include <errno.h>
 #include <limits.h>
 
-#include "abi.h"
-#include "boomer/util.h"
 #include "dsp.h"
+
+#define SYNC_GROUP_STREAMS_MAX 64
 
 static const int trigger_bits[DIRECTION_COUNT] = { PCM_ENABLE_OUTPUT, PCM_ENABLE_INPUT };
 
-static int dsp_reset(void *file, struct request *request)
+static void half_halt(struct dsp *dsp, enum direction direction)
 {
-	struct dsp *dsp = file;
+	struct dsp_half *half = &dsp->halves[direction];
 
-	for (struct dsp_half *half = dsp->halves; half < dsp->halves + DIRECTION_COUNT; half++) {
-		if (half->stream)
-			stream_reset(half->stream);
-		half->is_held = false;
-		half->told_fragments = 0;
-	}
+	if (dsp_stream(dsp, direction))
+		stream_reset(dsp_stream(dsp, direction));
+	*half = (struct dsp_half){ .geometry = half->geometry };
+}
+
+static int dsp_halt(void *file, struct request *request)
+{
+	if (request->number != SNDCTL_DSP_HALT_INPUT)
+		half_halt(file, DIRECTION_PLAY);
+	if (request->number != SNDCTL_DSP_HALT_OUTPUT)
+		half_halt(file, DIRECTION_RECORD);
 	return 0;
 }
 
 static int dsp_post(void *file, struct request *request)
 {
-	struct dsp *dsp = file;
+	struct stream *stream = dsp_stream(file, DIRECTION_PLAY);
 
-	if (dsp->halves[DIRECTION_PLAY].stream)
-		stream_post(dsp->halves[DIRECTION_PLAY].stream);
+	if (stream)
+		stream_post(stream);
+	return 0;
+}
+
+static int dsp_skip(void *file, struct request *request)
+{
+	struct stream *stream = dsp_stream(file, DIRECTION_PLAY);
+
+	if (stream)
+		stream_unwrite(stream);
+	return 0;
+}
+
+/* The queue keeps its length, so the program's clock goes on as if the sound had played. */
+static int dsp_silence(void *file, struct request *request)
+{
+	struct stream *stream = dsp_stream(file, DIRECTION_PLAY);
+	uint8_t silence[1020]; /* whole samples of any size */
+	enum sample_type sample;
+
+	if (!stream)
+		return 0;
+	sample = stream_format(stream)->sample;
+	samples_silence(sample, silence, sizeof(silence) / sample_bytes(sample));
+	for (size_t bytes = stream_unwrite(stream), part; bytes > 0; bytes -= part) {
+		part = MIN(bytes, sizeof(silence));
+		stream_write(stream, silence, part);
+	}
+	stream_post(stream);
 	return 0;
 }
 
@@ -44,141 +77,113 @@ static int trigger_get(void *file, struct request *request)
 	int bits = 0;
 
 	for (enum direction direction = 0; direction < DIRECTION_COUNT; direction++)
-		if (dsp->halves[direction].stream && !dsp->halves[direction].is_held)
+		if (dsp_stream(dsp, direction) && !dsp->halves[direction].is_held)
 			bits |= trigger_bits[direction];
 	return request_return_int(request, bits);
 }
 
+static void half_hold(struct dsp *dsp, enum direction direction, int sync_group)
+{
+	dsp->halves[direction].is_held = true;
+	dsp->halves[direction].sync_group = sync_group;
+	stream_pause(dsp_stream(dsp, direction));
+}
+
+/* Lists the stream if it is to start now. Playback with nothing written waits for a write. */
+static void half_release(struct dsp *dsp, enum direction direction, struct stream **streams,
+			 size_t *count)
+{
+	struct stream *stream = dsp_stream(dsp, direction);
+
+	dsp->halves[direction].is_held = false;
+	dsp->halves[direction].sync_group = 0;
+	if (direction == DIRECTION_RECORD || stream_position(stream).client_bytes > 0)
+		streams[(*count)++] = stream;
+}
+
 static int trigger_set(void *file, struct request *request)
 {
-	struct dsp *dsp = file;
-	int error = 0;
+	struct stream *streams[DIRECTION_COUNT];
+	size_t count = 0;
 
-	for (enum direction direction = 0; !error && direction < DIRECTION_COUNT; direction++) {
-		struct dsp_half *half = &dsp->halves[direction];
-
-		if (!half->stream)
+	for (enum direction direction = 0; direction < DIRECTION_COUNT; direction++) {
+		if (!dsp_stream(file, direction))
 			continue;
-		half->is_held = !(request_int(request) & trigger_bits[direction]);
-		if (half->is_held)
-			stream_pause(half->stream);
-		else if (direction == DIRECTION_RECORD ||
-			 stream_position(half->stream).client_bytes)
-			error = stream_start(half->stream);
+		if (request_int(request) & trigger_bits[direction])
+			half_release(file, direction, streams, &count);
+		else
+			half_hold(file, direction, 0);
 	}
-	return error;
+	return streams_start(streams, count);
 }
 
-static int space_get(struct dsp *dsp, enum direction direction, audio_buf_info *space)
+/* Only a member's user may join a group or start it: to anyone else it has no streams. */
+static size_t group_size(int id, uid_t uid)
 {
-	const struct dsp_half *half = &dsp->halves[direction];
-	const struct dsp_geometry *geometry = &half->geometry;
-	size_t bytes;
+	const struct dsp *dsp;
+	size_t count = 0;
+	bool is_own = uid == 0;
 
-	if (!half->stream)
+	LIST_FOREACH(dsp, &dsps, link) {
+		for (enum direction direction = 0; direction < DIRECTION_COUNT; direction++) {
+			if (id != 0 && dsp->halves[direction].sync_group == id) {
+				is_own |= dsp->file.tracks[direction]->uid == uid;
+				count++;
+			}
+		}
+	}
+	return is_own ? count : 0;
+}
+
+static int group_join(void *file, struct request *request)
+{
+	static int last_id;
+	oss_syncgroup *group = request->data;
+	const size_t size = group_size(group->id, request->uid);
+	int open_bits = 0;
+
+	for (enum direction direction = 0; direction < DIRECTION_COUNT; direction++)
+		open_bits |= dsp_stream(file, direction) ? trigger_bits[direction] : 0;
+	if (!(group->mode & open_bits) || (group->id != 0 && size == 0))
 		return -EINVAL;
-	bytes = direction == DIRECTION_PLAY ? dsp_room_bytes(half)
-					    : stream_queued_bytes(half->stream);
-	bytes = MIN(bytes, geometry->total_bytes);
-	*space = (audio_buf_info){
-		.fragments = (int)(bytes / geometry->fragment_bytes),
-		.fragstotal = (int)(geometry->total_bytes / geometry->fragment_bytes),
-		.fragsize = (int)geometry->fragment_bytes,
-		.bytes = (int)bytes,
-	};
+	if (size + DIRECTION_COUNT > SYNC_GROUP_STREAMS_MAX)
+		return -ENOSPC;
+	if (group->id == 0)
+		group->id = last_id = last_id % INT_MAX + 1;
+	for (enum direction direction = 0; direction < DIRECTION_COUNT; direction++)
+		if (group->mode & open_bits & trigger_bits[direction])
+			half_hold(file, direction, group->id);
 	return 0;
 }
 
-static int output_space_get(void *file, struct request *request)
+static int group_start(void *file, struct request *request)
 {
-	return space_get(file, DIRECTION_PLAY, request->data);
-}
+	struct stream *streams[SYNC_GROUP_STREAMS_MAX];
+	const int id = request_int(request);
+	size_t count = 0;
+	struct dsp *dsp;
 
-static int input_space_get(void *file, struct request *request)
-{
-	return space_get(file, DIRECTION_RECORD, request->data);
-}
-
-static int pointer_get(struct dsp *dsp, enum direction direction, count_info *pointer)
-{
-	struct dsp_half *half = &dsp->halves[direction];
-	struct stream_position position;
-	uint64_t bytes, fragments;
-
-	if (!half->stream)
+	if (group_size(id, request->uid) == 0)
 		return -EINVAL;
-	position = stream_position(half->stream);
-	bytes = (direction == DIRECTION_PLAY ? position.heard_frames : position.mixer_frames) *
-		pcm_frame_bytes(&dsp->settings.format);
-	fragments = bytes / half->geometry.fragment_bytes;
-	*pointer = (count_info){
-		.bytes = (int)(bytes & INT_MAX),
-		.blocks = (int)((fragments - half->told_fragments) & INT_MAX),
-		.ptr = (int)(bytes % half->geometry.total_bytes),
-	};
-	half->told_fragments = fragments;
-	return 0;
-}
-
-static int output_pointer_get(void *file, struct request *request)
-{
-	return pointer_get(file, DIRECTION_PLAY, request->data);
-}
-
-static int input_pointer_get(void *file, struct request *request)
-{
-	return pointer_get(file, DIRECTION_RECORD, request->data);
-}
-
-static int delay_get(void *file, struct request *request)
-{
-	struct dsp *dsp = file;
-	struct stream *stream = dsp->halves[DIRECTION_PLAY].stream;
-	const size_t frame_bytes = pcm_frame_bytes(&dsp->settings.format);
-	struct stream_position position;
-
-	if (!stream)
-		return -EINVAL;
-	position = stream_position(stream);
-	return request_return_int(
-		request, (int)(position.client_bytes - position.heard_frames * frame_bytes));
-}
-
-static bool dsp_can_duplex(const struct dsp *dsp)
-{
-	return device_has_direction(dsp->device, DIRECTION_PLAY) &&
-	       device_has_direction(dsp->device, DIRECTION_RECORD);
-}
-
-static int duplex_set(void *file, struct request *request)
-{
-	return dsp_can_duplex(file) ? 0 : -EIO;
-}
-
-static int capabilities_get(void *file, struct request *request)
-{
-	const struct dsp *dsp = file;
-	int bits = DSP_CAP_REALTIME | DSP_CAP_TRIGGER | DSP_CAP_MULTI | PCM_CAP_FREERATE;
-
-	bits |= device_has_direction(dsp->device, DIRECTION_PLAY) ? PCM_CAP_OUTPUT : 0;
-	bits |= device_has_direction(dsp->device, DIRECTION_RECORD) ? PCM_CAP_INPUT : 0;
-	bits |= dsp_can_duplex(dsp) ? DSP_CAP_DUPLEX : 0;
-	return request_return_int(request, bits);
+	LIST_FOREACH(dsp, &dsps, link)
+		for (enum direction direction = 0; direction < DIRECTION_COUNT; direction++)
+			if (dsp->halves[direction].sync_group == id)
+				half_release(dsp, direction, streams, &count);
+	return streams_start(streams, count);
 }
 
 const struct ioctl dsp_flow_ioctls[] = {
-	{ SNDCTL_DSP_RESET, dsp_reset },
+	{ SNDCTL_DSP_HALT, dsp_halt },
+	{ SNDCTL_DSP_HALT_INPUT, dsp_halt },
+	{ SNDCTL_DSP_HALT_OUTPUT, dsp_halt },
 	{ SNDCTL_DSP_SYNC, dsp_drain },
 	{ SNDCTL_DSP_POST, dsp_post },
+	{ SNDCTL_DSP_SKIP, dsp_skip },
+	{ SNDCTL_DSP_SILENCE, dsp_silence },
 	{ SNDCTL_DSP_NONBLOCK, nonblocking_set },
 	{ SNDCTL_DSP_GETTRIGGER, trigger_get },
 	{ SNDCTL_DSP_SETTRIGGER, trigger_set },
-	{ SNDCTL_DSP_GETOSPACE, output_space_get },
-	{ SNDCTL_DSP_GETISPACE, input_space_get },
-	{ SNDCTL_DSP_GETOPTR, output_pointer_get },
-	{ SNDCTL_DSP_GETIPTR, input_pointer_get },
-	{ SNDCTL_DSP_GETODELAY, delay_get },
-	{ SNDCTL_DSP_SETDUPLEX, duplex_set },
-	{ SNDCTL_DSP_GETCAPS, capabilities_get },
+	{ SNDCTL_DSP_SYNCGROUP, group_join },
+	{ SNDCTL_DSP_SYNCSTART, group_start },
 	{ 0 },
 };

@@ -4,6 +4,6 @@
 
 #include "boomer/request.h"
 
-extern const struct node_ops oss_dsp_ops;
+extern const struct node_ops oss_dsp_ops, oss_audio_ops, oss_mixer_ops;
 
 #endif

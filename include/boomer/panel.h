@@ -1,0 +1,50 @@
+/*
+ * The part of the core that mixer panels show: its devices and their controls. With client.h, it
+ * is all that a personality sees. Event thread.
+ */
+#ifndef BOOMER_PANEL_H
+#define BOOMER_PANEL_H
+
+#include "boomer/client.h"
+#include "boomer/control.h"
+
+/* It lives as long as its device. Only control_write() changes it. */
+struct control {
+	struct control_desc desc;
+	unsigned value;
+	unsigned changes;
+};
+
+struct device_facts {
+	unsigned number;
+	const char *name; /* the SPEC without its options */
+	const char *description;
+	struct pcm_format format; /* of playback, if the device plays */
+	bool is_running;
+	int64_t lead_ns;
+	uint64_t xruns[DIRECTION_COUNT];
+	/* Grows whenever a control changes, or a stream comes, goes or changes its level. */
+	unsigned changes;
+};
+
+/* The daemon's devices by number, from any one of them. NULL past the last. */
+struct device *device_sibling(const struct device *device, unsigned number);
+unsigned device_sibling_count(const struct device *device);
+
+struct device_facts device_facts(const struct device *device);
+/* For a change that the core cannot see, such as a stream's label. */
+void device_note_change(struct device *device);
+/* Of the last tenth of a second or less: what is sent to the device, or comes from its input. */
+struct peaks device_recent_peaks(struct device *device, enum direction direction);
+
+/* Both return NULL where there is none. */
+const struct control *control_at(const struct device *device, unsigned index);
+const struct control *control_find(const struct device *device, const char *name);
+
+/*
+ * A level is clamped, and rounded to the hardware's nearest step. Fails with -EINVAL for a choice
+ * that the control lacks. A failure changes nothing.
+ */
+int control_write(struct device *device, const struct control *control, unsigned value);
+
+#endif

@@ -1,0 +1,67 @@
+/*
+ * Boomer's own ioctls on the mixer nodes: what a panel needs and OSS 4 cannot tell.
+ * The layouts are the same for 32-bit and 64-bit programs. Text ends with a NUL, and comes from
+ * programs and users as they gave it, so escape it before showing it.
+ */
+#ifndef BOOMER_SYS_BOOMER_H
+#define BOOMER_SYS_BOOMER_H
+
+#include <stdint.h>
+#include <sys/ioctl.h>
+
+#define BOOMER_PLAY   0
+#define BOOMER_RECORD 1
+
+#define BOOMER_CHANNELS_MAX 16
+#define BOOMER_PEAK_MAX     32767
+
+struct boomer_format {
+	char sample[16]; /* such as s16le */
+	uint32_t rate_hz;
+	uint32_t channels;
+};
+
+struct boomer_device_info {
+	int32_t device; /* in: its number, or -1 for the node's own. ENXIO past the last. */
+	char name[128];
+	char description[96];
+	struct boomer_format format;
+	uint32_t is_running;
+	uint32_t lead_us;
+	/* Each by direction. Peaks are those of the last tenth of a second or less. */
+	uint32_t has_direction[2];
+	uint32_t xruns[2];
+	uint16_t peaks[2][BOOMER_CHANNELS_MAX];
+	uint32_t reserved[32];
+};
+
+struct boomer_stream_volume {
+	uint32_t id; /* EIDRM if that stream has closed; EPERM if it is another user's */
+	uint8_t left, right;
+	uint8_t is_muted;
+	uint8_t reserved;
+};
+
+struct boomer_stream_info {
+	/* In: the least id wanted. Ids grow from 1. ENXIO when no open stream has so high a one. */
+	struct boomer_stream_volume volume;
+	int32_t device;
+	uint32_t direction;
+	int32_t pid;
+	uint32_t uid;
+	char program[16];
+	char api[8];
+	char label[16];
+	char song[64];
+	struct boomer_format format;
+	uint32_t is_running;
+	uint32_t xruns;
+	uint16_t peaks[BOOMER_CHANNELS_MAX];
+	uint32_t reserved[32];
+};
+
+#define BOOMER_DEVICE_INFO       _IOWR('B', 0xe0, struct boomer_device_info)
+#define BOOMER_STREAM_INFO       _IOWR('B', 0xe1, struct boomer_stream_info)
+#define BOOMER_STREAM_SET_VOLUME _IOW('B', 0xe2, struct boomer_stream_volume)
+
+#endif

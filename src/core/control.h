@@ -1,0 +1,13 @@
+/* A device's controls, as the rest of the core sees them. Event thread. */
+#ifndef CORE_CONTROL_H
+#define CORE_CONTROL_H
+
+#include "graph.h"
+
+/* Takes the driver's controls, adds those that software stands in for, and sets them all. */
+int controls_init(struct device *device, const struct control_desc *descs, unsigned count);
+
+/* True while the record source is the mix. */
+bool controls_choose_mix(const struct device *device);
+
+#endif

@@ -1,0 +1,104 @@
+/* A device's registration, and what clients and panels may ask about it. Event thread. */
+#include "boomer/log.h"
+#include "control.h"
+#include "engine.h"
+#include "memory.h"
+
+void device_destroy(struct device *device)
+{
+	device->desc.ops->destroy(device->desc.driver);
+	free(device->controls);
+	free(device);
+}
+
+int device_register(struct core *core, const struct device_desc *desc)
+{
+	struct device *device =
+		core->device_count < CORE_DEVICES_MAX ? resident_alloc(sizeof(*device)) : NULL;
+	int error;
+
+	if (!device) {
+		desc->ops->destroy(desc->driver);
+		return log_failure(ENOMEM, "no room for another device; name fewer");
+	}
+	device->core = core;
+	device->number = core->device_count;
+	device->desc = *desc;
+	for (unsigned i = 0; i < desc->engine_count; i++) {
+		device->engines[i].device = device;
+		device->engines[i].desc = &device->desc.engines[i];
+	}
+	error = controls_init(device, desc->controls, desc->control_count);
+	if (error) {
+		device_destroy(device);
+		return error;
+	}
+	core->devices[core->device_count++] = device;
+	return 0;
+}
+
+const struct device_desc *device_describe(const struct device *device)
+{
+	return &device->desc;
+}
+
+struct engine *device_engine(const struct device *device, enum direction direction)
+{
+	for (unsigned i = 0; i < device->desc.engine_count; i++)
+		if (device->desc.engines[i].direction == direction)
+			return (struct engine *)&device->engines[i];
+	return NULL;
+}
+
+struct engine *device_serving_engine(const struct device *device, enum direction direction)
+{
+	return device_engine(device, controls_choose_mix(device) ? DIRECTION_PLAY : direction);
+}
+
+bool device_has_direction(const struct device *device, enum direction direction)
+{
+	return device_serving_engine(device, direction) != NULL;
+}
+
+struct device *device_sibling(const struct device *device, unsigned number)
+{
+	return core_device(device->core, number);
+}
+
+unsigned device_sibling_count(const struct device *device)
+{
+	return device->core->device_count;
+}
+
+struct device_facts device_facts(const struct device *device)
+{
+	const struct engine *play = device_engine(device, DIRECTION_PLAY);
+	const struct engine *first = play ? play : &device->engines[0];
+	struct device_facts facts = {
+		.number = device->number,
+		.name = device->desc.name,
+		.description = device->desc.description,
+		.format = first->is_running ? first->setup.format : first->desc->format,
+		.lead_ns =
+			MAX(first->lead_ns, first->is_running ? 0 : device->core->config.lead_ns),
+		.changes = device->changes,
+	};
+
+	for (unsigned i = 0; i < device->desc.engine_count; i++) {
+		facts.is_running |= device->engines[i].is_running;
+		facts.xruns[device->desc.engines[i].direction] += device->engines[i].xruns;
+	}
+	return facts;
+}
+
+void device_note_change(struct device *device)
+{
+	device->changes++;
+}
+
+struct peaks device_recent_peaks(struct device *device, enum direction direction)
+{
+	struct engine *engine = device_engine(device, direction);
+
+	return engine ? meter_recent(device->core, &engine->meter) : (struct peaks){ 0 };
+}

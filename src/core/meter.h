@@ -1,0 +1,24 @@
+/* Peak meters. The audio thread owns them, and the event thread reads them by thread_call(). */
+#ifndef CORE_METER_H
+#define CORE_METER_H
+
+#include "block.h"
+
+struct meter {
+	struct peaks untaken;
+	/* Of this slice of time and the one before, so that any number of panels can watch. */
+	struct peaks slices[2];
+	int64_t slice_number;
+};
+
+struct peaks peaks_of_frames(const float *interleaved, unsigned channels, size_t frames);
+struct peaks peaks_of_block(const struct block *block, unsigned channels, size_t frames);
+
+void meter_add(struct meter *meter, struct peaks peaks, int64_t now_ns);
+
+/* On the event thread. Taking returns the peaks since the last take. */
+struct core;
+struct peaks meter_take(struct core *core, struct meter *meter);
+struct peaks meter_recent(struct core *core, struct meter *meter);
+
+#endif

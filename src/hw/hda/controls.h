@@ -1,0 +1,14 @@
+/* The controls that a card's codecs have in hardware. Event thread. */
+#ifndef HW_HDA_CONTROLS_H
+#define HW_HDA_CONTROLS_H
+
+#include "boomer/control.h"
+#include "codec.h"
+
+#define HDA_CONTROLS_MAX 3
+
+/* Appends the controls of one direction, and returns how many. The codec must outlive them. */
+unsigned codec_describe_controls(struct codec *codec, enum direction direction,
+				 struct control_desc *controls);
+
+#endif

@@ -1,0 +1,125 @@
+/* The ioctls by which a stream sets its own volume and names, meters itself, and picks its ports.
+ */
+#include <errno.h>
+#include <string.h>
+
+#include "dsp.h"
+
+static int level_access(struct dsp *dsp, enum direction direction, struct request *request)
+{
+	struct track *track = dsp->file.tracks[direction];
+	struct volume volume;
+
+	if (!track)
+		return -EINVAL;
+	volume = *stream_volume(track->stream);
+	if (request_writes(request)) {
+		volume_set_pair(&volume, (unsigned)request_int(request));
+		track_set_volume(track, &volume);
+	}
+	return request_return_int(request, (int)volume_pair(&volume));
+}
+
+static int play_level_access(void *file, struct request *request)
+{
+	return level_access(file, DIRECTION_PLAY, request);
+}
+
+static int record_level_access(void *file, struct request *request)
+{
+	return level_access(file, DIRECTION_RECORD, request);
+}
+
+static int peaks_get(void *file, struct request *request)
+{
+	struct stream *stream = dsp_stream(
+		file, request->number == SNDCTL_DSP_GETOPEAKS ? DIRECTION_PLAY : DIRECTION_RECORD);
+
+	if (!stream)
+		return -EINVAL;
+	oss_peaks_fill(stream_take_peaks(stream), request->data);
+	return 0;
+}
+
+/* The program's text need not end within its field. */
+static int text_set(void *file, struct request *request)
+{
+	struct dsp *dsp = file;
+	const int bytes = (int)request->bytes;
+	const char *text = request->data;
+
+	for (enum direction direction = 0; direction < DIRECTION_COUNT; direction++) {
+		struct track *track = dsp->file.tracks[direction];
+
+		if (track && request->number == SNDCTL_SETSONG)
+			FIELD_PRINT(track->song, "%.*s", bytes, text);
+		else if (track)
+			FIELD_PRINT(track->label, "%.*s", bytes, text);
+	}
+	device_note_change(dsp->file.device);
+	return 0;
+}
+
+static int text_get(void *file, struct request *request)
+{
+	const struct track *track = oss_own_track(file);
+
+	snprintf(request->data, request->bytes, "%s",
+		 request->number == SNDCTL_GETSONG ? track->song : track->label);
+	return 0;
+}
+
+/* A device without the control has one port, number 0. */
+static int port_access(struct dsp *dsp, const char *name, struct request *request)
+{
+	const struct control *control = control_find(dsp->file.device, name);
+	int error = 0;
+
+	if (request_writes(request) && control)
+		error = control_write(dsp->file.device, control, (unsigned)request_int(request));
+	else if (request_writes(request) && request_int(request) != 0)
+		error = -EINVAL;
+	request_return_int(request, control ? (int)control->value : 0);
+	return error;
+}
+
+static int source_access(void *file, struct request *request)
+{
+	return port_access(file, CONTROL_RECORD_SOURCE, request);
+}
+
+static int target_access(void *file, struct request *request)
+{
+	return port_access(file, CONTROL_PLAY_TARGET, request);
+}
+
+static int ports_list(void *file, struct request *request)
+{
+	const bool wants_sources = request->number == SNDCTL_DSP_GET_RECSRC_NAMES;
+
+	oss_names_fill(control_find(oss_own_device(file),
+				    wants_sources ? CONTROL_RECORD_SOURCE : CONTROL_PLAY_TARGET),
+		       request->data);
+	return 0;
+}
+
+const struct ioctl dsp_control_ioctls[] = {
+	{ SNDCTL_DSP_GETPLAYVOL, play_level_access },
+	{ SNDCTL_DSP_SETPLAYVOL, play_level_access },
+	{ SNDCTL_DSP_GETRECVOL, record_level_access },
+	{ SNDCTL_DSP_SETRECVOL, record_level_access },
+	{ SNDCTL_DSP_GETOPEAKS, peaks_get },
+	{ SNDCTL_DSP_GETIPEAKS, peaks_get },
+	{ SNDCTL_SETLABEL, text_set },
+	{ SNDCTL_GETLABEL, text_get },
+	{ SNDCTL_SETNAME, text_set },
+	{ SNDCTL_SETSONG, text_set },
+	{ SNDCTL_GETSONG, text_get },
+	{ SNDCTL_DSP_GET_RECSRC_NAMES, ports_list },
+	{ SNDCTL_DSP_GET_RECSRC, source_access },
+	{ SNDCTL_DSP_SET_RECSRC, source_access },
+	{ SNDCTL_DSP_GET_PLAYTGT_NAMES, ports_list },
+	{ SNDCTL_DSP_GET_PLAYTGT, target_access },
+	{ SNDCTL_DSP_SET_PLAYTGT, target_access },
+	{ 0 },
+};

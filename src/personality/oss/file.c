@@ -1,0 +1,62 @@
+/* The helpers that OSS's handlers have in common. */
+#include "file.h"
+
+#include <math.h>
+#include <string.h>
+
+static const struct ioctl *tables_search(const struct ioctl *const *tables, unsigned number)
+{
+	for (; *tables; tables++)
+		for (const struct ioctl *ioctl = *tables; ioctl->handle; ioctl++)
+			if (ioctl->number == number)
+				return ioctl;
+	return NULL;
+}
+
+const struct ioctl *oss_ioctl_find(const struct ioctl *const *own, unsigned number)
+{
+	static const struct ioctl *const shared[] = { info_ioctls, legacy_ioctls, tree_ioctls,
+						      inspect_ioctls, NULL };
+	const struct ioctl *ioctl = tables_search(own, number);
+
+	if (!ioctl)
+		ioctl = tables_search(shared, number);
+	return ioctl ? ioctl : legacy_channel_ioctl(number);
+}
+
+struct device *oss_device(const struct oss_file *file, int *number)
+{
+	if (*number == -1)
+		*number = (int)device_facts(file->device).number;
+	return device_sibling(file->device, (unsigned)*number);
+}
+
+int oss_capabilities(const struct device *device)
+{
+	const bool plays = device_has_direction(device, DIRECTION_PLAY);
+	const bool records = device_has_direction(device, DIRECTION_RECORD);
+
+	return PCM_CAP_REALTIME | PCM_CAP_TRIGGER | PCM_CAP_MULTI | PCM_CAP_BIND |
+	       PCM_CAP_FREERATE | (plays ? PCM_CAP_OUTPUT : 0) | (records ? PCM_CAP_INPUT : 0) |
+	       (plays && records ? PCM_CAP_DUPLEX : 0) |
+	       (device_facts(device).number == 0 ? PCM_CAP_DEFAULT : 0);
+}
+
+void oss_names_fill(const struct control *control, oss_mixer_enuminfo *names)
+{
+	char *next = names->strings;
+
+	*names = (oss_mixer_enuminfo){ .dev = names->dev,
+				       .ctrl = names->ctrl,
+				       .nvalues = control ? (int)control->desc.choice_count : 1 };
+	for (int i = 0; i < names->nvalues; i++) {
+		names->strindex[i] = (short)(next - names->strings);
+		next = stpcpy(next, control ? control->desc.choices[i] : "default") + 1;
+	}
+}
+
+void oss_peaks_fill(struct peaks peaks, uint16_t filled[CHANNELS_MAX])
+{
+	for (unsigned i = 0; i < CHANNELS_MAX; i++)
+		filled[i] = (uint16_t)lrintf(MIN(peaks.channels[i] * 0x1p15F, INT16_MAX));
+}

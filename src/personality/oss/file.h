@@ -1,0 +1,77 @@
+/*
+ * What every open OSS node has, and the ioctls that all of them answer. It comes first in each
+ * node's own state, so those handlers serve any of them. Event thread.
+ */
+#ifndef PERSONALITY_OSS_FILE_H
+#define PERSONALITY_OSS_FILE_H
+
+#include <stdio.h>
+#include <sys/soundcard.h>
+
+#include "personality/track.h"
+
+#define OSS_API       "oss"
+#define OSS_ID_FORMAT "boomer%d"
+
+struct oss_file {
+	struct device *device;
+	struct track *tracks[DIRECTION_COUNT]; /* NULL where the open lacks the direction */
+};
+
+/* file.c. Looks in `own`, a list of tables that ends with NULL, and then among the shared ioctls.
+ */
+const struct ioctl *oss_ioctl_find(const struct ioctl *const *own, unsigned number);
+/* Takes a device number from a program, where -1 is the node's own. NULL if there is none. */
+struct device *oss_device(const struct oss_file *file, int *number);
+int oss_capabilities(const struct device *device);
+/* Of a choice control. NULL gives the one name "default". */
+void oss_names_fill(const struct control *control, oss_mixer_enuminfo *names);
+void oss_peaks_fill(struct peaks peaks, uint16_t filled[CHANNELS_MAX]);
+
+/* dsp_format.c */
+int oss_formats(void);
+
+/* legacy.c. NULL unless the number reads or writes a channel's level. */
+const struct ioctl *legacy_channel_ioctl(unsigned number);
+/* The OSS 3 channel that shows the control, or -1. */
+int legacy_channel(const struct control *control);
+
+/* tree.c */
+int tree_size(const struct device *device);
+
+/* Each table ends with a row of zeros. */
+extern const struct ioctl info_ioctls[], inspect_ioctls[], legacy_ioctls[], tree_ioctls[];
+
+/* Fills a text field, cutting what does not fit. */
+#define FIELD_PRINT(field, ...) (void)(snprintf(field, sizeof(field), __VA_ARGS__) < 0)
+
+static inline struct device *oss_own_device(const struct oss_file *file)
+{
+	return file->device;
+}
+
+/* Playback's if there are two. NULL for a mixer. */
+static inline struct track *oss_own_track(const struct oss_file *file)
+{
+	return file->tracks[file->tracks[DIRECTION_PLAY] ? DIRECTION_PLAY : DIRECTION_RECORD];
+}
+
+/* For a handler that serves both the GET and the SET of a pair. */
+static inline bool request_writes(const struct request *request)
+{
+	return _IOC_DIR(request->number) & _IOC_WRITE;
+}
+
+/* Most ioctls take or return one int. */
+static inline int request_int(const struct request *request)
+{
+	return *(const int *)request->data;
+}
+
+static inline int request_return_int(struct request *request, int value)
+{
+	*(int *)request->data = value;
+	return 0;
+}
+
+#endif

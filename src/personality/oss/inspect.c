@@ -1,0 +1,91 @@
+/* Boomer's own ioctls, for boomer-mixerctl and other panels. sys/boomer.h has the contract. */
+#include <assert.h>
+#include <errno.h>
+#include <sys/boomer.h>
+
+#include "file.h"
+
+static_assert(BOOMER_PLAY == DIRECTION_PLAY && BOOMER_RECORD == DIRECTION_RECORD &&
+		      BOOMER_CHANNELS_MAX == CHANNELS_MAX,
+	      "the public numbers are the core's");
+
+static struct boomer_format format_export(const struct pcm_format *format)
+{
+	struct boomer_format exported = { .rate_hz = format->rate_hz,
+					  .channels = format->channels };
+
+	FIELD_PRINT(exported.sample, "%s", sample_name(format->sample));
+	return exported;
+}
+
+static int device_inspect(void *file, struct request *request)
+{
+	struct boomer_device_info *info = request->data;
+	struct device *device = oss_device(file, &info->device);
+	struct device_facts facts;
+
+	if (!device)
+		return -ENXIO;
+	facts = device_facts(device);
+	*info = (struct boomer_device_info){ .device = info->device,
+					     .format = format_export(&facts.format),
+					     .is_running = facts.is_running,
+					     .lead_us = (uint32_t)(facts.lead_ns / NS_PER_US) };
+	FIELD_PRINT(info->name, "%s", facts.name);
+	FIELD_PRINT(info->description, "%s", facts.description);
+	for (enum direction direction = 0; direction < DIRECTION_COUNT; direction++) {
+		info->has_direction[direction] = device_has_direction(device, direction);
+		info->xruns[direction] = (uint32_t)facts.xruns[direction];
+		oss_peaks_fill(device_recent_peaks(device, direction), info->peaks[direction]);
+	}
+	return 0;
+}
+
+static int stream_inspect(void *file, struct request *request)
+{
+	struct boomer_stream_info *info = request->data;
+	const struct track *track = track_next(NULL);
+	const struct volume *volume;
+
+	while (track && track->id < info->volume.id)
+		track = track_next(track);
+	if (!track)
+		return -ENXIO;
+	volume = stream_volume(track->stream);
+	*info = (struct boomer_stream_info){
+		.volume = { track->id, volume->levels[SPEAKER_LEFT], volume->levels[SPEAKER_RIGHT],
+			    volume->is_muted },
+		.device = (int32_t)device_facts(track->device).number,
+		.direction = track->direction,
+		.pid = track->user->pid,
+		.uid = track->uid,
+		.format = format_export(stream_format(track->stream)),
+		.is_running = stream_is_running(track->stream),
+		.xruns = (uint32_t)stream_position(track->stream).xruns,
+	};
+	FIELD_PRINT(info->program, "%s", program_name(track->user));
+	FIELD_PRINT(info->api, "%s", track->api);
+	FIELD_PRINT(info->label, "%s", track->label);
+	FIELD_PRINT(info->song, "%s", track->song);
+	oss_peaks_fill(stream_recent_peaks(track->stream), info->peaks);
+	return 0;
+}
+
+static int stream_volume_set(void *file, struct request *request)
+{
+	const struct boomer_stream_volume *wanted = request->data;
+	struct track *track = track_find(wanted->id);
+	struct volume volume = { .is_muted = wanted->is_muted };
+
+	if (!track)
+		return -EIDRM;
+	volume_set_pair(&volume, LEVEL_PAIR((unsigned)wanted->left, (unsigned)wanted->right));
+	return track_set_lasting_volume(track, &volume, request->uid);
+}
+
+const struct ioctl inspect_ioctls[] = {
+	{ BOOMER_DEVICE_INFO, device_inspect },
+	{ BOOMER_STREAM_INFO, stream_inspect },
+	{ BOOMER_STREAM_SET_VOLUME, stream_volume_set },
+	{ 0 },
+};

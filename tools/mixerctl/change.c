@@ -1,0 +1,194 @@
+/* The commands that get and set controls, and set a program's volume. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "commands.h"
+#include "json.h"
+#include "suggest.h"
+#include "value.h"
+
+#define CHANGES_MAX 64
+
+struct change {
+	struct knob *knob;
+	const char *text; /* NULL to leave it alone */
+};
+
+static int changes_show(const struct mixer *mixer, const struct change *changes, size_t count)
+{
+	json_t *array = mixer->wants_json ? json_array() : NULL;
+
+	for (const struct change *change = changes; change < changes + count; change++) {
+		char value[VALUE_TEXT_BYTES];
+
+		value_print(&change->knob->desc, change->knob->value, value);
+		if (mixer->wants_json)
+			array = json_array_grow(array, json_of_knob(change->knob));
+		else if (change->text)
+			printf("%s = %s\n", change->knob->desc.name, value);
+		else
+			puts(value);
+	}
+	return mixer->wants_json ? json_print(json_pack("{so}", "controls", array)) : 0;
+}
+
+static int change_begin(const struct mixer *mixer, const char *name, size_t index,
+			struct change *changes)
+{
+	if (index == CHANGES_MAX)
+		return log_failure(E2BIG, "too many controls; name at most %d at a time",
+				   CHANGES_MAX);
+	changes[index] = (struct change){ knob_find(mixer, mixer_one_device(mixer), name) };
+	return changes[index].knob ? 0 : knob_miss(mixer, mixer_one_device(mixer), name, "");
+}
+
+int controls_get(struct mixer *mixer, char **arguments)
+{
+	struct change changes[CHANGES_MAX];
+	size_t count = 0;
+	int error = 0;
+
+	for (; !error && arguments[count]; count++)
+		error = change_begin(mixer, arguments[count], count, changes);
+	return error ? error : changes_show(mixer, changes, count);
+}
+
+/* To mute a level is to turn on the switch that silences it. */
+static int muting_redirect(const struct mixer *mixer, struct change *change)
+{
+	const struct knob *knob = change->knob;
+	const bool is_level = knob->desc.type == CONTROL_MONO || knob->desc.type == CONTROL_STEREO;
+	const bool is_output = strcmp(knob->desc.name, CONTROL_VOLUME) == 0 ||
+			       strcmp(knob->desc.name, CONTROL_PCM) == 0;
+
+	if (!is_level || muting_parse(change->text) == MUTING_NONE)
+		return 0;
+	if (!is_output && strcmp(knob->desc.name, CONTROL_RECORD_GAIN) != 0)
+		return log_failure(EINVAL, "%s has no mute of its own; set it to 0",
+				   knob->desc.name);
+	change->knob =
+		knob_find(mixer, knob->device, is_output ? CONTROL_MUTE : CONTROL_RECORD_MUTE);
+	return change->knob ? 0 : knob_miss(mixer, knob->device, CONTROL_MUTE, "");
+}
+
+/* A step smaller than the hardware's own would be rounded away, so it is repeated until it tells.
+ */
+static int change_apply(const struct mixer *mixer, const struct change *change)
+{
+	struct knob *knob = change->knob;
+	const unsigned old_value = knob->value;
+	unsigned value = old_value, tried;
+	int error;
+
+	do {
+		tried = value;
+		error = value_parse(&knob->desc, change->text, "", &value);
+		if (!error)
+			error = knob_write(mixer, knob, value);
+	} while (!error && value_is_step(change->text) && knob->value == old_value &&
+		 value != tried);
+	return error;
+}
+
+/* Everything is checked before anything is set. */
+int controls_set(struct mixer *mixer, char **arguments)
+{
+	struct change changes[CHANGES_MAX];
+	size_t count = 0;
+	int error = 0;
+
+	for (; *arguments; count++) {
+		char *text = *arguments++;
+		const char *name = strsep(&text, "=");
+		unsigned value = 0;
+
+		error = change_begin(mixer, name, count, changes);
+		if (error)
+			return error;
+		if (!text && !*arguments)
+			return log_failure(EINVAL, "%s needs a value, as in `set volume 75`", name);
+		changes[count].text = text ? text : *arguments++;
+		error = muting_redirect(mixer, &changes[count]);
+		if (!error)
+			error = value_parse(&changes[count].knob->desc, changes[count].text, "",
+					    &value);
+		if (error)
+			return error;
+	}
+	for (size_t i = 0; !error && i < count; i++)
+		error = change_apply(mixer, &changes[i]);
+	return error ? error : changes_show(mixer, changes, count);
+}
+
+/* The kernel keeps only the start of a long name. */
+static bool stream_is_named(const struct boomer_stream_info *info, const char *name)
+{
+	char pid[16];
+
+	snprintf(pid, sizeof(pid), "%d", info->pid);
+	return strcmp(name, pid) == 0 ||
+	       strncasecmp(name, info->program, sizeof(info->program) - 1) == 0 ||
+	       (*info->label && strcasecmp(name, info->label) == 0);
+}
+
+/* Keeps the program's playing streams in the mixer's list or, if it has none, its recording ones.
+ */
+static int streams_select(struct mixer *mixer, const char *name)
+{
+	struct suggestion suggestion = { name };
+	uint32_t direction = BOOMER_RECORD;
+	size_t kept = 0;
+
+	for (size_t i = 0; i < mixer->stream_count; i++) {
+		if (stream_is_named(&mixer->streams[i], name))
+			direction = MIN(direction, mixer->streams[i].direction);
+		suggestion_offer(&suggestion, mixer->streams[i].program);
+	}
+	for (size_t i = 0; i < mixer->stream_count; i++)
+		if (stream_is_named(&mixer->streams[i], name) &&
+		    mixer->streams[i].direction == direction)
+			mixer->streams[kept++] = mixer->streams[i];
+	mixer->stream_count = kept;
+	if (kept > 0)
+		return 0;
+	return log_failure(
+		ESRCH, "no program '%s' has a stream open; %s", name,
+		suggestion_text(&suggestion, "`boomer-mixerctl streams` lists those that do"));
+}
+
+static int stream_change(const struct mixer *mixer, struct boomer_stream_info *info,
+			 const char *text)
+{
+	static const struct control_desc level = { "the volume", .type = CONTROL_STEREO };
+	struct boomer_stream_volume *volume = &info->volume;
+	const enum muting muting = muting_parse(text);
+	unsigned pair = LEVEL_PAIR((unsigned)volume->left, (unsigned)volume->right);
+	const int error = muting == MUTING_NONE ? value_parse(&level, text, "", &pair) : 0;
+
+	if (error)
+		return error;
+	volume->left = (uint8_t)LEVEL_LEFT(pair);
+	volume->right = (uint8_t)LEVEL_RIGHT(pair);
+	if (muting != MUTING_NONE)
+		volume->is_muted = muting_apply(muting, volume->is_muted);
+	if (ioctl(mixer->fd, BOOMER_STREAM_SET_VOLUME, volume) == 0)
+		return 0;
+	if (errno == EPERM)
+		return log_failure(EPERM,
+				   "process %d is another user's; run this as that user or as root",
+				   info->pid);
+	return log_failure(errno, "process %d has just closed its stream; try again", info->pid);
+}
+
+int program_set(struct mixer *mixer, char **arguments)
+{
+	int error = streams_select(mixer, arguments[0]);
+
+	/* One that is another user's does not keep the rest from being set. */
+	for (size_t i = 0; error != -EINVAL && i < mixer->stream_count; i++) {
+		const int result = stream_change(mixer, &mixer->streams[i], arguments[1]);
+
+		error = result ? result : error;
+	}
+	return error ? error : streams_show(mixer, NULL);
+}

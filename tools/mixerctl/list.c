@@ -1,0 +1,131 @@
+/* The commands that list devices, controls and streams. */
+#include "commands.h"
+#include "json.h"
+#include "shown.h"
+#include "value.h"
+
+#define FORMAT_TEXT_BYTES 48
+
+static void format_print(const struct boomer_format *format, char text[FORMAT_TEXT_BYTES])
+{
+	snprintf(text, FORMAT_TEXT_BYTES, "%s %u Hz %u ch", format->sample, format->rate_hz,
+		 format->channels);
+}
+
+static void device_print(const struct boomer_device_info *info)
+{
+	char format[FORMAT_TEXT_BYTES];
+
+	format_print(&info->format, format);
+	printf("Device %d%s: %s, %s\n", info->device, info->device == 0 ? " (default)" : "",
+	       shown(info->name, 0).text, shown(info->description, 0).text);
+	printf("  %s, %s, lead %.0f ms, %u underruns, %u overruns\n",
+	       info->is_running ? "running" : "idle", format, info->lead_us / 1000.0,
+	       info->xruns[BOOMER_PLAY], info->xruns[BOOMER_RECORD]);
+}
+
+static void knobs_print(const struct mixer *mixer, int device)
+{
+	for (size_t i = 0; i < mixer->knob_count; i++) {
+		const struct knob *knob = &mixer->knobs[i];
+		char value[VALUE_TEXT_BYTES], choices[CHOICES_TEXT_BYTES];
+
+		if (knob->device != device)
+			continue;
+		value_print(&knob->desc, knob->value, value);
+		choices_print(&knob->desc, choices);
+		printf("  %-15s %-11s %s%s%s\n", knob->desc.name, value, knob->description,
+		       *choices ? ": " : "", choices);
+	}
+}
+
+static void streams_print(const struct mixer *mixer)
+{
+	static const struct control_desc level = { .type = CONTROL_STEREO };
+
+	if (mixer->stream_count == 0) {
+		puts("No program has a stream open.");
+		return;
+	}
+	printf("%7s  %-15s %-4s %-3s %-11s %-22s %-13s %s\n", "PID", "PROGRAM", "API", "DEV",
+	       "STATE", "FORMAT", "VOLUME", "UNDERRUNS");
+	for (size_t i = 0; i < mixer->stream_count; i++) {
+		const struct boomer_stream_info *info = &mixer->streams[i];
+		static const char *const states[2][2] = { { "play, idle", "playing" },
+							  { "rec, idle", "recording" } };
+		char format[FORMAT_TEXT_BYTES], pair[VALUE_TEXT_BYTES],
+			volume[2 * VALUE_TEXT_BYTES];
+
+		format_print(&info->format, format);
+		value_print(&level,
+			    LEVEL_PAIR((unsigned)info->volume.left, (unsigned)info->volume.right),
+			    pair);
+		snprintf(volume, sizeof(volume), "%s%s", pair,
+			 info->volume.is_muted ? " muted" : "");
+		printf("%7d  %s %-4s %-3d %-11s %-22s %-13s %u\n", info->pid,
+		       shown(info->program, 15).text, info->api, info->device,
+		       states[info->direction][info->is_running], format, volume, info->xruns);
+		if (*info->label || *info->song)
+			printf("%9s%s%s%s\n", "", shown(info->label, 0).text,
+			       *info->label && *info->song ? ": " : "", shown(info->song, 0).text);
+	}
+}
+
+static json_t *json_of_shown_knobs(const struct mixer *mixer)
+{
+	json_t *array = json_array();
+
+	for (size_t i = 0; i < mixer->knob_count; i++)
+		if (mixer_shows(mixer, mixer->knobs[i].device))
+			array = json_array_grow(array, json_of_knob(&mixer->knobs[i]));
+	return array;
+}
+
+int overview_show(struct mixer *mixer, char **arguments)
+{
+	if (mixer->wants_json)
+		return json_print(json_pack("{so,so,so}", "devices", json_of_devices(mixer),
+					    "controls", json_of_shown_knobs(mixer), "streams",
+					    json_of_streams(mixer)));
+	for (int device = 0; device < mixer->device_count; device++) {
+		if (!mixer_shows(mixer, device))
+			continue;
+		device_print(&mixer->devices[device]);
+		putchar('\n');
+		knobs_print(mixer, device);
+		putchar('\n');
+	}
+	streams_print(mixer);
+	return 0;
+}
+
+int devices_show(struct mixer *mixer, char **arguments)
+{
+	if (mixer->wants_json)
+		return json_print(json_pack("{so}", "devices", json_of_devices(mixer)));
+	for (int device = 0; device < mixer->device_count; device++)
+		if (mixer_shows(mixer, device))
+			device_print(&mixer->devices[device]);
+	return 0;
+}
+
+int controls_show(struct mixer *mixer, char **arguments)
+{
+	if (mixer->wants_json)
+		return json_print(json_pack("{so}", "controls", json_of_shown_knobs(mixer)));
+	for (int device = 0; device < mixer->device_count; device++) {
+		if (!mixer_shows(mixer, device))
+			continue;
+		printf("Device %d: %s\n", device, shown(mixer->devices[device].name, 0).text);
+		knobs_print(mixer, device);
+	}
+	return 0;
+}
+
+int streams_show(struct mixer *mixer, char **arguments)
+{
+	if (mixer->wants_json)
+		return json_print(json_pack("{so}", "streams", json_of_streams(mixer)));
+	streams_print(mixer);
+	return 0;
+}
