@@ -9,7 +9,7 @@ if cmocka.found()
     dependencies: cmocka,
     include_directories: includes,
   )
-  units = ['grc3', 'hda_codec', 'limiter', 'play', 'record', 'ring', 'router', 'sample']
+  units = ['grc3', 'hda_codec', 'limiter', 'oss', 'play', 'record', 'ring', 'router', 'sample']
   foreach name : units
     program = executable(
       'test_' + name,

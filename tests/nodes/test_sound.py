@@ -53,8 +53,7 @@ def test_every_linear_format_means_the_same(boomerd):
     for sample, data in encodings.items():
         dsp.format(sample).write(data.tobytes())
     dsp.close()
-    played = daemon.played().samples
-    sound.assert_same(played[played.any(axis=1)], np.tile(steps << 24, (len(encodings), 1)))
+    sound.assert_same(daemon.played().gapless(), np.tile(steps << 24, (len(encodings), 1)))
 
 
 @pytest.mark.parametrize("bits", [24, 32])

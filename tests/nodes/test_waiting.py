@@ -119,6 +119,6 @@ def test_the_daemon_ends_under_a_blocked_writer_with_its_file_whole(boomerd, how
 
 def test_a_node_opened_one_way_refuses_the_other(boomerd):
     dsp = boomerd("null").open()
-    with pytest.raises(OSError) as failure:
-        dsp.space(oss.GETISPACE)
-    assert failure.value.errno == errno.EINVAL
+    for number in oss.GETISPACE, oss.GETIPTR, oss.CURRENT_IPTR, oss.GETRECVOL, oss.GETIPEAKS:
+        with oss.refused(errno.EINVAL):
+            dsp.raw(number)

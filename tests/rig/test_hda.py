@@ -55,17 +55,9 @@ def test_input_is_recorded_bit_for_bit(steps, folder):
     sound.assert_same(sound.read(folder / "recorded.wav").samples, INPUT)
 
 
-def span(played, tone_hz):
-    """The frames between which a tone sounds, from its level in each tenth of a second."""
-    tenths = played.channel()[:len(played.samples) // 4800 * 4800].reshape(-1, 4800)
-    levels = np.abs(tenths @ np.exp(2j * np.pi * tone_hz / 48000 * np.arange(4800))) / 2400
-    heard = np.flatnonzero(levels > 0.125)
-    return heard[0] * 4800, (heard[-1] + 1) * 4800
-
-
 def test_sox_and_mpg123_play_together_in_tune_and_without_a_glitch(steps):
     played = steps["together"].check().played
-    low, high = span(played, 440), span(played, 1250)
+    low, high = played.span(440, 0.125), played.span(1250, 0.125)
     assert (low[1] - low[0], high[1] - high[0]) == pytest.approx((178330, 240000), abs=9600)
     both = sound.Sound(played.samples[max(low[0], high[0]) + 7200:min(low[1], high[1]) - 7200])
     assert both.seconds > 1.5

@@ -1,6 +1,9 @@
 """A running boomerd, under either transport."""
 
+import grp
+import json
 import os
+import pickle
 import signal
 import subprocess
 import time
@@ -18,6 +21,28 @@ def until(condition):
     while not (result := condition()):
         assert time.monotonic() < deadline, "the state never came"
         time.sleep(0.005)
+    return result
+
+
+def elsewhere(function, uid=None):
+    """Calls the function in another process, and returns its result or raises its OSError."""
+    reader, writer = os.pipe()
+    if not (child := os.fork()):
+        try:
+            if uid is not None:
+                os.setgroups([grp.getgrnam("audio").gr_gid])
+                os.setuid(uid)
+            os.write(writer, pickle.dumps(function()))
+        except Exception as error:
+            os.write(writer, pickle.dumps(error))
+        finally:
+            os._exit(0)
+    os.close(writer)
+    with open(reader, "rb") as pipe:
+        result = pickle.load(pipe)
+    os.waitpid(child, 0)
+    if isinstance(result, Exception):
+        raise result
     return result
 
 
@@ -42,6 +67,16 @@ class Daemon:
     def open(self, name="dsp", flags=os.O_WRONLY):
         self.nodes.append(Node(self.folder / name, flags))
         return self.nodes[-1]
+
+    def mixerctl(self, *arguments, status=0, **options):
+        """Returns standard output or, for a failure, standard error."""
+        result = subprocess.run([self.programs / "boomer-mixerctl", *map(str, arguments)],
+                                env=self.environment, capture_output=True, text=True, **options)
+        assert result.returncode == status, result.stderr
+        return result.stderr if status else result.stdout
+
+    def json(self, *arguments):
+        return json.loads(self.mixerctl("--json", *arguments))
 
     def stop(self, how=signal.SIGTERM):
         if self.process.returncode is None:

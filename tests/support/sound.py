@@ -65,6 +65,10 @@ class Sound:
         assert len(loud), "there is only silence"
         return Sound(self.samples[loud[0]:loud[-1] + 1], self.rate_hz)
 
+    def gapless(self):
+        """The frames that sound. For a test that a busy machine may starve, but must not garble."""
+        return self.samples[self.samples.any(axis=1)]
+
     def inner(self, margin_s=0.05):
         """The steady part of a tone."""
         margin = int(margin_s * self.rate_hz)
@@ -79,6 +83,14 @@ class Sound:
         before, at, after = np.log(spectrum[peak - 1:peak + 2])
         return (peak + (before - after) / (before - 2 * at + after) / 2) * self.rate_hz / length
 
+    def span(self, tone_hz, floor):
+        """The frames between which a tone sounds, from its level in each tenth of a second."""
+        tenth = self.rate_hz // 10
+        tenths = self.channel()[:len(self.samples) // tenth * tenth].reshape(-1, tenth)
+        probe = np.exp(2j * np.pi * tone_hz / self.rate_hz * np.arange(tenth))
+        heard = np.flatnonzero(np.abs(tenths @ probe) * 2 / tenth > floor)
+        return heard[0] * tenth, (heard[-1] + 1) * tenth
+
     def fit(self, *tones_hz, channel=0):
         """The tones' amplitudes, and all that is left. One lost frame leaves a great deal."""
         angles = 2 * np.pi / self.rate_hz * np.outer(np.arange(len(self.samples)), tones_hz)
@@ -92,6 +104,6 @@ class Sound:
 
 
 def assert_same(seen, expected):
-    assert seen.shape == expected.shape
+    assert seen.shape == expected.shape, f"{seen.shape} is not {expected.shape}"
     wrong = np.flatnonzero((seen != expected).any(axis=1))
     assert len(wrong) == 0, f"{len(wrong)} frames differ, from frame {wrong[0]} on"

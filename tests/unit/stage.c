@@ -69,6 +69,11 @@ static void card_destroy(void *driver)
 
 int stage_setup(void **state)
 {
+	return stage_setup_with(NULL, 0);
+}
+
+int stage_setup_with(const struct control_desc *controls, unsigned control_count)
+{
 	static const struct engine_ops engine_ops = { card_open, card_close, card_start, card_stop,
 						      card_count };
 	static const struct device_ops ops = { .destroy = card_destroy };
@@ -76,6 +81,8 @@ int stage_setup(void **state)
 		.name = "stage",
 		.quality = QUALITY_HIGH,
 		.ops = &ops,
+		.controls = controls,
+		.control_count = control_count,
 		.engine_count = 2,
 		.engines = { { DIRECTION_PLAY, false, &engine_ops, &stage.play },
 			     { DIRECTION_RECORD, false, &engine_ops, &stage.record } },

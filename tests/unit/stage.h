@@ -6,6 +6,7 @@
 #define TESTS_STAGE_H
 
 #include "boomer/client.h"
+#include "boomer/control.h"
 #include "boomer/core.h"
 #include "unit.h"
 
@@ -32,6 +33,7 @@ extern struct stage {
 } stage;
 
 int stage_setup(void **state);
+int stage_setup_with(const struct control_desc *controls, unsigned control_count);
 int stage_teardown(void **state);
 #define stage_test(test) cmocka_unit_test_setup_teardown(test, stage_setup, stage_teardown)
 

@@ -1,6 +1,6 @@
 #include <errno.h>
 
-#include "hw/hda/codec.h"
+#include "hw/hda/controls.h"
 #include "unit.h"
 
 #define CAPS(type, flags) ((uint32_t)(type) << 20 | (flags))
@@ -212,9 +212,34 @@ static void a_silent_codec_costs_one_timeout(void **state)
 	assert_int_equal(sent_count, 1);
 }
 
+static void controls_reach_the_amplifier_and_the_pins(void **state)
+{
+	struct control_desc controls[HDA_CONTROLS_MAX];
+	const struct control_desc *volume = &controls[0], *target = &controls[1],
+				  *source = &controls[2];
+
+	assert_int_equal(codec_describe_controls(&codec, DIRECTION_PLAY, controls), 2);
+	assert_int_equal(codec_describe_controls(&codec, DIRECTION_RECORD, controls + 2), 1);
+	assert_int_equal(volume->top_step, 0x30);
+	assert_int_equal(volume->write(volume, LEVEL_PAIR(0x20, 0)), 0);
+	assert_true(was_sent(DAC, VERB_SET_AMP, AMP_SET_OUTPUT | AMP_SET_LEFT | 0x20));
+	assert_true(was_sent(DAC, VERB_SET_AMP, AMP_SET_OUTPUT | AMP_SET_RIGHT | AMP_SET_MUTE));
+
+	assert_string_equal(target->choices[2], PORT_HEADPHONES);
+	assert_int_equal(target->write(target, 2), 0);
+	assert_true(was_sent(SPEAKER, VERB_SET_PIN_CONTROL, 0));
+	assert_false(was_sent(HEADPHONES, VERB_SET_PIN_CONTROL, 0));
+
+	assert_string_equal(source->choices[1], PORT_LINE_IN);
+	assert_int_equal(source->write(source, 1), 0);
+	assert_true(was_sent(SELECTOR, VERB_SET_CONNECTION, LINE_IN - UNWIRED));
+	assert_true(was_sent(LINE_IN, VERB_SET_PIN_CONTROL, PIN_CONTROL_INPUT));
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
+		cmocka_unit_test_setup(controls_reach_the_amplifier_and_the_pins, laptop_setup),
 		cmocka_unit_test_setup(wired_front_outputs_reach_an_analogue_dac, laptop_setup),
 		cmocka_unit_test_setup(inputs_keep_clear_of_the_output_mixer, laptop_setup),
 		cmocka_unit_test_setup(enabling_opens_the_routes_at_0_db_and_nothing_else,

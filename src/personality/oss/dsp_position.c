@@ -16,6 +16,7 @@ struct progress {
 	uint64_t frames;
 	uint64_t bytes;
 	uint64_t gap_bytes;
+	uint64_t mixer_frames;
 };
 
 /* Each of these ioctls has a twin for the other direction. */
@@ -35,6 +36,7 @@ static int progress_get(const struct dsp *dsp, enum direction direction, struct 
 	if (!plays)
 		stream_catch_up(stream);
 	at = stream_position(stream);
+	progress->mixer_frames = at.mixer_frames;
 	progress->frames = plays ? at.heard_frames : at.mixer_frames;
 	progress->bytes = progress->frames * pcm_frame_bytes(&dsp->settings.format);
 	progress->gap_bytes =
@@ -63,6 +65,22 @@ static int space_get(void *file, struct request *request)
 	return 0;
 }
 
+/*
+ * Some programs, ALSA's plugin among them, write only into the part of the ring that this pointer
+ * has passed. If they chose a ring too short to cover the device's delay, a pointer that waited for
+ * the sound to be heard would starve them. So it never trails the mixer by more than half the ring.
+ */
+static uint64_t ring_pointer_bytes(const struct dsp *dsp, const struct dsp_geometry *geometry,
+				   const struct progress *progress)
+{
+	const size_t frame_bytes = pcm_frame_bytes(&dsp->settings.format);
+	uint64_t trail_frames = progress->mixer_frames - progress->frames;
+
+	if (dsp->settings.fragment_bytes)
+		trail_frames = MIN(trail_frames, geometry->total_bytes / 2 / frame_bytes);
+	return (progress->mixer_frames - trail_frames) * frame_bytes % geometry->total_bytes;
+}
+
 static int pointer_get(void *file, struct request *request)
 {
 	struct dsp *dsp = file;
@@ -78,7 +96,7 @@ static int pointer_get(void *file, struct request *request)
 	*(count_info *)request->data = (count_info){
 		.bytes = (int)(progress.bytes & INT_MAX),
 		.blocks = (int)((fragments - half->told_fragments) & INT_MAX),
-		.ptr = (int)(progress.bytes % half->geometry.total_bytes),
+		.ptr = (int)ring_pointer_bytes(dsp, &half->geometry, &progress),
 	};
 	half->told_fragments = fragments;
 	return 0;
