@@ -137,15 +137,15 @@ static int control_store(struct control *control, unsigned value)
 	return error;
 }
 
-int control_write(struct device *device, const struct control *shown, unsigned value)
+int control_write(struct device *device, const struct control *control, unsigned value)
 {
-	struct control *control = &device->controls[shown - device->controls];
+	struct control *own = &device->controls[control - device->controls];
 	const unsigned old_value = control->value;
-	const int error = control_store(control, value);
+	const int error = control_store(own, value);
 
 	if (error || control->value == old_value)
 		return error;
-	control->changes++;
+	own->changes++;
 	device->changes++;
 	faders_update(device);
 	streams_follow_source(device);

@@ -142,7 +142,8 @@ def test_mpv_prefills_and_has_finished_when_the_whole_ring_is_free(boomerd):
     dsp = daemon.open().format().held()
     whole = dsp.space()
     dsp.write(noise)
-    assert dsp.call(oss.GETODELAY) == noise.nbytes and whole.bytes == whole.fragstotal * whole.fragsize
+    assert dsp.call(oss.GETODELAY) == noise.nbytes
+    assert whole.bytes == whole.fragstotal * whole.fragsize
     dsp.release()
     until(lambda: dsp.space() == whole)
     dsp.call(oss.RESET)

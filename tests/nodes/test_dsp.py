@@ -43,7 +43,8 @@ def test_an_unknown_request_and_a_bad_pointer(boomerd):
 
 def test_no_argument_upsets_any_request(boomerd):
     daemon, random = boomerd("loop"), np.random.default_rng(3)
-    nodes = [daemon.open(flags=os.O_RDWR | os.O_NONBLOCK) for _ in range(2)] + [daemon.open("mixer")]
+    nodes = [daemon.open(flags=os.O_RDWR | os.O_NONBLOCK) for _ in range(2)]
+    nodes.append(daemon.open("mixer"))
     numbers = [value for name, value in vars(oss).items() if name.isupper() and value > 0x100000]
     numbers += [oss.RESET, oss.SKIP, oss.SILENCE, oss.HALT_INPUT, oss.WRITE + oss.RECSRC]
     words = [0, 1, 2, 3, -1, 9, 12, 2 ** 31 - 1, -2 ** 31, 0x7fff0011, 0x6464, 48000]

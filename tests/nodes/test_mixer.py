@@ -109,7 +109,7 @@ def test_the_tree_is_well_formed(boomerd):
     assert (entries[0].type, entries[0].parent, entries[1].type) == (0, -1, 12)
     assert all(entry.parent < entry.ctrl and entries[entry.parent].type <= GROUP
                for entry in entries[1:])
-    assert [(tree[name].type, tree[name].maxvalue) for name in ("volume", "mute", "record-source")] \
+    assert [tree[name][1:3] for name in ("volume", "mute", "record-source")] \
         == [(STEREOSLIDER, 100), (ONOFF, 1), (ENUM, 2)]
     assert tree["volume"].flags & 0x403 == 0x403
     assert mixer.names(oss.ENUMINFO, -1, tree["record-source"].ctrl) == ["line-in", "stereo-mix"]

@@ -65,8 +65,8 @@ def test_levels_steps_and_mutes(boomerd):
     for arguments, printed in [
         ("volume 50", "volume = 50"), ("Volume -5", "volume = 45"), ("volume=+10%", "volume = 55"),
         ("volume 10:95", "volume = 10:95"), ("volume +10", "volume = 20:100"),
-        ("volume -30", "volume = 0:70"), ("volume mute", "mute = on"), ("mute toggle", "mute = off"),
-        ("record-gain toggle", "record-mute = on"),
+        ("volume -30", "volume = 0:70"), ("volume mute", "mute = on"),
+        ("mute toggle", "mute = off"), ("record-gain toggle", "record-mute = on"),
         ("record-source STEREO-MIX", "record-source = stereo-mix"),
     ]:
         assert daemon.mixerctl("set", *arguments.split(), "-d", 1) == printed + "\n"
@@ -186,7 +186,8 @@ def test_meters_show_each_program_and_the_output(boomerd):
     until(lambda: dsp.pointer().bytes > 2000)
     readings = [json.loads(line) for line in daemon.mixerctl("--json", "meters", 3).splitlines()]
     assert len(readings) == 3
-    assert max(reading["streams"][0]["peaks"] for reading in readings) == pytest.approx([0.5, 0], 1e-3)
+    assert max(reading["streams"][0]["peaks"] for reading in readings) \
+        == pytest.approx([0.5, 0], 1e-3)
     assert max(reading["devices"][0]["output_peaks"] for reading in readings) \
         == pytest.approx([0.25, 0], 0.01)
     assert "]  -6.0 dB" in daemon.mixerctl("meters", 3)

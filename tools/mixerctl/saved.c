@@ -156,7 +156,7 @@ static int setting_read(struct mixer *mixer, struct restoration *state)
 		return 0;
 	error = knob ? value_parse(&knob->desc, reader->value, reader->where, &knob->value)
 		     : knob_miss(mixer, state->device, reader->key, reader->where);
-	if (!error)
+	if (knob && !error)
 		knob->is_restored = true;
 	state->has_gaps |= error == -ENOENT;
 	return error == -ENOENT ? 0 : error;

@@ -29,12 +29,13 @@ struct channel_map dsp_channel_map(const struct dsp_settings *settings)
 static uint64_t order_in_force(const struct dsp_settings *settings)
 {
 	const struct channel_map map = dsp_channel_map(settings);
-	const uint64_t used_bits = UINT64_MAX >> ID_BITS * (CHANNELS_MAX - map.channels);
-	uint64_t order = 0;
+	uint64_t order = 0, used_bits = 0;
 
-	for (unsigned i = 0; i < map.channels; i++)
+	for (unsigned i = 0; i < map.channels; i++) {
+		used_bits |= (uint64_t)ID_MASK << ID_BITS * i;
 		if (map.speakers[i] < SPEAKER_EXTRA)
 			order |= (uint64_t)(map.speakers[i] + CHID_L) << ID_BITS * i;
+	}
 	if (order == (settings->channel_order & used_bits))
 		return settings->channel_order;
 	return order == (CHNORDER_NORMAL & used_bits) ? CHNORDER_NORMAL : order;
