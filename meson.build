@@ -12,6 +12,7 @@ add_project_arguments(
   '-D_GNU_SOURCE',
   '-DFUSE_USE_VERSION=35',
   '-DBOOMER_VERSION="@0@"'.format(meson.project_version()),
+  '-DBOOMER_CONFIG_PATH="@0@"'.format(get_option('prefix') / get_option('sysconfdir') / 'boomer.conf'),
   # Callbacks ignore arguments, and table rows leave out the fields that they do not need.
   '-Wno-unused-parameter',
   '-Wno-missing-field-initializers',
@@ -43,6 +44,7 @@ executable(
   dependencies: [
     dependency('fuse3', version: '>= 3.5', include_type: 'system'),
     dependency('libevent_core'),
+    probe,
   ],
   link_with: [personality, hw, core],
   install: true,
@@ -60,7 +62,6 @@ executable(
   'tools/mixerctl/saved.c',
   'tools/mixerctl/speakers.c',
   'tools/mixerctl/suggest.c',
-  'tools/mixerctl/textfile.c',
   'tools/mixerctl/value.c',
   dependencies: [dependency('jansson'), math],
   link_with: core,
@@ -69,7 +70,8 @@ executable(
 )
 
 # In a folder of their own, so that no system header is replaced.
-install_headers('include/sys/boomer.h', 'include/sys/soundcard.h', subdir: 'boomer/sys')
+install_subdir('include/sys', install_dir: get_option('includedir') / 'boomer')
+install_headers('include/stropts.h', subdir: 'boomer')
 import('pkgconfig').generate(
   name: 'boomer',
   description: 'Headers for the audio APIs that boomerd serves',

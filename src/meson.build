@@ -28,6 +28,7 @@ core = static_library(
   'core/limiter.c',
   'core/log.c',
   'core/meter.c',
+  'core/monitor.c',
   'core/play.c',
   'core/record.c',
   'core/ring.c',
@@ -36,6 +37,7 @@ core = static_library(
   'core/speaker.c',
   'core/stream.c',
   'core/text.c',
+  'core/textfile.c',
   'core/thread.c',
   dependencies: [math, threads],
   link_with: kernels,
@@ -80,13 +82,25 @@ personality = static_library(
   'personality/oss/mixer.c',
   'personality/oss/tree.c',
   'personality/program.c',
+  'personality/sun/audio.c',
+  'personality/sun/audioctl.c',
+  'personality/sun/format.c',
+  'personality/sun/gain.c',
+  'personality/sun/half.c',
+  'personality/sun/hardware.c',
+  'personality/sun/info.c',
+  'personality/sun/signals.c',
+  'personality/sun/slots.c',
+  'personality/sun/virtual.c',
   'personality/track.c',
   link_with: core,
   kwargs: layer_kwargs,
 )
 
 daemon_sources = files(
+  'daemon/argument.c',
   'daemon/call.c',
+  'daemon/config.c',
   'daemon/cuse.c',
   'daemon/file.c',
   'daemon/main.c',
@@ -98,3 +112,28 @@ daemon_sources = files(
   'daemon/session.c',
   'daemon/spec_parse.c',
 )
+
+libbpf = dependency('libbpf', version: '>= 1.0', required: get_option('bpf'), include_type: 'system')
+clang = find_program('clang', required: get_option('bpf'))
+if libbpf.found() and clang.found()
+  probe_object = custom_target(
+    input: 'daemon/probe.bpf.c',
+    output: 'probe.bpf.o',
+    depend_files: 'daemon/probe_key.h',
+    command: [
+      clang, '-target', 'bpf', '-O2', '-g', '-Wall', '-c', '@INPUT@', '-o', '@OUTPUT@',
+      '-fdebug-compilation-dir=.',
+      # Debian keeps <asm/types.h> in a folder named after the machine.
+      '-idirafter', '/usr/include/@0@-linux-gnu'.format(host_machine.cpu_family()),
+    ],
+  )
+  probe_bytes = custom_target(
+    input: probe_object,
+    output: 'probe_bytes.h',
+    command: ['sh', '-c', 'od -An -v -tu1 "$0" | sed "s/[0-9][0-9]*/&,/g"', '@INPUT@'],
+    capture: true,
+  )
+  probe = declare_dependency(sources: ['daemon/probe.c', probe_bytes], dependencies: libbpf)
+else
+  probe = declare_dependency(sources: 'daemon/probe_absent.c')
+endif

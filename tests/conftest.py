@@ -38,9 +38,9 @@ def boomerd(pytestconfig, programs, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     daemons = []
 
-    def start(*specs, flags=()):
+    def start(*specs, flags=(), wrapper=()):
         folder = None if pytestconfig.getoption("cuse") else tmp_path / f"dev{len(daemons)}"
-        daemons.append(Daemon(programs, specs or ["wav:out.wav"], folder, flags))
+        daemons.append(Daemon(programs, specs or ["wav:out.wav"], folder, flags, wrapper))
         return daemons[-1]
 
     yield start

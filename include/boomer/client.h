@@ -35,7 +35,16 @@ struct stream_position {
 	uint64_t client_bytes; /* written or read by the client */
 	uint64_t mixer_frames; /* taken from the ring or put into it by the mixer */
 	uint64_t heard_frames; /* playback: gone through converter and device as well */
-	uint64_t xruns;        /* times that playback ran dry unposted, or capture found no room */
+	/* No reset zeroes these two. */
+	uint64_t earlier_frames; /* the mixer's, before the last reset */
+	uint64_t xruns; /* times that playback ran dry unposted, or capture found no room */
+};
+
+/* What a stream records. */
+enum source {
+	SOURCE_CHOSEN, /* by the device's control */
+	SOURCE_INPUT,
+	SOURCE_MIX,
 };
 
 bool device_has_direction(const struct device *device, enum direction direction);
@@ -56,16 +65,25 @@ int streams_start(struct stream *const *streams, size_t count);
 void stream_pause(struct stream *stream);
 /* Stops, discards what is queued and zeroes the counters. */
 void stream_reset(struct stream *stream);
-/* Playback: takes back what is queued, as if it had never been written. Returns how much. */
-size_t stream_unwrite(struct stream *stream);
+/* Drops what is queued and runs on. Playback goes as if never written. Returns how much went. */
+size_t stream_flush(struct stream *stream);
 bool stream_is_running(const struct stream *stream);
-const struct pcm_format *stream_format(const struct stream *stream);
+const struct stream_params *stream_params(const struct stream *stream);
+/* A source that the device lacks is taken for the other. */
+void stream_set_source(struct stream *stream, enum source source);
+
+static inline const struct pcm_format *stream_format(const struct stream *stream)
+{
+	return &stream_params(stream)->format;
+}
 
 /*
  * Move what they can and return how much. Any size is welcome, part of a frame included, but a
  * short count ends between frames, so a client that ignores it stays in step.
  */
 size_t stream_write(struct stream *stream, const void *data, size_t bytes);
+/* The same, but it also takes the room that unheard sound is keeping. */
+size_t stream_squeeze(struct stream *stream, const void *data, size_t bytes);
 size_t stream_read(struct stream *stream, void *data, size_t bytes);
 size_t stream_queued_bytes(const struct stream *stream);
 /* What stream_write() would take. Only a write makes it smaller. */

@@ -41,6 +41,8 @@ int core_service_fd(const struct core *core);
 void core_service(struct core *core);
 void core_watch_ticks(struct core *core, bool watched);
 
+/* Stops the sound that the core makes by itself, so that it can become idle. */
+void core_wind_down(struct core *core);
 /* True when every engine has played out and stopped. */
 bool core_is_idle(const struct core *core);
 

@@ -118,6 +118,12 @@ static inline size_t pcm_frame_bytes(const struct pcm_format *format)
 	return (size_t)sample_bytes(format->sample) * format->channels;
 }
 
+/* Whole frames. */
+static inline size_t pcm_bytes_in(const struct pcm_format *format, int64_t ns)
+{
+	return (size_t)ns_to_frames(ns, format->rate_hz) * pcm_frame_bytes(format);
+}
+
 static inline bool pcm_format_equal(const struct pcm_format *a, const struct pcm_format *b)
 {
 	return a->sample == b->sample && a->rate_hz == b->rate_hz && a->channels == b->channels;

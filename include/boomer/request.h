@@ -2,13 +2,14 @@
  * All that a personality sees of the kernel: requests on an open node. Event thread.
  *
  * A handler never waits. It returns 0 (for an ioctl, any result that is not negative), a negative
- * errno, or one of the two codes below. After those the daemon parks the request and calls the
+ * errno, or one of the codes below. After those the daemon parks the request and calls the
  * handler again, with the same request, whenever something may have changed.
  */
 #ifndef BOOMER_REQUEST_H
 #define BOOMER_REQUEST_H
 
 #include <stdbool.h>
+#include <stddef.h>
 #include <stdint.h>
 #include <sys/types.h>
 
@@ -17,6 +18,9 @@ enum {
 	REQUEST_LATER = -10000,
 	/* The wait may be long. A signal ends it at once. */
 	REQUEST_BLOCKED = -10001,
+	/* It waits for sound to end, and programs expect no EINTR of it. A signal leaves it longer.
+	 */
+	REQUEST_PATIENT = -10002,
 };
 
 struct device;
@@ -28,26 +32,33 @@ struct request {
 
 	unsigned number; /* ioctl */
 	void *data;      /* what is read or written, or an ioctl's argument, aligned for any type */
-	size_t bytes;
+	size_t bytes;    /* an ioctl's handler may lower it, to return less */
+	uintptr_t value; /* an ioctl's argument, where it is no pointer */
+	void *pointee;   /* what the argument points to, for a row with pointee_bytes */
+	bool is_32_bit;
 	/* Moved so far by a read or write. If it then fails, the caller gets this count instead. */
 	size_t done_bytes;
 
 	bool is_retry;
-	uint64_t mark; /* the handler's own, kept between tries */
+	bool is_signalled; /* this is its last chance to move something */
+	uint64_t mark;     /* the handler's own, kept between tries */
 };
 
 /* The daemon fetches and returns the argument, by the size and direction within the number. */
 struct ioctl {
 	unsigned number;
 	int (*handle)(void *file, struct request *request);
-	size_t out_bytes; /* for old numbers, such as FIONREAD, that do not tell */
+	/* Either overrides the number, for one that does not tell or that tells in another way. */
+	size_t out_bytes, in_bytes;
+	/* For an argument that ends with a pointer. What that points to goes both ways too. */
+	size_t pointee_bytes, bytes_32_bit;
 };
 
 struct node_ops {
 	int (*open)(struct device *device, struct request *request, void **file);
 	int (*read)(void *file, struct request *request);
 	int (*write)(void *file, struct request *request);
-	/* Returns all the POLL* bits that hold. `events` are those a program is asking about now.
+	/* Returns all the POLL* bits that hold. `events` are those that a program asks about now.
 	 */
 	unsigned (*poll)(void *file, unsigned events);
 	/* NULL for a number that the node does not know. */
@@ -55,6 +66,35 @@ struct node_ops {
 	/* The last close waits for this. */
 	int (*drain)(void *file, struct request *request);
 	void (*close)(void *file);
+
+	/* Optional. Told of zero-length writes, in order with the requests, where they can be seen.
+	 */
+	void (*write_empty)(void *file, uint64_t count);
+	/* Optional. Called whenever anything may have changed. Returns true to be called each tick.
+	 */
+	bool (*settle)(void *file);
 };
+
+/* Searches a list of tables that ends with NULL. Each table ends with a row of zeros. */
+static inline const struct ioctl *ioctl_search(const struct ioctl *const *tables, unsigned number)
+{
+	for (; *tables; tables++)
+		for (const struct ioctl *ioctl = *tables; ioctl->handle; ioctl++)
+			if (ioctl->number == number)
+				return ioctl;
+	return NULL;
+}
+
+/* Most ioctls take or return one int. */
+static inline int request_int(const struct request *request)
+{
+	return *(const int *)request->data;
+}
+
+static inline int request_return_int(struct request *request, int value)
+{
+	*(int *)request->data = value;
+	return 0;
+}
 
 #endif

@@ -3,6 +3,10 @@
 #define BOOMER_TEXT_H
 
 #include <stddef.h>
+#include <stdio.h>
+
+/* Fills a text field, cutting what does not fit. */
+#define FIELD_PRINT(field, ...) (void)(snprintf(field, sizeof(field), __VA_ARGS__) < 0)
 
 /* With this many times the input's size, nothing is cut. */
 #define TEXT_GROWTH 4

@@ -9,8 +9,8 @@
 #include "boomer/log.h"
 #include "engine.h"
 
-/* Those of soft_controls, and a level for each input. */
-#define SOFT_CONTROLS_MAX (ARRAY_SIZE(soft_controls) + CONTROL_CHOICES_MAX)
+/* Those of soft_controls, the monitor, and a level for each input. */
+#define SOFT_CONTROLS_MAX (ARRAY_SIZE(soft_controls) + 1 + CONTROL_CHOICES_MAX)
 
 static const struct control_desc soft_controls[] = {
 	{ CONTROL_VOLUME, "Master volume", CONTROL_STEREO, CONTROL_GROUP_PLAYBACK, LEVEL_FULL },
@@ -142,13 +142,15 @@ int control_write(struct device *device, const struct control *control, unsigned
 	struct control *own = &device->controls[control - device->controls];
 	const unsigned old_value = control->value;
 	const int error = control_store(own, value);
+	struct stream *stream;
 
 	if (error || control->value == old_value)
 		return error;
 	own->changes++;
 	device->changes++;
 	faders_update(device);
-	streams_follow_source(device);
+	LIST_FOREACH(stream, &device->streams, device_link)
+		stream_set_source(stream, stream->source);
 	return 0;
 }
 
@@ -180,6 +182,11 @@ static void sources_complete(struct device *device)
 		strcpy(source->choices[source->choice_count++], PORT_STEREO_MIX);
 }
 
+static int monitor_write(const struct control_desc *control, unsigned pair)
+{
+	return monitor_set_level(control->context, pair);
+}
+
 int controls_init(struct device *device, const struct control_desc *descs, unsigned count)
 {
 	int error = 0;
@@ -190,6 +197,12 @@ int controls_init(struct device *device, const struct control_desc *descs, unsig
 	/* A driver's control replaces the soft one in its place, so all devices list them alike. */
 	for (size_t i = 0; i < ARRAY_SIZE(soft_controls); i++)
 		control_add(device, &soft_controls[i]);
+	if (device_engine(device, DIRECTION_PLAY) && device_engine(device, DIRECTION_RECORD))
+		control_add(device,
+			    &(struct control_desc){ CONTROL_MONITOR_GAIN,
+						    "Plays the input through the output",
+						    CONTROL_STEREO, CONTROL_GROUP_MONITOR,
+						    .write = monitor_write, .context = device });
 	for (unsigned i = 0; i < count; i++)
 		control_add(device, &descs[i]);
 	sources_complete(device);

@@ -29,6 +29,7 @@ void core_destroy(struct core *core)
 {
 	if (!core)
 		return;
+	core_wind_down(core);
 	while (!LIST_EMPTY(&core->running))
 		engine_stop(LIST_FIRST(&core->running));
 	thread_stop(&core->thread);
@@ -85,6 +86,12 @@ void core_service(struct core *core)
 void core_watch_ticks(struct core *core, bool watched)
 {
 	core->ticks_are_watched = watched;
+}
+
+void core_wind_down(struct core *core)
+{
+	for (unsigned i = 0; i < core->device_count; i++)
+		monitor_set_level(core->devices[i], 0);
 }
 
 bool core_is_idle(const struct core *core)

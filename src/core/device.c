@@ -50,14 +50,20 @@ struct engine *device_engine(const struct device *device, enum direction directi
 	return NULL;
 }
 
-struct engine *device_serving_engine(const struct device *device, enum direction direction)
+struct engine *device_serving_engine(const struct device *device, enum direction direction,
+				     enum source source)
 {
-	return device_engine(device, controls_choose_mix(device) ? DIRECTION_PLAY : direction);
+	struct engine *play = device_engine(device, DIRECTION_PLAY);
+	struct engine *record = device_engine(device, DIRECTION_RECORD);
+	const bool wants_mix =
+		source == SOURCE_CHOSEN ? controls_choose_mix(device) : source == SOURCE_MIX;
+
+	return direction == DIRECTION_PLAY || !record || (wants_mix && play) ? play : record;
 }
 
 bool device_has_direction(const struct device *device, enum direction direction)
 {
-	return device_serving_engine(device, direction) != NULL;
+	return device_serving_engine(device, direction, SOURCE_CHOSEN) != NULL;
 }
 
 struct device *device_sibling(const struct device *device, unsigned number)

@@ -196,6 +196,21 @@ static void attach_call(void *argument)
 	engine->running_streams++;
 }
 
+/* Whether a stream that was paused a moment ago still has sound on its way. */
+static bool engine_is_sounding(const struct engine *engine)
+{
+	struct stream *stream;
+
+	LIST_FOREACH(stream, &engine->device->streams, device_link) {
+		const struct stream_position at = stream_position(stream);
+
+		if (stream->engine == engine && stream->direction == DIRECTION_PLAY &&
+		    at.heard_frames < at.mixer_frames)
+			return true;
+	}
+	return false;
+}
+
 int engine_attach(struct engine *engine, struct stream *stream)
 {
 	const struct pcm_format *client = &stream->params.format, *device = &engine->setup.format;
@@ -203,7 +218,7 @@ int engine_attach(struct engine *engine, struct stream *stream)
 	int error = 0;
 
 	if (engine->desc->follows_rate && engine->running_streams == 0 &&
-	    device->rate_hz != client->rate_hz)
+	    device->rate_hz != client->rate_hz && !engine_is_sounding(engine))
 		engine_stop(engine);
 	if (!engine->is_running)
 		error = engine_start(engine, client->rate_hz);

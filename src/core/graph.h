@@ -56,8 +56,9 @@ struct stream {
 	LIST_ENTRY(stream) device_link;
 	double engine_frames_per_frame;
 	size_t tail_frames; /* how long the converter rings on after the last frame */
-	uint64_t heard_frames;
-	uint64_t discarded_frames; /* by resets and unwrites: keeps marks from going stale */
+	enum source source;
+	uint64_t heard_frames, earlier_frames;
+	uint64_t discarded_frames; /* by resets and flushes: keeps marks from going stale */
 };
 
 struct bus {
@@ -108,12 +109,17 @@ enum fader_role {
 	FADER_COUNT
 };
 
+struct monitor {
+	struct stream *streams[DIRECTION_COUNT]; /* both NULL while it is off */
+};
+
 struct device {
 	/* Shared. */
 	struct core *core;
 	unsigned number;
 	struct device_desc desc;
 	struct engine engines[DEVICE_ENGINES_MAX];
+	struct monitor monitor;
 
 	/* The audio thread's. */
 	struct fader faders[FADER_COUNT];
@@ -150,10 +156,12 @@ struct core {
 /* device.c, on the event thread. The engine that serves capture depends on the record source. */
 void device_destroy(struct device *device);
 struct engine *device_engine(const struct device *device, enum direction direction);
-struct engine *device_serving_engine(const struct device *device, enum direction direction);
+struct engine *device_serving_engine(const struct device *device, enum direction direction,
+				     enum source source);
 
-/* stream.c, on the event thread: moves capture to the engine that now serves it. */
-void streams_follow_source(struct device *device);
+/* monitor.c. The first is for the event thread, and the second for the audio thread. */
+int monitor_set_level(struct device *device, unsigned pair);
+void monitor_tick(struct device *device);
 
 /* Where `frame` lives in the engine's ring, and how many of `frames` follow it there. */
 static inline struct span engine_span(const struct engine *engine, uint64_t frame, uint64_t frames)

@@ -132,4 +132,5 @@ void record_tick(struct engine *engine, uint64_t count_frames)
 		block_capture(engine, span.data, frames);
 		engine->done_frames += frames;
 	}
+	monitor_tick(engine->device);
 }

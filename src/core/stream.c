@@ -54,7 +54,7 @@ int stream_configure(struct stream *stream, const struct stream_params *params)
 int stream_open(struct device *device, enum direction direction, const struct stream_params *params,
 		struct stream **opened)
 {
-	struct engine *engine = device_serving_engine(device, direction);
+	struct engine *engine = device_serving_engine(device, direction, SOURCE_CHOSEN);
 	struct stream *stream;
 	int error;
 
@@ -132,21 +132,19 @@ int streams_start(struct stream *const *streams, size_t count)
 }
 
 /* One that cannot start again stays stopped, and its next read tells the client why. */
-void streams_follow_source(struct device *device)
+void stream_set_source(struct stream *stream, enum source source)
 {
-	struct engine *engine = device_serving_engine(device, DIRECTION_RECORD);
-	struct stream *stream;
+	struct engine *engine =
+		device_serving_engine(stream->engine->device, stream->direction, source);
+	const bool was_running = stream_is_running(stream);
 
-	LIST_FOREACH(stream, &device->streams, device_link) {
-		const bool was_running = stream_is_running(stream);
-
-		if (stream->direction != DIRECTION_RECORD || stream->engine == engine)
-			continue;
-		stream_pause(stream);
-		stream->engine = engine;
-		if (was_running)
-			stream_start(stream);
-	}
+	stream->source = source;
+	if (stream->engine == engine)
+		return;
+	stream_pause(stream);
+	stream->engine = engine;
+	if (was_running)
+		stream_start(stream);
 }
 
 void stream_pause(struct stream *stream)
@@ -158,11 +156,11 @@ void stream_pause(struct stream *stream)
 void stream_reset(struct stream *stream)
 {
 	stream_pause(stream);
+	stream->earlier_frames += stream_position(stream).mixer_frames;
 	stream->discarded_frames += stream->ring.produced_bytes / stream->frame_bytes;
 	ring_init(&stream->ring, stream->ring.data, stream->ring.size_bytes);
 	stream->posted_frames = 0;
 	stream->heard_frames = 0;
-	stream->xruns = 0;
 	stream->origin_frames = -INFINITY;
 }
 
@@ -176,20 +174,24 @@ static void unwrite_call(void *argument)
 	stream->is_flowing = false;
 }
 
-size_t stream_unwrite(struct stream *stream)
+size_t stream_flush(struct stream *stream)
 {
 	const uint64_t produced_bytes = stream->ring.produced_bytes;
-	size_t bytes;
+	size_t bytes = stream_queued_bytes(stream);
 
+	if (stream->direction == DIRECTION_RECORD) {
+		ring_release(&stream->ring, bytes);
+		return bytes;
+	}
 	thread_call(&stream_core(stream)->thread, unwrite_call, stream);
 	bytes = (size_t)(produced_bytes - stream->ring.produced_bytes);
 	stream->discarded_frames += bytes / stream->frame_bytes;
 	return bytes;
 }
 
-const struct pcm_format *stream_format(const struct stream *stream)
+const struct stream_params *stream_params(const struct stream *stream)
 {
-	return &stream->params.format;
+	return &stream->params;
 }
 
 bool stream_is_running(const struct stream *stream)
@@ -197,10 +199,8 @@ bool stream_is_running(const struct stream *stream)
 	return stream->bus != NULL;
 }
 
-size_t stream_write(struct stream *stream, const void *data, size_t bytes)
+static size_t stream_put(struct stream *stream, const void *data, size_t bytes, size_t room_bytes)
 {
-	const size_t room_bytes = stream_room_bytes(stream);
-
 	if (bytes > room_bytes) {
 		const size_t ragged_bytes =
 			(size_t)((stream->ring.produced_bytes + room_bytes) % stream->frame_bytes);
@@ -209,6 +209,17 @@ size_t stream_write(struct stream *stream, const void *data, size_t bytes)
 	}
 	ring_write(&stream->ring, data, bytes);
 	return bytes;
+}
+
+size_t stream_write(struct stream *stream, const void *data, size_t bytes)
+{
+	return stream_put(stream, data, bytes, stream_room_bytes(stream));
+}
+
+size_t stream_squeeze(struct stream *stream, const void *data, size_t bytes)
+{
+	return stream_put(stream, data, bytes,
+			  stream->params.buffer_bytes - stream_queued_bytes(stream));
 }
 
 size_t stream_read(struct stream *stream, void *data, size_t bytes)
@@ -230,9 +241,10 @@ size_t stream_room_bytes(struct stream *stream)
 	const struct stream_position at = stream_position(stream);
 	const uint64_t queued_bytes = at.client_bytes - at.mixer_frames * stream->frame_bytes;
 	const uint64_t unheard_bytes = (at.mixer_frames - at.heard_frames) * stream->frame_bytes;
+	const size_t used_bytes =
+		(size_t)(queued_bytes + MIN(unheard_bytes, stream->params.unheard_bytes));
 
-	return stream->params.buffer_bytes -
-	       (size_t)(queued_bytes + MIN(unheard_bytes, stream->params.unheard_bytes));
+	return stream->params.buffer_bytes - MIN(used_bytes, stream->params.buffer_bytes);
 }
 
 uint64_t stream_post(struct stream *stream)
@@ -280,13 +292,14 @@ struct stream_position stream_position(struct stream *stream)
 		return (struct stream_position){ .client_bytes = consumed_bytes,
 						 .mixer_frames =
 							 produced_bytes / stream->frame_bytes,
+						 .earlier_frames = stream->earlier_frames,
 						 .xruns = stream->xruns };
 
 	sounding = stream_frame_at(stream, engine_count_now(stream->engine));
 	stream->heard_frames =
 		(uint64_t)CLAMP(sounding, (double)stream->heard_frames, (double)mixed_frames);
 	return (struct stream_position){ produced_bytes, mixed_frames, stream->heard_frames,
-					 stream->xruns };
+					 stream->earlier_frames, stream->xruns };
 }
 
 static void catch_up_call(void *argument)

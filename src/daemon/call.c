@@ -11,6 +11,7 @@
  * SA_RESTART. So a signalled read or write gets this long to finish, or at least to move something.
  */
 static const struct timeval signal_grace = { .tv_usec = 35000 };
+static const struct timeval patient_grace = { .tv_sec = 2 };
 
 struct call *call_create(struct server *server, fuse_req_t req, const struct call_kind *kind,
 			 struct file *file, size_t bytes)
@@ -71,10 +72,10 @@ static bool call_attempt(struct call *call)
 	} else if (call->request.flags & O_NONBLOCK) {
 		result = -EAGAIN;
 	} else {
-		result = ahead->is_blocked ? REQUEST_BLOCKED : REQUEST_LATER;
+		result = ahead->wait;
 	}
-	call->is_blocked = result == REQUEST_BLOCKED;
-	if (call->is_blocked || result == REQUEST_LATER)
+	call->wait = result;
+	if (result == REQUEST_BLOCKED || result == REQUEST_LATER || result == REQUEST_PATIENT)
 		return false;
 	call_finish(call, result);
 	return true;
@@ -90,11 +91,12 @@ static void call_timer_fired(evutil_socket_t fd, short events, void *argument)
 	TAILQ_REMOVE(&server->parked, call, link);
 	TAILQ_INSERT_HEAD(&server->parked, call, link);
 	if (!call_attempt(call)) {
-		if (call->is_blocked || call->is_signalled) {
+		if (call->wait == REQUEST_BLOCKED || call->request.is_signalled) {
 			call_finish(call, -EINTR);
 		} else {
-			call->is_signalled = true;
-			evtimer_add(call->timer, &signal_grace);
+			call->request.is_signalled = true;
+			evtimer_add(call->timer,
+				    call->wait == REQUEST_PATIENT ? &patient_grace : &signal_grace);
 		}
 	}
 	server_settle(server);
@@ -105,7 +107,7 @@ static void call_interrupted(fuse_req_t req, void *argument)
 {
 	struct call *call = argument;
 
-	if (!call->is_signalled)
+	if (!call->request.is_signalled)
 		event_active(call->timer, EV_TIMEOUT, 0);
 }
 

@@ -28,13 +28,13 @@ struct call {
 	const struct call_kind *kind;
 	struct file *file;
 	const struct ioctl *ioctl;
+	size_t out_bytes; /* of an ioctl */
 	struct request request;
 
 	struct server *server;
 	fuse_req_t req;
 	TAILQ_ENTRY(call) link;
-	bool is_blocked;
-	bool is_signalled;
+	int wait;            /* the REQUEST_ code of its last try */
 	struct event *timer; /* while parked */
 	alignas(max_align_t) unsigned char data[];
 };

@@ -96,13 +96,16 @@ static const struct cuse_lowlevel_ops cuse_ops = {
 };
 
 /* Answering the kernel's greeting has made the node, for root alone. */
-static int node_publish(const struct node *node, gid_t group)
+static int node_publish(struct node *node, gid_t group)
 {
 	char path[PATH_BYTES];
+	struct stat facts;
 
 	snprintf(path, sizeof(path), "/dev/%s", node->name);
-	if (chown(path, 0, group) == 0 && chmod(path, NODE_MODE) == 0)
+	if (chown(path, 0, group) == 0 && chmod(path, NODE_MODE) == 0 && stat(path, &facts) == 0) {
+		node->number = facts.st_rdev;
 		return 0;
+	}
 	if (errno == ENOENT)
 		return log_failure(ENOENT,
 				   "%s did not appear, so /dev is not the kernel's devtmpfs; "
@@ -112,7 +115,7 @@ static int node_publish(const struct node *node, gid_t group)
 			   path);
 }
 
-static int node_serve(struct server *server, const struct node *node)
+static int node_serve(struct server *server, struct node *node)
 {
 	char name_argument[PATH_BYTES], fd_path[PATH_BYTES];
 	const char *kernel_arguments[] = { name_argument };

@@ -6,11 +6,12 @@
 #include <poll.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/ioctl.h>
 
+#include "argument.h"
 #include "boomer/util.h"
 #include "call.h"
 #include "personality/program.h"
+#include "probe.h"
 #include "session.h"
 
 #define POLL_READABLE (POLLIN | POLLRDNORM)
@@ -25,6 +26,7 @@ struct file {
 	void *state;       /* the personality's; NULL until the open has succeeded */
 	bool is_cut_short; /* a signal ended the drain that came before the release */
 	bool is_closing;
+	uint64_t empty_writes;
 
 	/* The kernel names a file's pollers once, and epoll never asks again until it is told to.
 	 */
@@ -58,6 +60,8 @@ static void file_destroy(struct file *file)
 	calls_fail(file->server, file, -ENODEV);
 	if (file->state)
 		file->node->ops->close(file->state);
+	if (file->node->ops->write_empty)
+		probe_unwatch(file->server->probe, file->node->number, file->info.fh);
 	if (file->pollers)
 		fuse_pollhandle_destroy(file->pollers);
 	LIST_REMOVE(file, link);
@@ -67,8 +71,11 @@ static void file_destroy(struct file *file)
 static int open_attempt(struct call *call)
 {
 	const struct node *node = call->file->node;
+	const int error = node->ops->write_empty ? probe_watch(call->server->probe, node->number,
+							       call->file->info.fh)
+						 : 0;
 
-	return node->ops->open(node->device, &call->request, &call->file->state);
+	return error ? error : node->ops->open(node->device, &call->request, &call->file->state);
 }
 
 static void open_reply(struct call *call, int result)
@@ -167,16 +174,6 @@ void file_write(fuse_req_t req, const char *data, size_t bytes, off_t offset,
 	call_submit(call);
 }
 
-static size_t ioctl_in_bytes(unsigned number)
-{
-	return _IOC_DIR(number) & _IOC_WRITE ? _IOC_SIZE(number) : 0;
-}
-
-static size_t ioctl_out_bytes(const struct ioctl *ioctl, unsigned number)
-{
-	return _IOC_DIR(number) & _IOC_READ ? _IOC_SIZE(number) : ioctl->out_bytes;
-}
-
 static int ioctl_attempt(struct call *call)
 {
 	return call->ioctl->handle(call->file->state, &call->request);
@@ -188,7 +185,7 @@ static void ioctl_reply(struct call *call, int result)
 		fuse_reply_err(call->req, -result);
 	else
 		fuse_reply_ioctl(call->req, result, call->data,
-				 ioctl_out_bytes(call->ioctl, call->request.number));
+				 MIN(call->out_bytes, call->request.bytes));
 }
 
 void file_ioctl(fuse_req_t req, int signed_number, void *address, struct fuse_file_info *info,
@@ -197,26 +194,33 @@ void file_ioctl(fuse_req_t req, int signed_number, void *address, struct fuse_fi
 	static const struct call_kind kind = { ioctl_attempt, ioctl_reply, false };
 	const unsigned number = (unsigned)signed_number;
 	const struct ioctl *ioctl = file_of(info)->node->ops->ioctl_find(number);
-	const struct iovec fetched = { address, ioctl_in_bytes(number) };
-	const struct iovec returned = { address, ioctl ? ioctl_out_bytes(ioctl, number) : 0 };
-	const bool has_argument = in_bytes == fetched.iov_len && out_bytes == returned.iov_len;
+	const bool is_32_bit = flags & FUSE_IOCTL_COMPAT;
+	struct argument argument;
 	struct call *call;
 
-	if (!ioctl || (!has_argument && !(flags & FUSE_IOCTL_UNRESTRICTED))) {
+	if (!ioctl ||
+	    argument_locate(ioctl, number, address, is_32_bit, in, in_bytes, &argument) < 0) {
 		fuse_reply_err(req, EINVAL);
 		return;
 	}
 	/* CUSE sends only the address at first, and comes again with the bytes it is asked for. */
-	if (!has_argument) {
-		fuse_reply_ioctl_retry(req, &fetched, fetched.iov_len > 0, &returned,
-				       returned.iov_len > 0);
+	if (in_bytes != argument.in_bytes || out_bytes != argument.out_bytes) {
+		if (flags & FUSE_IOCTL_UNRESTRICTED)
+			fuse_reply_ioctl_retry(req, argument.in, argument.in_count, argument.out,
+					       argument.out_count);
+		else
+			fuse_reply_err(req, EINVAL);
 		return;
 	}
 	call = file_call(req, info, &kind, MAX(in_bytes, out_bytes));
 	if (!call)
 		return;
 	call->ioctl = ioctl;
+	call->out_bytes = out_bytes;
 	call->request.number = number;
+	call->request.value = (uintptr_t)address;
+	call->request.pointee = call->data + argument.own_bytes;
+	call->request.is_32_bit = is_32_bit;
 	if (in_bytes > 0)
 		memcpy(call->data, in, in_bytes);
 	call_submit(call);
@@ -248,23 +252,44 @@ void file_poll(fuse_req_t req, struct fuse_file_info *info, struct fuse_pollhand
 	fuse_reply_poll(req, ready);
 }
 
+void files_hear_empty_writes(struct server *server)
+{
+	struct file *file;
+
+	if (!probe_has_news(server->probe))
+		return;
+	LIST_FOREACH(file, &server->files, link) {
+		uint64_t count;
+
+		if (!file->state || !file->node->ops->write_empty)
+			continue;
+		count = probe_count(server->probe, file->node->number, file->info.fh);
+		if (count > file->empty_writes) {
+			file->node->ops->write_empty(file->state, count - file->empty_writes);
+			file->empty_writes = count;
+		}
+	}
+}
+
 bool files_notify(struct server *server)
 {
-	bool pollers_wait = false;
+	bool wants_ticks = false;
 	struct file *file;
 
 	LIST_FOREACH(file, &server->files, link) {
 		unsigned ready;
 
+		if (file->state && file->node->ops->settle)
+			wants_ticks |= file->node->ops->settle(file->state);
 		if (!file->pollers)
 			continue;
 		ready = file_ready_events(file, 0) & file->polled_events;
 		if (ready & ~file->told_events)
 			fuse_lowlevel_notify_poll(file->pollers);
 		file->told_events = ready;
-		pollers_wait |= ready != file->polled_events;
+		wants_ticks |= ready != file->polled_events;
 	}
-	return pollers_wait;
+	return wants_ticks;
 }
 
 static int drain_attempt(struct call *call)

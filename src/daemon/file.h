@@ -24,7 +24,9 @@ void file_release(fuse_req_t req, struct fuse_file_info *info);
 /* The process that opened it, or 0. */
 pid_t file_opener(const struct fuse_file_info *info);
 
-/* Wakes pollers whose file has become ready. Returns true if any still wait. */
+/* Passes on the zero-length writes that the probe has seen. Call before serving each request. */
+void files_hear_empty_writes(struct server *server);
+/* Lets personalities settle, and wakes pollers. Returns true if any wait for the next tick. */
 bool files_notify(struct server *server);
 bool files_are_draining(const struct server *server);
 void files_close(struct server *server);

@@ -9,6 +9,7 @@
 #include "boomer/log.h"
 #include "boomer/util.h"
 #include "options.h"
+#include "personality/sun/sun.h"
 #include "transport.h"
 
 #define EXIT_USAGE 2
@@ -51,7 +52,10 @@ static int serve(struct server *server, const struct options *options)
 	if (error)
 		return error;
 	nodes_init(&server->nodes, server->core, options->spec_count);
-	error = options->mount ? mount_serve(server, options->mount) : cuse_serve(server);
+	sun_set_mixer_apps(options->config.sun_mixer_apps);
+	error = server_probe(server, !options->mount);
+	if (!error)
+		error = options->mount ? mount_serve(server, options->mount) : cuse_serve(server);
 	return error ? error : server_run(server);
 }
 

@@ -8,16 +8,18 @@
 
 #include "boomer/util.h"
 #include "personality/oss/oss.h"
+#include "personality/sun/sun.h"
 
 static const struct node_kind {
-	const char *name;   /* for the default device */
-	const char *prefix; /* for each device, with its number; or NULL */
+	const char *name;            /* for the default device */
+	const char *prefix, *suffix; /* for each device, around its number; or NULL */
 	const struct node_ops *ops;
 } kinds[] = {
-	{ "dsp", "dsp", &oss_dsp_ops },
-	{ "audio", NODE_FOLDER "/", &oss_audio_ops },
-	{ "mixer", "mixer", &oss_mixer_ops },
-	{ "sndstat", NULL, &oss_mixer_ops },
+	{ "dsp", "dsp", "", &oss_dsp_ops },
+	{ "mixer", "mixer", "", &oss_mixer_ops },
+	{ "sndstat", NULL, NULL, &oss_mixer_ops },
+	{ "audio", NODE_FOLDER "/", "", &sun_audio_ops },
+	{ "audioctl", NODE_FOLDER "/", "ctl", &sun_control_ops },
 };
 
 static_assert(ARRAY_SIZE(kinds) <= NODE_KINDS_MAX, "struct nodes has room for every kind");
@@ -44,7 +46,8 @@ void nodes_init(struct nodes *nodes, const struct core *core, unsigned device_co
 		snprintf(node->name, sizeof(node->name), "%s", kind->name);
 		for (unsigned index = 0; kind->prefix && index < device_count; index++) {
 			node = node_add(nodes, kind, core, index);
-			snprintf(node->name, sizeof(node->name), "%s%u", kind->prefix, index);
+			snprintf(node->name, sizeof(node->name), "%s%u%s", kind->prefix, index,
+				 kind->suffix);
 		}
 	}
 }

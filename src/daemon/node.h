@@ -8,7 +8,7 @@
 #include "boomer/request.h"
 
 #define NODE_MODE      (S_IRUSR | S_IWUSR | S_IRGRP | S_IWGRP)
-#define NODE_KINDS_MAX 4
+#define NODE_KINDS_MAX 5
 #define NODE_FOLDER    "sound" /* the one folder that nodes may be in */
 #define NODES_MAX      (NODE_KINDS_MAX * (1 + CORE_DEVICES_MAX))
 
@@ -16,6 +16,7 @@ struct node {
 	char name[24]; /* under /dev, or under the mount */
 	const struct node_ops *ops;
 	struct device *device;
+	dev_t number; /* CUSE: the kernel's, once the node is there */
 };
 
 struct nodes {

@@ -14,13 +14,14 @@
 #define LATENCY_MAX_MS     500
 
 static const char usage[] =
-	"Usage: boomerd [--device SPEC]... [--mount DIR] [--latency MS]\n"
+	"Usage: boomerd [--device SPEC]... [--mount DIR] [--latency MS] [--config FILE]\n"
 	"Serves /dev/dsp, /dev/audio and /dev/mixer until SIGTERM or SIGINT.\n"
 	"\n"
 	"  --device SPEC  A device to drive. The first is the default. With none, the\n"
 	"                 supported cards that are bound to vfio-pci.\n"
 	"  --mount DIR    Serve the nodes as files in DIR, through FUSE, instead of in /dev.\n"
 	"  --latency MS   How far to mix ahead of the device: 1 to 500, by default 16.\n"
+	"  --config FILE  Read this in place of " BOOMER_CONFIG_PATH ".\n"
 	"  --help, --version\n"
 	"\n"
 	"SPEC is one of\n"
@@ -62,6 +63,9 @@ static int flag_apply(struct options *options, int flag, const char *as_typed)
 			return log_failure(EINVAL, "--mount is given twice; name one folder");
 		options->mount = optarg;
 		return 0;
+	case 'c':
+		options->config_path = optarg;
+		return 0;
 	case 'l':
 		return latency_parse(options, optarg);
 	case 'h':
@@ -82,6 +86,7 @@ int options_parse(struct options *options, int argc, char **argv)
 		{ "device", required_argument, NULL, 'd' },
 		{ "mount", required_argument, NULL, 'm' },
 		{ "latency", required_argument, NULL, 'l' },
+		{ "config", required_argument, NULL, 'c' },
 		{ "help", no_argument, NULL, 'h' },
 		{ "version", no_argument, NULL, 'v' },
 		{ 0 },
@@ -103,11 +108,12 @@ int options_parse(struct options *options, int argc, char **argv)
 		if (error)
 			return error;
 	}
-	return 0;
+	return options->is_answered ? 0 : config_read(&options->config, options->config_path);
 }
 
 void options_fini(struct options *options)
 {
+	free(options->config.text);
 	while (options->spec_count > 0)
 		free(options->specs[--options->spec_count].storage);
 }

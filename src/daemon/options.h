@@ -1,4 +1,4 @@
-/* The command line, checked whole before anything is started. */
+/* The command line and the configuration, checked whole before anything is started. */
 #ifndef DAEMON_OPTIONS_H
 #define DAEMON_OPTIONS_H
 
@@ -6,11 +6,14 @@
 
 #include "boomer/core.h"
 #include "boomer/spec.h"
+#include "config.h"
 
 struct options {
 	struct spec specs[CORE_DEVICES_MAX];
 	unsigned spec_count;
 	const char *mount; /* NULL for CUSE */
+	const char *config_path;
+	struct config config;
 	int64_t lead_ns;
 	bool is_answered; /* --help or --version was printed, and that is all */
 };

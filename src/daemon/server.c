@@ -8,6 +8,7 @@
 #include "boomer/log.h"
 #include "call.h"
 #include "file.h"
+#include "probe.h"
 #include "session.h"
 
 /* For closes that are draining and for the devices' own tails, together. */
@@ -78,6 +79,25 @@ int server_init(struct server *server, struct core *core)
 	return error;
 }
 
+static void probe_rang(evutil_socket_t fd, short events, void *argument)
+{
+	files_hear_empty_writes(argument);
+	server_settle(argument);
+}
+
+int server_probe(struct server *server, bool has_cuse)
+{
+	const char *reason = "the nodes are in a folder";
+
+	server->probe = has_cuse ? probe_create(&reason) : NULL;
+	if (server->probe)
+		return server_watch(server, probe_fd(server->probe), EV_READ, probe_rang, server);
+	log_info("%s, so zero-length writes go unseen; Sun programs can mark an end of file with "
+		 "AUDIO_WRITE_EOF instead",
+		 reason);
+	return 0;
+}
+
 static void clients_dismiss(struct server *server)
 {
 	files_close(server);
@@ -98,17 +118,18 @@ void server_fini(struct server *server)
 	clients_dismiss(server);
 	while (server->watch_count > 0)
 		event_free(server->watches[--server->watch_count]);
+	probe_destroy(server->probe);
 	if (server->events)
 		event_base_free(server->events);
 }
 
 void server_settle(struct server *server)
 {
-	bool pollers_wait;
+	bool files_wait;
 
 	calls_retry(server);
-	pollers_wait = files_notify(server);
-	core_watch_ticks(server->core, pollers_wait || !TAILQ_EMPTY(&server->parked));
+	files_wait = files_notify(server);
+	core_watch_ticks(server->core, files_wait || !TAILQ_EMPTY(&server->parked));
 }
 
 static int devices_launch(struct server *server)
@@ -153,6 +174,7 @@ int server_run(struct server *server)
 	while (files_are_draining(server) && !server->is_out_of_time)
 		server_step(server);
 	clients_dismiss(server);
+	core_wind_down(server->core);
 	while (!core_is_idle(server->core) && !server->is_out_of_time)
 		server_step(server);
 	return server->error;

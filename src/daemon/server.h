@@ -16,7 +16,10 @@ struct server {
 	LIST_HEAD(, file) files;
 	TAILQ_HEAD(, call) parked;
 
-	struct event *watches[3 + CORE_DEVICES_MAX]; /* two signals, the core, and drivers' cues */
+	struct probe *probe; /* or NULL */
+
+	struct event
+		*watches[4 + CORE_DEVICES_MAX]; /* two signals, core, probe, and drivers' cues */
 	unsigned watch_count;
 	bool is_stopping;
 	bool is_out_of_time;
@@ -26,6 +29,9 @@ struct server {
 /* From here on SIGTERM and SIGINT are noted, to be obeyed by server_run(). */
 int server_init(struct server *server, struct core *core);
 void server_fini(struct server *server);
+
+/* Starts watching for zero-length writes, or says why they cannot be seen. */
+int server_probe(struct server *server, bool has_cuse);
 
 /* Serves until a signal or server_stop(), and then lets closed streams play out. */
 int server_run(struct server *server);

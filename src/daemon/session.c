@@ -8,6 +8,7 @@
 #include <unistd.h>
 
 #include "boomer/log.h"
+#include "file.h"
 
 #define GREETING_TIMEOUT_MS 5000
 
@@ -28,8 +29,10 @@ static bool session_serve(struct session *session)
 {
 	const int bytes = fuse_session_receive_buf(session->fuse, &session->buffer);
 
-	if (bytes > 0)
+	if (bytes > 0) {
+		files_hear_empty_writes(session->server);
 		fuse_session_process_buf(session->fuse, &session->buffer);
+	}
 	return (bytes > 0 || bytes == -EAGAIN || bytes == -EINTR) &&
 	       !fuse_session_exited(session->fuse);
 }

@@ -41,7 +41,7 @@ pid_t process_of_thread(pid_t thread_id)
 	return process;
 }
 
-static bool program_has_ended(const struct program *program)
+bool program_has_ended(const struct program *program)
 {
 	struct pollfd exit = { program->pidfd, POLLIN };
 
@@ -103,6 +103,11 @@ void program_release(struct program *program)
 {
 	if (program && --program->holds == 0)
 		programs_sweep();
+}
+
+void program_signal(const struct program *program, int signal)
+{
+	syscall(SYS_pidfd_send_signal, program->pidfd, signal, NULL, 0);
 }
 
 const char *program_name(struct program *program)

@@ -30,6 +30,10 @@ struct program *program_find(pid_t thread_id);
 struct program *program_hold(pid_t thread_id);
 void program_release(struct program *program);
 
+/* Never reaches a process that only has the same pid. */
+void program_signal(const struct program *program, int signal);
+bool program_has_ended(const struct program *program);
+
 /* As it is now, since a shell opens the node before it runs the command. */
 const char *program_name(struct program *program);
 

@@ -2,10 +2,21 @@
 #include "track.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <stdlib.h>
 
 static TAILQ_HEAD(, track) tracks = TAILQ_HEAD_INITIALIZER(tracks);
 static unsigned last_id;
+
+bool open_wants(const struct device *device, const struct request *request,
+		enum direction direction)
+{
+	const int mode = request->flags & O_ACCMODE;
+
+	if (mode == O_RDONLY || mode == O_WRONLY)
+		return (mode == O_WRONLY) == (direction == DIRECTION_PLAY);
+	return device_has_direction(device, direction);
+}
 
 static void track_free(struct track *track)
 {
@@ -47,11 +58,13 @@ void track_close(struct track *track)
 {
 	if (!track)
 		return;
+	if (track->shadow)
+		track->shadow_close(track->shadow);
 	TAILQ_REMOVE(&tracks, track, link);
 	track_free(track);
 }
 
-void track_note_user(struct track *track, const struct request *request)
+static void track_note_user(struct track *track, const struct request *request)
 {
 	struct program *user;
 
@@ -63,6 +76,78 @@ void track_note_user(struct track *track, const struct request *request)
 	program_release(track->user);
 	track->user = user;
 	track->user_thread_id = request->thread_id;
+}
+
+int track_wake(struct track *track)
+{
+	return track->is_held ? 0 : stream_start(track->stream);
+}
+
+void track_hold(struct track *track)
+{
+	track->is_held = true;
+	stream_pause(track->stream);
+}
+
+bool track_release(struct track *track)
+{
+	track->is_held = false;
+	return track->direction == DIRECTION_RECORD ||
+	       stream_position(track->stream).client_bytes > 0;
+}
+
+int track_transfer(struct track *track, struct request *request, bool is_nonblocking)
+{
+	char *data = (char *)request->data + request->done_bytes;
+	const size_t bytes = request->bytes - request->done_bytes;
+	const int error = track ? track_wake(track) : -ENXIO;
+
+	if (error)
+		return error;
+	track_note_user(track, request);
+	if (track->direction == DIRECTION_RECORD)
+		request->done_bytes += stream_read(track->stream, data, bytes);
+	else if (request->is_signalled && request->done_bytes == 0)
+		request->done_bytes += stream_squeeze(track->stream, data, bytes);
+	else
+		request->done_bytes += stream_write(track->stream, data, bytes);
+	return request->done_bytes == request->bytes ? 0
+						     : track_refuse(track, request, is_nonblocking);
+}
+
+int track_refuse(const struct track *track, const struct request *request, bool is_nonblocking)
+{
+	if (request->flags & O_NONBLOCK || is_nonblocking)
+		return -EAGAIN;
+	return track->is_held ? REQUEST_BLOCKED : REQUEST_LATER;
+}
+
+int track_drain(struct track *track, struct request *request)
+{
+	/* A held stream would never finish. */
+	if (!track || !stream_is_running(track->stream))
+		return 0;
+	if (!request->is_retry)
+		request->mark = stream_post(track->stream);
+	return stream_has_played(track->stream, request->mark) ? 0 : REQUEST_BLOCKED;
+}
+
+/* Another thread may write meanwhile, so the end is marked anew at each try. */
+int track_await_end(struct track *track)
+{
+	return track_drain(track, &(struct request){ 0 }) == 0 ? 0 : REQUEST_PATIENT;
+}
+
+/* If it cannot start again, the next read tells the program why. */
+int track_configure(struct track *track, const struct stream_params *params)
+{
+	const bool was_recording =
+		track->direction == DIRECTION_RECORD && stream_is_running(track->stream);
+	const int error = stream_configure(track->stream, params);
+
+	if (!error && was_recording)
+		stream_start(track->stream);
+	return error;
 }
 
 struct track *track_next(const struct track *track)
@@ -85,6 +170,11 @@ bool track_is_owned_by(const struct track *track, const struct program *program)
 	return track->opener == program || track->user == program;
 }
 
+bool track_obeys(const struct track *track, uid_t uid)
+{
+	return uid == 0 || uid == track->uid;
+}
+
 void track_set_volume(struct track *track, const struct volume *volume)
 {
 	stream_set_volume(track->stream, volume);
@@ -93,7 +183,7 @@ void track_set_volume(struct track *track, const struct volume *volume)
 
 int track_set_lasting_volume(struct track *track, const struct volume *volume, uid_t uid)
 {
-	if (uid != 0 && uid != track->uid)
+	if (!track_obeys(track, uid))
 		return -EPERM;
 	track_set_volume(track, volume);
 	track->user->volumes[track->direction] = *volume;

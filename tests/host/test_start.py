@@ -65,6 +65,8 @@ def test_a_bad_device(refused, spec, cause, cure):
     (["--latency"], "needs a value", "--help"),
     (["--loud"], "unknown option '--loud'", "--help"),
     (["null"], "unexpected argument 'null'", "--device"),
+    (["--config", "absent"], "cannot read absent", "a file that you can read"),
+    (["--config", "/proc/self/status"], "status:1: unknown setting", "sun_mixer_apps"),
     (["--mount", "absent"], "No such file", "a folder that exists"),
     (["--mount", "old.wav"], "not a folder", "an empty one"),
 ])

@@ -1,5 +1,6 @@
 """The ioctls of /dev/dsp, one family at a time."""
 
+import ctypes
 import errno
 import os
 import select
@@ -18,6 +19,7 @@ def test_the_nodes_open_in_their_old_formats(boomerd):
         dsp = daemon.open(name)
         assert [dsp.call(number) for number in (oss.SETFMT, oss.SPEED, oss.CHANNELS)] \
             == [sample, 8000, 1]
+        dsp.close()
 
 
 def test_an_impossible_value_is_clamped_and_the_one_in_force_returned(boomerd):
@@ -27,6 +29,29 @@ def test_an_impossible_value_is_clamped_and_the_one_in_force_returned(boomerd):
     assert [dsp.call(oss.SPEED, hz) for hz in (1, -5, 10 ** 9)] == [4000, 4000, 192000]
     assert [dsp.call(oss.CHANNELS, count) for count in (99, -1)] == [16, 1]
     assert dsp.call(oss.SETFMT, oss.S16_LE | oss.U8) == oss.S24_PACKED
+
+
+@pytest.mark.parametrize("options", ["", ",rate=follow"])
+def test_a_change_of_format_waits_for_the_old_sound_through_any_signal(boomerd, options):
+    daemon, noise = boomerd("wav:out.wav" + options, flags=["--latency", "100"]), sound.noise(8000)
+    dsp, rate_hz = daemon.open().format(), ctypes.c_int(44100)
+    dsp.write(noise)
+    with libc.alarms():
+        libc.call("ioctl", dsp.fd, oss.SPEED, ctypes.byref(rate_hz))
+    dsp.write(bytes(400))
+    dsp.close()
+    sound.assert_same(daemon.played().gapless(), noise)
+
+
+def test_asking_for_what_is_in_force_disturbs_nothing_and_capture_outlives_a_change(boomerd):
+    dsp = boomerd("null").open(flags=os.O_RDWR).format().fragments(8, 12).held()
+    dsp.write(bytes(8000))
+    dsp.call(oss.SUBDIVIDE, 2)
+    order_call(dsp, oss.SET_CHNORDER, 0x87654321)
+    assert dsp.call(oss.GETODELAY) == 8000
+    dsp.call(oss.SETTRIGGER, oss.ENABLE_INPUT)
+    dsp.call(oss.SPEED, 8000)
+    until(lambda: dsp.space(oss.GETISPACE).bytes)
 
 
 def test_an_unknown_request_and_a_bad_pointer(boomerd):
@@ -225,6 +250,7 @@ def test_a_sync_group_starts_on_one_frame(boomerd):
         group = oss.int_at(dsp.ask(oss.SYNCGROUP, group, oss.ENABLE_OUTPUT), 0)
         dsp.write(noise * np.array(side, "<i2"))
         assert dsp.call(oss.GETTRIGGER) == 0
+        dsp.held()
     with oss.refused(errno.EINVAL):
         nodes[0].ask(oss.SYNCGROUP, group + 1, oss.ENABLE_OUTPUT)
     if os.geteuid() == 0:

@@ -23,6 +23,7 @@ record-source = stereo-mix
 record-gain = 10
 record-mute = on
 line-in = 20
+monitor-gain = 0
 
 device = loop
 volume = 100
@@ -32,6 +33,7 @@ record-source = line-in
 record-gain = 100
 record-mute = off
 line-in = 100
+monitor-gain = 0
 """
 
 
@@ -132,7 +134,8 @@ def test_a_programs_text_stays_text(boomerd):
 
 @pytest.mark.parametrize("saved", [
     FORMAT_1.encode(), FORMAT_1.replace("\n", " \r\n").strip().encode("utf-8-sig"),
-    FORMAT_1.encode("utf-16"), FORMAT_1.replace("volume =", "\tVOLUME=").encode("utf-16-be"),
+    FORMAT_1.encode("utf-16"), FORMAT_1.replace("volume =", "\tVOLUME=").replace(":", " : ")
+    .encode("utf-16-be"),
 ], ids=["clean", "windows", "utf-16", "edited"])
 def test_saved_controls_find_their_devices_by_name(boomerd, saved):
     daemon = boomerd("loop", "null")
@@ -147,14 +150,15 @@ def test_a_damaged_file_sets_nothing_and_a_gap_sets_the_rest(boomerd):
     daemon = boomerd("null")
     for text, message in [
         ("volume = 5", "holds no saved controls"), ("\0\1\2", "not a small text file"),
-        (FORMAT_1.replace("= 1\n", "= 2\n"), "-:2: format 2 is newer"),
+        (FORMAT_1.replace("= 1\n", "= 2\n"), "-:2: format 2 is unknown"),
         (FORMAT_1.replace("pcm = 90", "pcm = loud"), "-:7: pcm cannot be 'loud'"),
-        (FORMAT_1.replace("pcm = 90", "pcm"), "-:7: 'pcm' has no value"),
+        (FORMAT_1.replace("pcm = 90", "pcm"), "-:7: the line is not whole"),
+        (FORMAT_1.replace("= stereo-mix", "="), "-:8: the line is not whole"),
     ]:
         assert message in daemon.mixerctl("restore", "-", input=text, status=1)
     assert daemon.mixerctl("get", "volume") == "100\n"
     log = daemon.mixerctl("restore", "-", input=FORMAT_1.replace("pcm = 90", "pmc = 90"), status=1)
-    assert "did you mean 'pcm'?" in log and "-:13: there is no device loop" in log
+    assert "did you mean 'pcm'?" in log and "-:14: there is no device loop" in log
     assert daemon.mixerctl("get", "volume", "line-in") == "40:50\n20\n"
 
 

@@ -77,6 +77,12 @@ def test_signals_never_fail_a_write_and_lose_nothing(boomerd):
     sound.assert_same(daemon.played().trimmed().samples, noise)
 
 
+def test_signals_fail_no_write_while_unheard_sound_fills_the_buffer(boomerd):
+    dsp = boomerd("null", flags=["--latency", "200"]).open().format()
+    with libc.alarms(0.005):
+        assert all(libc.call("write", dsp.fd, bytes(4096), 4096) for _ in range(30))
+
+
 def test_a_signal_ends_a_write_to_a_held_stream(boomerd):
     dsp = held_and_full(boomerd("null"))
     with libc.alarms(), pytest.raises(InterruptedError):

@@ -6,7 +6,9 @@
 #include <stddef.h>
 #include <stdio.h>
 #include <string.h>
+#include <stropts.h>
 #include <sys/boomer.h>
+#include <sys/mixer.h>
 #include <sys/soundcard.h>
 #include <unistd.h>
 
@@ -23,6 +25,29 @@ static void answer_print(int fd, const char *name, unsigned long number, size_t 
 }
 
 #define ASK(number, type) answer_print(fd, #number, number, sizeof(type))
+
+/* The one call with a pointer inside its argument. */
+static void channel_print(void)
+{
+	const int fd = open("/dev/audioctl", O_RDWR);
+	audio_channel_t channel = { 0, 0, UNDEFINED, sizeof(audio_info_t), NULL };
+	audio_info_t info;
+	int result;
+
+	AUDIO_INITINFO(&info);
+	info.play.gain = 99;
+	channel.info = &info;
+	result = ioctl(fd, AUDIO_MIXERCTL_SET_CHINFO, &channel);
+	AUDIO_INIT(&info, sizeof(info));
+	result |= ioctl(fd, AUDIO_MIXERCTL_GET_CHINFO, &channel);
+	printf("CHINFO %d own %d type %d gain %u rate %u\n", result, channel.pid == getpid(),
+	       (int)channel.dev_type, info.play.gain, info.play.sample_rate);
+	ASK(AUDIO_GETINFO, audio_info_t);
+	ASK(AUDIO_GETDEV, audio_device_t);
+	ASK(I_NREAD, int);
+	answer_print(fd, "MIXERCTL_GETINFO", AUDIO_MIXERCTL_GETINFO,
+		     AUDIO_MIXER_CTL_STRUCT_SIZE(118));
+}
 
 int main(int argc, char **argv)
 {
@@ -51,5 +76,6 @@ int main(int argc, char **argv)
 	ASK(BOOMER_DEVICE_INFO, struct boomer_device_info);
 	answer_print(fd, "BOOMER_STREAM_INFO", BOOMER_STREAM_INFO,
 		     offsetof(struct boomer_stream_info, pid));
+	channel_print();
 	return close(fd);
 }

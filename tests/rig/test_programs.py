@@ -27,7 +27,6 @@ PLAYERS = {
     "osssink": (f"{GSTREAMER} filesrc location=padded.wav ! wavparse ! osssink", "noise.wav"),
     "oss4sink": (f"{GSTREAMER} filesrc location=padded.wav ! wavparse ! oss4sink", "noise.wav"),
     "aplay": ("aplay -q -D oss noise.wav", "noise.wav"),
-    "aplay_short": ("aplay -q -D oss --buffer-size 4096 --period-size 512 noise.wav", "noise.wav"),
 }
 # Each writes what it records, as 48 kHz 16-bit stereo, to standard output.
 RECORDERS = {
@@ -40,6 +39,7 @@ STEPS = {name: f"daemon_start; {command}" for name, (command, _) in PLAYERS.item
     name: f'daemon_start; {command} >"$keep/{name}.raw"'
     for name, command in RECORDERS.items()
 } | {
+    "short_ring": "daemon_start; aplay -q -D oss --buffer-size 2048 --period-size 512 noise.wav",
     "cat_dsp": "daemon_start; cat tone.u8 >/dev/dsp",
     "cat_audio": "daemon_start; cat tone.ul >/dev/audio",
     "python": "daemon_start; python3 -m test -v -u audio test_ossaudiodev",
@@ -114,6 +114,11 @@ def test_a_player_is_heard_bit_for_bit(steps, folder, name):
     expected = sound.read(folder / PLAYERS[name][1]).trimmed()
     assert expected.seconds > 1.9
     sound.assert_same(steps[name].check().played.trimmed().samples, expected.samples)
+
+
+def test_alsas_plugin_plays_through_a_ring_shorter_than_the_cards_delay(steps):
+    """A stall of the guest outlasts this ring, so unit/test_oss.c has the test for gaps."""
+    sound.assert_same(steps["short_ring"].check().played.gapless(), NOISE)
 
 
 @pytest.mark.parametrize("name", RECORDERS)

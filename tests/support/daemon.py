@@ -47,8 +47,8 @@ def elsewhere(function, uid=None):
 
 
 class Daemon:
-    def __init__(self, programs, specs, folder, flags=()):
-        command = [programs / "boomerd", *flags]
+    def __init__(self, programs, specs, folder, flags=(), wrapper=()):
+        command = [*wrapper, programs / "boomerd", *flags]
         command += [word for spec in specs for word in ("--device", spec)]
         if folder:
             folder.mkdir(exist_ok=True)

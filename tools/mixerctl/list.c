@@ -48,11 +48,11 @@ static void streams_print(const struct mixer *mixer)
 		return;
 	}
 	printf("%7s  %-15s %-4s %-3s %-11s %-22s %-13s %s\n", "PID", "PROGRAM", "API", "DEV",
-	       "STATE", "FORMAT", "VOLUME", "UNDERRUNS");
+	       "STATE", "FORMAT", "VOLUME", "UNDER/OVERRUNS");
 	for (size_t i = 0; i < mixer->stream_count; i++) {
 		const struct boomer_stream_info *info = &mixer->streams[i];
-		static const char *const states[2][2] = { { "play, idle", "playing" },
-							  { "rec, idle", "recording" } };
+		static const char *const states[2][2] = { { "play, off", "play" },
+							  { "record, off", "record" } };
 		char format[FORMAT_TEXT_BYTES], pair[VALUE_TEXT_BYTES],
 			volume[2 * VALUE_TEXT_BYTES];
 

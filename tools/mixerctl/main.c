@@ -48,8 +48,8 @@ static void usage_print(void)
 		printf("  %s %-*s %s\n", commands[i].name, 23 - (int)strlen(commands[i].name),
 		       commands[i].arguments, commands[i].help);
 	puts("\n"
-	     "  -d, --device N           A device's number or name. Without it, lists and files\n"
-	     "                           cover all devices, and the rest uses the default one.\n"
+	     "  -d, --device N           A device's number or name. Without it, get, set and\n"
+	     "                           speakers use the default one, and the rest cover all.\n"
 	     "  -j, --json               Print JSON\n"
 	     "  -h, --help, --version\n"
 	     "\n"

@@ -2,15 +2,13 @@
  * Saves and restores controls. docs/mixerctl.md has the format; every later release must read
  * every earlier one. A device is found by its name, since numbers change with the command line.
  */
-#include <ctype.h>
-#include <limits.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 
+#include "boomer/textfile.h"
 #include "commands.h"
 #include "shown.h"
-#include "textfile.h"
 #include "value.h"
 
 #define FORMAT_KEY     "boomer-controls"
@@ -20,52 +18,16 @@
 #define NO_DEVICE_YET  (-1)
 #define DEVICE_SKIPPED (-2)
 
-struct reader {
-	const char *path;
-	char *rest;
-	unsigned line_number;
-	char where[PATH_MAX + 16]; /* "FILE:LINE: " */
-	const char *key, *value;   /* the value is NULL on a line without an equals sign */
-};
-
-static char *text_trim(char *text)
+static int header_read(struct settings_reader *reader)
 {
-	char *end = text + strlen(text);
-
-	while (end > text && isspace((unsigned char)end[-1]))
-		*--end = '\0';
-	while (isspace((unsigned char)*text))
-		text++;
-	return text;
-}
-
-/* Skips blank lines and comments. Returns false at the end. */
-static bool reader_next(struct reader *reader)
-{
-	while (reader->rest) {
-		char *line = text_trim(strsep(&reader->rest, "\n"));
-
-		snprintf(reader->where, sizeof(reader->where), "%s:%u: ", reader->path,
-			 ++reader->line_number);
-		if (*line == '\0' || *line == '#')
-			continue;
-		reader->key = text_trim(strsep(&line, "="));
-		reader->value = line ? text_trim(line) : NULL;
-		return true;
-	}
-	return false;
-}
-
-static int header_read(struct reader *reader)
-{
-	if (!reader_next(reader) || !reader->value || strcasecmp(reader->key, FORMAT_KEY) != 0)
+	if (!settings_next(reader) || !reader->value || strcasecmp(reader->key, FORMAT_KEY) != 0)
 		return log_failure(EINVAL,
 				   "%s does not begin with `" FORMAT_KEY " = " FORMAT_VERSION
 				   "`, so it holds no saved controls; name another file",
 				   reader->path);
 	if (strcmp(reader->value, FORMAT_VERSION) != 0)
 		return log_failure(EINVAL,
-				   "%sformat %s is newer than this boomer-mixerctl; upgrade "
+				   "%sformat %s is unknown to this boomer-mixerctl; upgrade "
 				   "Boomer, or name another file",
 				   reader->where, reader->value);
 	return 0;
@@ -104,14 +66,14 @@ int controls_save(struct mixer *mixer, char **arguments)
 	    old.st_size > 0) {
 		error = textfile_read(path, &text);
 		if (!error)
-			error = header_read(&(struct reader){ path, text });
+			error = header_read(&(struct settings_reader){ path, text });
 		free(text);
 	}
 	return error ? error : textfile_write(path, controls_print, mixer);
 }
 
 struct restoration {
-	struct reader reader;
+	struct settings_reader reader;
 	int device;
 	bool is_taken[MIXER_DEVICES_MAX];
 	bool has_gaps;
@@ -144,7 +106,7 @@ static void section_begin(const struct mixer *mixer, struct restoration *state, 
 /* What this machine lacks is a gap, and is passed over. What makes no sense is an error. */
 static int setting_read(struct mixer *mixer, struct restoration *state)
 {
-	const struct reader *reader = &state->reader;
+	const struct settings_reader *reader = &state->reader;
 	struct knob *knob = knob_find(mixer, state->device, reader->key);
 	int error;
 
@@ -165,11 +127,11 @@ static int setting_read(struct mixer *mixer, struct restoration *state)
 static int sections_count(const char *path, const char *text, unsigned *count)
 {
 	char *copy = strdup(text);
-	struct reader reader = { path, copy };
+	struct settings_reader reader = { path, copy };
 
 	if (!copy)
 		return log_out_of_memory();
-	while (reader_next(&reader))
+	while (settings_next(&reader))
 		*count += strcasecmp(reader.key, DEVICE_KEY) == 0;
 	free(copy);
 	return 0;
@@ -177,16 +139,16 @@ static int sections_count(const char *path, const char *text, unsigned *count)
 
 static int settings_read(struct mixer *mixer, struct restoration *state)
 {
-	struct reader *reader = &state->reader;
+	struct settings_reader *reader = &state->reader;
 	unsigned section_count = 0;
 	int error = sections_count(reader->path, reader->rest, &section_count);
 
 	if (!error)
 		error = header_read(reader);
-	while (!error && reader_next(reader)) {
-		if (!reader->value)
-			error = log_failure(EINVAL, "%s'%s' has no value; write NAME = VALUE",
-					    reader->where, reader->key);
+	while (!error && settings_next(reader)) {
+		if (!reader->value || !*reader->value || !*reader->key)
+			error = log_failure(EINVAL, "%sthe line is not whole; write NAME = VALUE",
+					    reader->where);
 		else if (strcasecmp(reader->key, DEVICE_KEY) == 0)
 			section_begin(mixer, state, section_count == 1);
 		else

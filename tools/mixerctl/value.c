@@ -27,6 +27,7 @@ static const struct {
 	{ "false", MUTING_OFF },
 };
 #define MUTING_WORDS 3
+#define BLANKS       " \t"
 
 static enum muting word_find(const char *text, size_t word_count)
 {
@@ -54,7 +55,7 @@ bool value_is_step(const char *text)
 /* Returns what follows the level, or NULL. A step stops at either end of the scale. */
 static const char *level_parse(const char *text, unsigned *level)
 {
-	const bool is_step = value_is_step(text);
+	const bool is_step = value_is_step(text += strspn(text, BLANKS));
 	char *end;
 	const long number = strtol(text, &end, 10);
 
@@ -62,7 +63,8 @@ static const char *level_parse(const char *text, unsigned *level)
 	    number > LEVEL_MAX)
 		return NULL;
 	*level = (unsigned)CLAMP(number + (is_step ? *level : 0), 0, (long)LEVEL_MAX);
-	return end + (*end == '%');
+	end += *end == '%';
+	return end + strspn(end, BLANKS);
 }
 
 static bool pair_parse(const char *text, bool is_stereo, unsigned *pair)

@@ -128,9 +128,9 @@ unsigned codec_describe_controls(struct codec *codec, enum direction direction,
 	count += volume_describe(codec, controls);
 	if (codec->route_counts[DIRECTION_PLAY] > 1) {
 		controls[count] = (struct control_desc){
-			CONTROL_PLAY_TARGET,    "Which outputs sound", CONTROL_CHOICE,
-			CONTROL_GROUP_PLAYBACK, .write = target_write, .context = codec,
-			.choice_count = 1,      .choices = { "all" },
+			CONTROL_PLAY_TARGET,    "Which outputs sound",   CONTROL_CHOICE,
+			CONTROL_GROUP_PLAYBACK, .write = target_write,   .context = codec,
+			.choice_count = 1,      .choices = { PORT_ALL },
 		};
 		pins_name(codec, DIRECTION_PLAY, &controls[count++]);
 	}

@@ -1,4 +1,4 @@
-/* Opening, reading, writing, polling and closing /dev/dsp and /dev/audio. */
+/* Opening, reading, writing, polling and closing /dev/dsp. */
 #include "dsp.h"
 
 #include <errno.h>
@@ -10,14 +10,36 @@
 
 struct dsp_list dsps = LIST_HEAD_INITIALIZER(dsps);
 
+static struct dsp *dsp_create(struct device *device, struct pcm_format format)
+{
+	struct dsp *dsp = calloc(1, sizeof(*dsp));
+
+	if (!dsp)
+		return NULL;
+	LIST_INSERT_HEAD(&dsps, dsp, link);
+	dsp->file.device = device;
+	dsp->settings = (struct dsp_settings){ .format = format,
+					       .policy = POLICY_DEFAULT,
+					       .subdivision = 1 };
+	return dsp;
+}
+
+void oss_view_close(void *view)
+{
+	struct dsp *dsp = view;
+
+	if (dsp)
+		LIST_REMOVE(dsp, link);
+	free(dsp);
+}
+
 static void dsp_close(void *file)
 {
 	struct dsp *dsp = file;
 
 	for (enum direction direction = 0; direction < DIRECTION_COUNT; direction++)
 		track_close(dsp->file.tracks[direction]);
-	LIST_REMOVE(dsp, link);
-	free(dsp);
+	oss_view_close(dsp);
 }
 
 static int half_open(struct dsp *dsp, enum direction direction, const struct request *request)
@@ -29,74 +51,63 @@ static int half_open(struct dsp *dsp, enum direction direction, const struct req
 			  &dsp->file.tracks[direction]);
 }
 
-static int node_open(struct device *device, enum sample_type sample, const struct request *request,
-		     void **file)
+static int dsp_open(struct device *device, struct request *request, void **file)
 {
-	const int mode = request->flags & O_ACCMODE;
-	/* Many players open O_RDWR and never read, so that mode takes what the device has. */
-	const bool plays = mode == O_WRONLY ||
-			   (mode != O_RDONLY && device_has_direction(device, DIRECTION_PLAY));
-	const bool records =
-		!plays || (mode != O_WRONLY && device_has_direction(device, DIRECTION_RECORD));
-	struct dsp *dsp = calloc(1, sizeof(*dsp));
-	int error = 0;
+	struct dsp *dsp = dsp_create(device, (struct pcm_format){ SAMPLE_U8, 8000, 1 });
+	int error = dsp ? 0 : -ENOMEM;
 
-	if (!dsp)
-		return -ENOMEM;
-	LIST_INSERT_HEAD(&dsps, dsp, link);
-	dsp->file.device = device;
-	dsp->settings = (struct dsp_settings){ .format = { sample, 8000, 1 },
-					       .policy = POLICY_DEFAULT,
-					       .subdivision = 1 };
-	if (plays)
-		error = half_open(dsp, DIRECTION_PLAY, request);
-	if (records && !error)
-		error = half_open(dsp, DIRECTION_RECORD, request);
-	if (error) {
+	for (enum direction direction = 0; !error && direction < DIRECTION_COUNT; direction++)
+		if (open_wants(device, request, direction))
+			error = half_open(dsp, direction, request);
+	if (!error)
+		*file = dsp;
+	else if (dsp)
 		dsp_close(dsp);
-		return error;
-	}
-	*file = dsp;
+	return error;
+}
+
+/* A stream that is in use keeps its buffer, and one that is not gets OSS's. */
+static int half_adopt(struct dsp *dsp, enum direction direction, bool replans)
+{
+	struct dsp_geometry *geometry = &dsp->halves[direction].geometry;
+	const struct stream_params params = dsp_plan(&dsp->settings, direction, geometry);
+	struct stream *stream = dsp_stream(dsp, direction);
+	const size_t buffer_bytes = stream_params(stream)->buffer_bytes;
+
+	if (replans && stream_position(stream).client_bytes == 0)
+		return track_configure(dsp->file.tracks[direction], &params);
+	geometry->slack_bytes = buffer_bytes % geometry->fragment_bytes;
+	geometry->total_bytes = buffer_bytes - geometry->slack_bytes;
 	return 0;
 }
 
-static int dsp_open(struct device *device, struct request *request, void **file)
+int oss_view_open(struct track *const tracks[DIRECTION_COUNT], bool takes_over, void **view)
 {
-	return node_open(device, SAMPLE_U8, request, file);
-}
+	const struct track *first =
+		tracks[tracks[DIRECTION_PLAY] ? DIRECTION_PLAY : DIRECTION_RECORD];
+	struct dsp *dsp = dsp_create(first->device, *stream_format(first->stream));
+	int error = dsp ? 0 : -ENOMEM;
 
-static int audio_open(struct device *device, struct request *request, void **file)
-{
-	return node_open(device, SAMPLE_ULAW, request, file);
-}
-
-static int half_wake(struct dsp *dsp, enum direction direction)
-{
-	return dsp->halves[direction].is_held ? 0 : stream_start(dsp_stream(dsp, direction));
+	for (enum direction direction = 0; !error && direction < DIRECTION_COUNT; direction++) {
+		dsp->file.tracks[direction] = tracks[direction];
+		if (tracks[direction])
+			error = half_adopt(dsp, direction, takes_over);
+		if (tracks[direction] && takes_over)
+			tracks[direction]->api = OSS_API;
+	}
+	if (error)
+		oss_view_close(dsp);
+	else
+		*view = dsp;
+	return error;
 }
 
 static int dsp_transfer(struct dsp *dsp, enum direction direction, struct request *request)
 {
-	struct track *track = dsp->file.tracks[direction];
-	char *data = (char *)request->data + request->done_bytes;
-	const size_t bytes = request->bytes - request->done_bytes;
-	const int error = track ? half_wake(dsp, direction) : -ENXIO;
-
-	if (error)
-		return error;
-	track_note_user(track, request);
-	request->done_bytes += direction == DIRECTION_PLAY
-				       ? stream_write(track->stream, data, bytes)
-				       : stream_read(track->stream, data, bytes);
-
 	/* The file's flag now shows it, so from here on fcntl() can clear it, as on Linux. */
 	if (request->flags & O_NONBLOCK)
 		dsp->is_nonblocking = false;
-	if (request->done_bytes == request->bytes)
-		return 0;
-	if (request->flags & O_NONBLOCK || dsp->is_nonblocking)
-		return -EAGAIN;
-	return dsp->halves[direction].is_held ? REQUEST_BLOCKED : REQUEST_LATER;
+	return track_transfer(dsp->file.tracks[direction], request, dsp->is_nonblocking);
 }
 
 static int dsp_write(void *file, struct request *request)
@@ -139,7 +150,7 @@ static unsigned dsp_poll(void *file, unsigned events)
 	struct dsp *dsp = file;
 
 	if (events & POLLIN && dsp_stream(dsp, DIRECTION_RECORD) &&
-	    half_wake(dsp, DIRECTION_RECORD) < 0)
+	    track_wake(dsp->file.tracks[DIRECTION_RECORD]) < 0)
 		return POLLERR;
 	return (half_is_ready(dsp, DIRECTION_PLAY) ? POLLOUT : 0) |
 	       (half_is_ready(dsp, DIRECTION_RECORD) ? POLLIN : 0);
@@ -147,14 +158,9 @@ static unsigned dsp_poll(void *file, unsigned events)
 
 int dsp_drain(void *file, struct request *request)
 {
-	struct stream *stream = dsp_stream(file, DIRECTION_PLAY);
+	const struct dsp *dsp = file;
 
-	/* A held stream would never finish. */
-	if (!stream || !stream_is_running(stream))
-		return 0;
-	if (!request->is_retry)
-		request->mark = stream_post(stream);
-	return stream_has_played(stream, request->mark) ? 0 : REQUEST_BLOCKED;
+	return track_drain(dsp->file.tracks[DIRECTION_PLAY], request);
 }
 
 static const struct ioctl *dsp_ioctl_find(unsigned number)
@@ -172,8 +178,4 @@ static const struct ioctl *dsp_ioctl_find(unsigned number)
 
 const struct node_ops oss_dsp_ops = {
 	dsp_open, dsp_read, dsp_write, dsp_poll, dsp_ioctl_find, dsp_drain, dsp_close,
-};
-
-const struct node_ops oss_audio_ops = {
-	audio_open, dsp_read, dsp_write, dsp_poll, dsp_ioctl_find, dsp_drain, dsp_close,
 };

@@ -1,5 +1,5 @@
 /*
- * One open of /dev/dsp or /dev/audio: a stream for each direction, and the settings that they
+ * One open of /dev/dsp: a stream for each direction, and the settings that they
  * share. The streams always match the settings, so a query has nothing to prepare and locks
  * nothing. Event thread.
  */
@@ -29,7 +29,6 @@ struct dsp_geometry {
 
 struct dsp_half {
 	struct dsp_geometry geometry;
-	bool is_held;            /* by SETTRIGGER or SYNCGROUP */
 	int sync_group;          /* or 0 */
 	uint64_t told_fragments; /* at the last GETOPTR or GETIPTR */
 	uint64_t told_xruns;     /* at the last GETERROR */

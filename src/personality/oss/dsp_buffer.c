@@ -1,6 +1,6 @@
 /* Plans a stream's buffer from its settings, puts settings into force, and serves the buffer
  * ioctls. */
-#include <errno.h>
+#include <string.h>
 
 #include "dsp.h"
 
@@ -24,22 +24,17 @@ static const unsigned default_counts[DIRECTION_COUNT] = { 8, 32 };
 /* The part of a buffer that sound on its way through the device never takes up. */
 #define TOTAL_RESERVED_NS (20 * NS_PER_MS)
 
-static size_t format_bytes_in(const struct pcm_format *format, int64_t ns)
-{
-	return (size_t)ns_to_frames(ns, format->rate_hz) * pcm_frame_bytes(format);
-}
-
 /* Sizes are powers of two even where frames are not: programs mask with them. */
 static struct dsp_geometry geometry_plan(const struct dsp_settings *settings,
 					 enum direction direction)
 {
 	const struct pcm_format *format = &settings->format;
-	const size_t playable_bytes = format_bytes_in(format, TOTAL_PLAYABLE_NS);
+	const size_t playable_bytes = pcm_bytes_in(format, TOTAL_PLAYABLE_NS);
 	const int64_t longest_ns =
 		policy_fragments_us[settings->policy] * NS_PER_US / settings->subdivision;
 	size_t fragment_bytes = 1U << FRAGMENT_SHIFT_MIN, total_bytes, count;
 
-	while (2 * fragment_bytes <= format_bytes_in(format, longest_ns))
+	while (2 * fragment_bytes <= pcm_bytes_in(format, longest_ns))
 		fragment_bytes *= 2;
 	total_bytes = MIN(fragment_bytes * default_counts[direction], STREAM_BUFFER_MAX_BYTES);
 
@@ -59,7 +54,7 @@ static struct dsp_geometry geometry_plan(const struct dsp_settings *settings,
 struct stream_params dsp_plan(const struct dsp_settings *settings, enum direction direction,
 			      struct dsp_geometry *geometry)
 {
-	const size_t reserved_bytes = format_bytes_in(&settings->format, TOTAL_RESERVED_NS);
+	const size_t reserved_bytes = pcm_bytes_in(&settings->format, TOTAL_RESERVED_NS);
 	size_t total_bytes;
 
 	*geometry = geometry_plan(settings, direction);
@@ -78,49 +73,52 @@ struct stream_params dsp_plan(const struct dsp_settings *settings, enum directio
 	};
 }
 
-static bool settings_equal(const struct dsp_settings *a, const struct dsp_settings *b)
+/* A call may ask in other words for what is in force, and that must disturb nothing. */
+static bool settings_differ(const struct dsp *dsp, const struct dsp_settings *settings,
+			    enum direction direction)
 {
-	return pcm_format_equal(&a->format, &b->format) && a->fragment_bytes == b->fragment_bytes &&
-	       a->fragment_count == b->fragment_count && a->policy == b->policy &&
-	       a->subdivision == b->subdivision && a->channel_order == b->channel_order;
+	const struct dsp_geometry old = geometry_plan(&dsp->settings, direction),
+				  new = geometry_plan(settings, direction);
+	const struct channel_map old_map = dsp_channel_map(&dsp->settings),
+				 new_map = dsp_channel_map(settings);
+
+	return dsp_stream(dsp, direction) &&
+	       (!pcm_format_equal(&dsp->settings.format, &settings->format) ||
+		old.fragment_bytes != new.fragment_bytes || old.total_bytes != new.total_bytes ||
+		memcmp(old_map.speakers, new_map.speakers, sizeof(old_map.speakers)) != 0);
 }
 
 static int half_configure(struct dsp *dsp, enum direction direction,
 			  const struct dsp_settings *settings)
 {
 	struct dsp_half *half = &dsp->halves[direction];
-	struct stream *stream = dsp_stream(dsp, direction);
 	struct dsp_geometry geometry;
 	const struct stream_params params = dsp_plan(settings, direction, &geometry);
-	const int error = stream ? stream_configure(stream, &params) : 0;
+	const int error = track_configure(dsp->file.tracks[direction], &params);
 
 	if (!error) {
 		half->geometry = geometry;
-		half->told_fragments = half->told_xruns = 0;
+		half->told_fragments = 0;
 	}
 	return error;
 }
 
-/* What was written in the old format plays in it: the change waits for the mixer to take that. */
+/* What was written in the old format plays in it: the change waits until that is heard. */
 int dsp_apply(struct dsp *dsp, const struct dsp_settings *settings)
 {
-	struct stream *play = dsp_stream(dsp, DIRECTION_PLAY);
-	int error;
+	const bool replans_play = settings_differ(dsp, settings, DIRECTION_PLAY);
+	int error = replans_play ? track_await_end(dsp->file.tracks[DIRECTION_PLAY]) : 0;
 
-	if (settings_equal(settings, &dsp->settings))
-		return 0;
-	if (play && stream_is_running(play) &&
-	    stream_queued_bytes(play) >= pcm_frame_bytes(&dsp->settings.format)) {
-		stream_post(play);
-		return REQUEST_BLOCKED;
-	}
-	error = half_configure(dsp, DIRECTION_PLAY, settings);
-	if (!error)
-		error = half_configure(dsp, DIRECTION_RECORD, settings);
+	if (!error && replans_play)
+		error = half_configure(dsp, DIRECTION_PLAY, settings);
 	if (error)
-		half_configure(dsp, DIRECTION_PLAY, &dsp->settings);
-	else
+		return error;
+	if (settings_differ(dsp, settings, DIRECTION_RECORD))
+		error = half_configure(dsp, DIRECTION_RECORD, settings);
+	if (!error)
 		dsp->settings = *settings;
+	else if (replans_play)
+		half_configure(dsp, DIRECTION_PLAY, &dsp->settings);
 	return error;
 }
 

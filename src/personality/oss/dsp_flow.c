@@ -12,9 +12,12 @@ static void half_halt(struct dsp *dsp, enum direction direction)
 {
 	struct dsp_half *half = &dsp->halves[direction];
 
-	if (dsp_stream(dsp, direction))
-		stream_reset(dsp_stream(dsp, direction));
-	*half = (struct dsp_half){ .geometry = half->geometry };
+	if (!dsp_stream(dsp, direction))
+		return;
+	stream_reset(dsp_stream(dsp, direction));
+	dsp->file.tracks[direction]->is_held = false;
+	half->sync_group = 0;
+	half->told_fragments = 0;
 }
 
 static int dsp_halt(void *file, struct request *request)
@@ -40,7 +43,7 @@ static int dsp_skip(void *file, struct request *request)
 	struct stream *stream = dsp_stream(file, DIRECTION_PLAY);
 
 	if (stream)
-		stream_unwrite(stream);
+		stream_flush(stream);
 	return 0;
 }
 
@@ -55,9 +58,9 @@ static int dsp_silence(void *file, struct request *request)
 		return 0;
 	sample = stream_format(stream)->sample;
 	samples_silence(sample, silence, sizeof(silence) / sample_bytes(sample));
-	for (size_t bytes = stream_unwrite(stream), part; bytes > 0; bytes -= part) {
+	for (size_t bytes = stream_flush(stream), part; bytes > 0; bytes -= part) {
 		part = MIN(bytes, sizeof(silence));
-		stream_write(stream, silence, part);
+		stream_squeeze(stream, silence, part);
 	}
 	stream_post(stream);
 	return 0;
@@ -77,28 +80,24 @@ static int trigger_get(void *file, struct request *request)
 	int bits = 0;
 
 	for (enum direction direction = 0; direction < DIRECTION_COUNT; direction++)
-		if (dsp_stream(dsp, direction) && !dsp->halves[direction].is_held)
+		if (dsp_stream(dsp, direction) && !dsp->file.tracks[direction]->is_held)
 			bits |= trigger_bits[direction];
 	return request_return_int(request, bits);
 }
 
 static void half_hold(struct dsp *dsp, enum direction direction, int sync_group)
 {
-	dsp->halves[direction].is_held = true;
 	dsp->halves[direction].sync_group = sync_group;
-	stream_pause(dsp_stream(dsp, direction));
+	track_hold(dsp->file.tracks[direction]);
 }
 
-/* Lists the stream if it is to start now. Playback with nothing written waits for a write. */
+/* Lists the stream if it is to start now. */
 static void half_release(struct dsp *dsp, enum direction direction, struct stream **streams,
 			 size_t *count)
 {
-	struct stream *stream = dsp_stream(dsp, direction);
-
-	dsp->halves[direction].is_held = false;
 	dsp->halves[direction].sync_group = 0;
-	if (direction == DIRECTION_RECORD || stream_position(stream).client_bytes > 0)
-		streams[(*count)++] = stream;
+	if (track_release(dsp->file.tracks[direction]))
+		streams[(*count)++] = dsp_stream(dsp, direction);
 }
 
 static int trigger_set(void *file, struct request *request)
@@ -112,7 +111,7 @@ static int trigger_set(void *file, struct request *request)
 		if (request_int(request) & trigger_bits[direction])
 			half_release(file, direction, streams, &count);
 		else
-			half_hold(file, direction, 0);
+			track_hold(((struct dsp *)file)->file.tracks[direction]);
 	}
 	return streams_start(streams, count);
 }
@@ -122,12 +121,12 @@ static size_t group_size(int id, uid_t uid)
 {
 	const struct dsp *dsp;
 	size_t count = 0;
-	bool is_own = uid == 0;
+	bool is_own = false;
 
 	LIST_FOREACH(dsp, &dsps, link) {
 		for (enum direction direction = 0; direction < DIRECTION_COUNT; direction++) {
 			if (id != 0 && dsp->halves[direction].sync_group == id) {
-				is_own |= dsp->file.tracks[direction]->uid == uid;
+				is_own |= track_obeys(dsp->file.tracks[direction], uid);
 				count++;
 			}
 		}
@@ -146,7 +145,8 @@ static int group_join(void *file, struct request *request)
 		open_bits |= dsp_stream(file, direction) ? trigger_bits[direction] : 0;
 	if (!(group->mode & open_bits) || (group->id != 0 && size == 0))
 		return -EINVAL;
-	if (size + DIRECTION_COUNT > SYNC_GROUP_STREAMS_MAX)
+	if (size + (size_t)__builtin_popcount((unsigned)(group->mode & open_bits)) >
+	    SYNC_GROUP_STREAMS_MAX)
 		return -ENOSPC;
 	if (group->id == 0)
 		group->id = last_id = last_id % INT_MAX + 1;

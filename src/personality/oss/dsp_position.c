@@ -38,7 +38,7 @@ static int progress_get(const struct dsp *dsp, enum direction direction, struct 
 	at = stream_position(stream);
 	progress->mixer_frames = at.mixer_frames;
 	progress->frames = plays ? at.heard_frames : at.mixer_frames;
-	progress->bytes = progress->frames * pcm_frame_bytes(&dsp->settings.format);
+	progress->bytes = progress->frames * pcm_frame_bytes(stream_format(stream));
 	progress->gap_bytes =
 		plays ? at.client_bytes - progress->bytes : progress->bytes - at.client_bytes;
 	return 0;

@@ -4,23 +4,14 @@
 #include <math.h>
 #include <string.h>
 
-static const struct ioctl *tables_search(const struct ioctl *const *tables, unsigned number)
-{
-	for (; *tables; tables++)
-		for (const struct ioctl *ioctl = *tables; ioctl->handle; ioctl++)
-			if (ioctl->number == number)
-				return ioctl;
-	return NULL;
-}
-
 const struct ioctl *oss_ioctl_find(const struct ioctl *const *own, unsigned number)
 {
 	static const struct ioctl *const shared[] = { info_ioctls, legacy_ioctls, tree_ioctls,
 						      inspect_ioctls, NULL };
-	const struct ioctl *ioctl = tables_search(own, number);
+	const struct ioctl *ioctl = ioctl_search(own, number);
 
 	if (!ioctl)
-		ioctl = tables_search(shared, number);
+		ioctl = ioctl_search(shared, number);
 	return ioctl ? ioctl : legacy_channel_ioctl(number);
 }
 

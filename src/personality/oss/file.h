@@ -5,9 +5,9 @@
 #ifndef PERSONALITY_OSS_FILE_H
 #define PERSONALITY_OSS_FILE_H
 
-#include <stdio.h>
 #include <sys/soundcard.h>
 
+#include "boomer/text.h"
 #include "personality/track.h"
 
 #define OSS_API       "oss"
@@ -42,9 +42,6 @@ int tree_size(const struct device *device);
 /* Each table ends with a row of zeros. */
 extern const struct ioctl info_ioctls[], inspect_ioctls[], legacy_ioctls[], tree_ioctls[];
 
-/* Fills a text field, cutting what does not fit. */
-#define FIELD_PRINT(field, ...) (void)(snprintf(field, sizeof(field), __VA_ARGS__) < 0)
-
 static inline struct device *oss_own_device(const struct oss_file *file)
 {
 	return file->device;
@@ -60,18 +57,6 @@ static inline struct track *oss_own_track(const struct oss_file *file)
 static inline bool request_writes(const struct request *request)
 {
 	return _IOC_DIR(request->number) & _IOC_WRITE;
-}
-
-/* Most ioctls take or return one int. */
-static inline int request_int(const struct request *request)
-{
-	return *(const int *)request->data;
-}
-
-static inline int request_return_int(struct request *request, int value)
-{
-	*(int *)request->data = value;
-	return 0;
 }
 
 #endif

@@ -7,7 +7,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "boomer/text.h"
 #include "file.h"
 #include "oss.h"
 

@@ -2,8 +2,16 @@
 #ifndef PERSONALITY_OSS_H
 #define PERSONALITY_OSS_H
 
-#include "boomer/request.h"
+#include "personality/track.h"
 
-extern const struct node_ops oss_dsp_ops, oss_audio_ops, oss_mixer_ops;
+extern const struct node_ops oss_dsp_ops, oss_mixer_ops;
+
+/*
+ * For a node of another API that takes OSS's calls as well: a file for oss_dsp_ops, on tracks that
+ * stay their owner's. A view that takes over gives unused streams OSS's buffers. It must be closed
+ * before its streams are configured by anything else.
+ */
+int oss_view_open(struct track *const tracks[DIRECTION_COUNT], bool takes_over, void **view);
+void oss_view_close(void *view);
 
 #endif

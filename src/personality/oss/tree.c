@@ -191,11 +191,11 @@ static int entry_describe(void *file, struct request *request)
 
 static int entry_write(struct device *device, const struct entry *entry, unsigned value, uid_t uid)
 {
-	struct volume volume;
+	/* The tree shows no mute for a stream, so its slider must lift one. */
+	struct volume volume = { .is_muted = false };
 
 	if (entry->control)
 		return control_write(device, entry->control, value);
-	volume = *stream_volume(entry->track->stream);
 	volume_set_pair(&volume, value);
 	return track_set_lasting_volume(entry->track, &volume, uid);
 }

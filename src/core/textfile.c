@@ -1,6 +1,8 @@
 /* Reads UTF-8 or UTF-16, and writes through a new file that then takes the old one's name. */
-#include "textfile.h"
+#include "boomer/textfile.h"
 
+#include <ctype.h>
+#include <fcntl.h>
 #include <iconv.h>
 #include <limits.h>
 #include <stdbool.h>
@@ -58,7 +60,7 @@ int textfile_read(const char *path, char **text)
 
 	*text = NULL;
 	if (!in || ferror(in))
-		error = log_failure(errno, "cannot read %s: %m; name a file that `save` wrote",
+		error = log_failure(errno, "cannot read %s: %m; name a file that you can read",
 				    path);
 	if (in && in != stdin)
 		fclose(in);
@@ -90,7 +92,9 @@ int textfile_write(const char *path, void (*print)(FILE *out, const void *contex
 {
 	char target[PATH_MAX], draft[PATH_MAX + 8];
 	const mode_t mask = umask(0);
-	struct stat old = { .st_mode = S_IFREG | (DEFFILEMODE & ~mask) };
+	struct stat old = { .st_mode = S_IFREG | (DEFFILEMODE & ~mask),
+			    .st_uid = (uid_t)-1,
+			    .st_gid = (gid_t)-1 };
 	int fd, error;
 
 	umask(mask);
@@ -104,12 +108,16 @@ int textfile_write(const char *path, void (*print)(FILE *out, const void *contex
 			       : log_failure(errno, "cannot write %s: %m; name an ordinary file",
 					     path);
 
-	/* A link stays a link. */
+	/* A link stays a link, even one whose file is yet to be made. */
+	if (lstat(path, &(struct stat){ 0 }) == 0 && access(path, F_OK) < 0)
+		close(open(path, O_WRONLY | O_CREAT | O_CLOEXEC, DEFFILEMODE));
 	if (!realpath(path, target))
 		snprintf(target, sizeof(target), "%s", path);
 	snprintf(draft, sizeof(draft), "%s.XXXXXX", target);
 	fd = mkstemp(draft);
-	if (fd >= 0 && fchmod(fd, old.st_mode & ACCESSPERMS) == 0 &&
+	/* Only root can, and needs to, keep another user's file theirs. */
+	if (fd >= 0 && (fchown(fd, old.st_uid, old.st_gid) == 0 || errno == EPERM) &&
+	    fchmod(fd, old.st_mode & ACCESSPERMS) == 0 &&
 	    stream_finish(fdopen(fd, "w"), print, context) && rename(draft, target) == 0)
 		return 0;
 	error = log_failure(errno,
@@ -119,4 +127,31 @@ int textfile_write(const char *path, void (*print)(FILE *out, const void *contex
 	if (fd >= 0)
 		unlink(draft);
 	return error;
+}
+
+char *text_trim(char *text)
+{
+	char *end = text + strlen(text);
+
+	while (end > text && isspace((unsigned char)end[-1]))
+		*--end = '\0';
+	while (isspace((unsigned char)*text))
+		text++;
+	return text;
+}
+
+bool settings_next(struct settings_reader *reader)
+{
+	while (reader->rest) {
+		char *line = text_trim(strsep(&reader->rest, "\n"));
+
+		snprintf(reader->where, sizeof(reader->where), "%s:%u: ", reader->path,
+			 ++reader->line_number);
+		if (*line == '\0' || *line == '#')
+			continue;
+		reader->key = text_trim(strsep(&line, "="));
+		reader->value = line ? text_trim(line) : NULL;
+		return true;
+	}
+	return false;
 }
