@@ -69,6 +69,8 @@ executable(
   kwargs: layer_kwargs,
 )
 
+subdir('tools/hdainfo')
+
 # In a folder of their own, so that no system header is replaced.
 install_subdir('include/sys', install_dir: get_option('includedir') / 'boomer')
 install_headers('include/stropts.h', subdir: 'boomer')

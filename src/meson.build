@@ -44,17 +44,14 @@ core = static_library(
   kwargs: layer_kwargs,
 )
 
+subdir('ac97')
+subdir('hw/hda')
 hw = static_library(
   'hw',
+  ac97_sources,
+  hda_sources,
   'hw/binding.c',
   'hw/card.c',
-  'hw/hda/codec.c',
-  'hw/hda/controller.c',
-  'hw/hda/controls.c',
-  'hw/hda/engine.c',
-  'hw/hda/hda.c',
-  'hw/hda/program.c',
-  'hw/hda/route.c',
   'hw/loop.c',
   'hw/null.c',
   'hw/pump.c',

@@ -50,3 +50,7 @@ if soxr.found()
   )
   benchmark('grc3', program, timeout: 300)
 endif
+
+if cmocka.found()
+  subdir('model')
+endif

@@ -48,7 +48,12 @@ struct engine_desc {
 	bool follows_rate; /* an engine without streams is reopened for one of another rate */
 	const struct engine_ops *ops;
 	void *engine;
-	struct pcm_format format; /* for panels to show while the engine is closed */
+	/*
+	 * For panels to show while the engine is closed. SAMPLE_AC3 marks a playback engine for
+	 * bursts that must arrive untouched. The core gives that to one stream at a time, in
+	 * stereo, and opens it at the stream's rate: 32, 44.1 or 48 kHz.
+	 */
+	struct pcm_format format;
 };
 
 /* On the event thread. All but destroy are optional. */
@@ -57,6 +62,14 @@ struct device_ops {
 	int (*launch)(void *driver);
 	/* cue_fd is readable. */
 	void (*cue)(void *driver);
+	/*
+	 * For an idle spell or a system's sleep, with every engine closed; a device is up when it
+	 * is registered. While it is down nothing else is called but cue and destroy, and the card
+	 * may be reset or lose its power. So power_up starts from nothing, and returns with the
+	 * outputs settled. The core then writes every control again, before it opens an engine.
+	 */
+	void (*power_down)(void *driver);
+	int (*power_up)(void *driver);
 	/* Every engine is closed. Leaves the machine as the driver found it. */
 	void (*destroy)(void *driver);
 };

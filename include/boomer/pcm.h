@@ -35,6 +35,7 @@ enum sample_type {
 	SAMPLE_S32_BE,
 	SAMPLE_FLOAT_LE,
 	SAMPLE_FLOAT_BE,
+	SAMPLE_AC3, /* IEC 61937 bursts in little-endian 16-bit words: never mixed or scaled */
 	SAMPLE_TYPE_COUNT
 };
 

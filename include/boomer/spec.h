@@ -4,7 +4,22 @@
 
 #include "boomer/pcm.h"
 
+#define PCI_ADDRESS_BYTES 20
+
 struct core;
+
+/* From the configuration: corrects what a board's firmware says or leaves undone. */
+struct override {
+	enum override_kind {
+		OVERRIDE_HDA_PIN,  /* the target is a pin's node id, and the value its default
+				      configuration */
+		OVERRIDE_HDA_GPIO, /* the target is a mask of GPIO lines to drive, and the value
+				      their levels */
+	} kind;
+	char address[PCI_ADDRESS_BYTES]; /* as sysfs spells it */
+	unsigned codec;                  /* its address on the link */
+	uint32_t target, value;
+};
 
 /* The options that a kind of device may take, beyond those that all do. */
 enum spec_feature {
@@ -16,10 +31,13 @@ struct spec {
 	const char *target; /* what follows the colon */
 	const char *input;  /* or NULL */
 	unsigned rate_hz;
+	bool has_rate;     /* rate_hz is the user's, and not the default */
 	bool follows_rate; /* rate_hz is then for a stream whose own rate the device cannot take */
 	unsigned channels;
 	unsigned bits;
 	enum quality quality;
+	const struct override *overrides; /* of all cards */
+	size_t override_count;
 	char *storage; /* owns the strings */
 };
 
@@ -34,7 +52,6 @@ struct device_kind {
 extern const struct device_kind pci_kind, wav_kind, loop_kind, null_kind;
 
 /* Fills in the addresses of the supported cards that are bound to vfio-pci. Returns how many. */
-#define PCI_ADDRESS_BYTES 20
 unsigned pci_list_ready_cards(char addresses[][PCI_ADDRESS_BYTES], unsigned max_count);
 
 #endif

@@ -38,6 +38,7 @@ static const struct layout layouts[SAMPLE_TYPE_COUNT] = {
 	[SAMPLE_S32_BE] = { "s32be", CODING_SIGNED, 4, 32, true },
 	[SAMPLE_FLOAT_LE] = { "f32le", CODING_FLOAT, 4, 32, false },
 	[SAMPLE_FLOAT_BE] = { "f32be", CODING_FLOAT, 4, 32, true },
+	[SAMPLE_AC3] = { "ac3", CODING_SIGNED, 2, 16, false },
 };
 
 /* A wider type holds all that a float's mantissa does. */

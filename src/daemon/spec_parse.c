@@ -22,6 +22,7 @@ static bool number_parse(const char *text, unsigned low, unsigned high, unsigned
 static bool rate_parse(struct spec *spec, const char *value)
 {
 	spec->follows_rate = strcmp(value, "follow") == 0;
+	spec->has_rate = !spec->follows_rate;
 	return spec->follows_rate || number_parse(value, RATE_MIN_HZ, RATE_MAX_HZ, &spec->rate_hz);
 }
 

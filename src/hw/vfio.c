@@ -24,6 +24,10 @@
  */
 #define FIRST_BUS_ADDRESS 0x10000000U
 
+#define CAPABILITIES_MAX 48
+#define POWER_STATE_D0   0
+#define POWER_STATE_D3   3
+
 /* A group opens only once, and two cards may be in one. They then share its address space. */
 struct vfio_group {
 	LIST_ENTRY(vfio_group) link;
@@ -122,19 +126,78 @@ static int region_find(const struct vfio *vfio, unsigned index, struct vfio_regi
 	return ioctl(vfio->device_fd, VFIO_DEVICE_GET_REGION_INFO, region);
 }
 
-static bool bus_mastering_enable(const struct vfio *vfio)
+static int ports_find(const struct vfio *vfio, unsigned index, size_t min_bytes,
+		      struct ports *ports)
 {
-	struct vfio_region_info config;
-	uint16_t command;
-	off_t offset;
+	struct vfio_region_info region;
 
-	if (region_find(vfio, VFIO_PCI_CONFIG_REGION_INDEX, &config) < 0)
-		return false;
-	offset = (off_t)config.offset + PCI_COMMAND;
-	if (pread(vfio->device_fd, &command, sizeof(command), offset) < 0)
-		return false;
-	command |= htole16(PCI_COMMAND_MEMORY | PCI_COMMAND_MASTER);
-	return pwrite(vfio->device_fd, &command, sizeof(command), offset) > 0;
+	if (region_find(vfio, index, &region) < 0 || region.size < min_bytes)
+		return log_failure(ENODEV, "%s lacks the registers of its kind; name another card",
+				   vfio->address);
+	*ports = (struct ports){ vfio->device_fd, (off_t)region.offset };
+	return 0;
+}
+
+int vfio_find_ports(const struct vfio *vfio, unsigned index, size_t min_bytes, struct ports *ports)
+{
+	return ports_find(vfio, VFIO_PCI_BAR0_REGION_INDEX + index, min_bytes, ports);
+}
+
+uint32_t ports_read(const struct ports *ports, unsigned offset, size_t bytes)
+{
+	uint32_t value = 0;
+
+	if (pread(ports->fd, &value, bytes, ports->offset + offset) < 0)
+		memset(&value, 0xff, bytes);
+	return le32toh(value);
+}
+
+/* A write to a card that is gone is lost, as it would be on the bus. */
+void ports_write(const struct ports *ports, unsigned offset, size_t bytes, uint32_t value)
+{
+	value = htole32(value);
+	(void)!pwrite(ports->fd, &value, bytes, ports->offset + offset);
+}
+
+uint32_t vfio_config_read(const struct vfio *vfio, unsigned offset, size_t bytes)
+{
+	return ports_read(&vfio->config, offset, bytes);
+}
+
+void vfio_config_write(const struct vfio *vfio, unsigned offset, size_t bytes, uint32_t value)
+{
+	ports_write(&vfio->config, offset, bytes, value);
+}
+
+/* The kernel waits out the change, and keeps the configuration space through it. */
+static void power_state_set(const struct vfio *vfio, unsigned state)
+{
+	unsigned at = vfio_config_read(vfio, PCI_CAPABILITY_LIST, 1);
+
+	if (!(vfio_config_read(vfio, PCI_STATUS, 2) & PCI_STATUS_CAP_LIST))
+		return;
+	for (unsigned left = CAPABILITIES_MAX; left > 0 && at >= PCI_STD_HEADER_SIZEOF; left--) {
+		if (vfio_config_read(vfio, at + PCI_CAP_LIST_ID, 1) == PCI_CAP_ID_PM) {
+			vfio_config_write(vfio, at + PCI_PM_CTRL, 2, state);
+			return;
+		}
+		at = vfio_config_read(vfio, at + PCI_CAP_LIST_NEXT, 1);
+	}
+}
+
+void vfio_power_down(const struct vfio *vfio)
+{
+	power_state_set(vfio, POWER_STATE_D3);
+}
+
+/* VFIO notices BARs that a reset has cleared when their decoding is turned on, and restores them.
+ */
+void vfio_power_up(const struct vfio *vfio)
+{
+	power_state_set(vfio, POWER_STATE_D0);
+	vfio_config_write(vfio, PCI_COMMAND, 2,
+			  vfio_config_read(vfio, PCI_COMMAND, 2) | PCI_COMMAND_IO |
+				  PCI_COMMAND_MEMORY | PCI_COMMAND_MASTER);
 }
 
 int vfio_open(struct vfio *vfio, const char *address, unsigned group_number)
@@ -146,10 +209,15 @@ int vfio_open(struct vfio *vfio, const char *address, unsigned group_number)
 	if (error)
 		return error;
 	vfio->device_fd = ioctl(vfio->group->fd, VFIO_GROUP_GET_DEVICE_FD, address);
-	if (vfio->device_fd < 0 || !bus_mastering_enable(vfio))
+	if (vfio->device_fd < 0)
 		return log_failure(errno,
 				   "cannot open %s through VFIO: %m; see dmesg for the reason",
 				   address);
+	error = ports_find(vfio, VFIO_PCI_CONFIG_REGION_INDEX, PCI_STD_HEADER_SIZEOF,
+			   &vfio->config);
+	if (error)
+		return error;
+	vfio_power_up(vfio);
 	vfio->interrupt_fd = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
 	return vfio->interrupt_fd < 0 ? log_failure(errno, "cannot make an eventfd: %m") : 0;
 }

@@ -89,6 +89,11 @@ struct bdl_entry {
 	uint32_t flags;
 };
 
+#ifdef HDA_MODEL
+/* The tests build the driver against a software controller, which defines these. */
+uint32_t reg_read(const volatile uint8_t *base, struct reg reg);
+void reg_write(volatile uint8_t *base, struct reg reg, uint32_t value);
+#else
 static inline uint32_t reg_read(const volatile uint8_t *base, struct reg reg)
 {
 	const volatile void *at = base + reg.offset;
@@ -113,5 +118,6 @@ static inline void reg_write(volatile uint8_t *base, struct reg reg, uint32_t va
 	else
 		*(volatile uint32_t *)at = htole32(value);
 }
+#endif
 
 #endif

@@ -1,0 +1,1 @@
+ac97_sources = files()

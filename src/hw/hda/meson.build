@@ -1,0 +1,9 @@
+hda_sources = files(
+  'codec.c',
+  'controller.c',
+  'controls.c',
+  'engine.c',
+  'hda.c',
+  'program.c',
+  'route.c',
+)
