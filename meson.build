@@ -44,6 +44,7 @@ executable(
   dependencies: [
     dependency('fuse3', version: '>= 3.5', include_type: 'system'),
     dependency('libevent_core'),
+    logind,
     probe,
   ],
   link_with: [personality, hw, core],

@@ -30,6 +30,7 @@ core = static_library(
   'core/meter.c',
   'core/monitor.c',
   'core/play.c',
+  'core/power.c',
   'core/record.c',
   'core/ring.c',
   'core/router.c',
@@ -50,6 +51,7 @@ hw = static_library(
   'hw',
   ac97_sources,
   hda_sources,
+  'hw/address.c',
   'hw/binding.c',
   'hw/card.c',
   'hw/loop.c',
@@ -133,4 +135,14 @@ if libbpf.found() and clang.found()
   probe = declare_dependency(sources: ['daemon/probe.c', probe_bytes], dependencies: libbpf)
 else
   probe = declare_dependency(sources: 'daemon/probe_absent.c')
+endif
+
+libsystemd = dependency('libsystemd', version: '>= 241', required: get_option('logind'))
+logind = declare_dependency()
+if libsystemd.found()
+  logind = declare_dependency(
+    sources: 'daemon/logind.c',
+    compile_args: '-DBOOMER_HAS_LOGIND',
+    dependencies: libsystemd,
+  )
 endif

@@ -54,7 +54,11 @@ int stream_open(struct device *device, enum direction direction, const struct st
 		struct stream **opened);
 void stream_close(struct stream *stream);
 
-/* Resets the stream and gives it new parameters. A failure changes nothing. */
+/*
+ * Resets the stream and gives it new parameters. A failure changes nothing. SAMPLE_AC3 is for
+ * playback in stereo at an S/PDIF rate, and fails with -ENXIO or -EBUSY unless there is a free
+ * output.
+ */
 int stream_configure(struct stream *stream, const struct stream_params *params);
 
 /* Starts or resumes, waking the device if it is idle. Harmless on a running stream. */

@@ -12,6 +12,7 @@
 struct control {
 	struct control_desc desc;
 	unsigned value;
+	unsigned written; /* to the driver, in its own steps */
 	unsigned changes;
 };
 
@@ -20,7 +21,8 @@ struct device_facts {
 	const char *name; /* the SPEC without its options */
 	const char *description;
 	struct pcm_format format; /* of playback, if the device plays */
-	bool is_running;
+	bool is_running, is_powered_down, is_suspended;
+	bool passes_ac3;
 	int64_t lead_ns;
 	uint64_t xruns[DIRECTION_COUNT];
 	/* Grows whenever a control changes, or a stream comes, goes or changes its level. */
@@ -36,6 +38,13 @@ struct device_facts device_facts(const struct device *device);
 void device_note_change(struct device *device);
 /* Of the last tenth of a second or less: what is sent to the device, or comes from its input. */
 struct peaks device_recent_peaks(struct device *device, enum direction direction);
+
+/*
+ * For a system's sleep; they act on every device. Streams keep their places and still count as
+ * running. Suspending is complete when it returns true: until then, call again after each service.
+ */
+bool devices_suspend(struct device *any);
+int devices_resume(struct device *any);
 
 /* Both return NULL where there is none. */
 const struct control *control_at(const struct device *device, unsigned index);

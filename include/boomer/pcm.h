@@ -119,6 +119,11 @@ static inline size_t pcm_frame_bytes(const struct pcm_format *format)
 	return (size_t)sample_bytes(format->sample) * format->channels;
 }
 
+static inline bool rate_suits_ac3(unsigned rate_hz)
+{
+	return rate_hz == 32000 || rate_hz == 44100 || rate_hz == 48000;
+}
+
 /* Whole frames. */
 static inline size_t pcm_bytes_in(const struct pcm_format *format, int64_t ns)
 {

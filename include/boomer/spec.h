@@ -51,6 +51,9 @@ struct device_kind {
 
 extern const struct device_kind pci_kind, wav_kind, loop_kind, null_kind;
 
+/* Takes an address as lspci prints it, with or without its domain, and spells it as sysfs does. */
+bool pci_address_parse(const char *text, char address[PCI_ADDRESS_BYTES]);
+
 /* Fills in the addresses of the supported cards that are bound to vfio-pci. Returns how many. */
 unsigned pci_list_ready_cards(char addresses[][PCI_ADDRESS_BYTES], unsigned max_count);
 

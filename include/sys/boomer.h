@@ -32,7 +32,8 @@ struct boomer_device_info {
 	uint32_t has_direction[2];
 	uint32_t xruns[2];
 	uint16_t peaks[2][BOOMER_CHANNELS_MAX];
-	uint32_t reserved[32];
+	uint32_t is_powered_down, is_suspended;
+	uint32_t reserved[30];
 };
 
 struct boomer_stream_volume {
@@ -63,5 +64,8 @@ struct boomer_stream_info {
 #define BOOMER_DEVICE_INFO       _IOWR('B', 0xe0, struct boomer_device_info)
 #define BOOMER_STREAM_INFO       _IOWR('B', 0xe1, struct boomer_stream_info)
 #define BOOMER_STREAM_SET_VOLUME _IOW('B', 0xe2, struct boomer_stream_volume)
+/* Both act on every device, and get EPERM unless the caller is root or the daemon's own user. */
+#define BOOMER_SUSPEND _IO('B', 0xe3) /* returns once the cards are down */
+#define BOOMER_RESUME  _IO('B', 0xe4)
 
 #endif

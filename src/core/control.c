@@ -110,8 +110,40 @@ static unsigned pair_rescale(unsigned pair, unsigned from_top, unsigned to_top)
 			  (LEVEL_RIGHT(pair) * to_top + from_top / 2) / from_top);
 }
 
-/* Tells the driver, and keeps the value that then holds. */
-static int control_store(struct control *control, unsigned value)
+static int monitor_write(const struct control_desc *control, unsigned pair)
+{
+	return monitor_set_level(control->context, pair);
+}
+
+static bool control_is_drivers(const struct control *control)
+{
+	return control->desc.write && control->desc.write != monitor_write;
+}
+
+int controls_rewrite(struct device *device)
+{
+	int error = 0;
+
+	for (unsigned i = 0; !error && i < device->control_count; i++) {
+		const struct control *control = &device->controls[i];
+
+		if (control_is_drivers(control))
+			error = control->desc.write(&control->desc, control->written);
+	}
+	return error;
+}
+
+bool controls_pass_input(const struct device *device)
+{
+	for (unsigned i = 0; i < device->control_count; i++)
+		if (device->controls[i].value &&
+		    strstr(device->controls[i].desc.name, CONTROL_MONITOR_SUFFIX))
+			return true;
+	return false;
+}
+
+/* Tells the driver, unless its card is down, and keeps the value that then holds. */
+static int control_store(const struct device *device, struct control *control, unsigned value)
 {
 	const struct control_desc *desc = &control->desc;
 	const unsigned top_step = desc->top_step ? desc->top_step : LEVEL_MAX;
@@ -130,10 +162,14 @@ static int control_store(struct control *control, unsigned value)
 		written = pair_rescale(value, LEVEL_MAX, top_step);
 		value = pair_rescale(written, top_step, LEVEL_MAX);
 	}
-	if (desc->write && !control_chooses_mix(control, value))
+	if (control_chooses_mix(control, value))
+		written = control->written;
+	else if (desc->write && !(device->is_down && control_is_drivers(control)))
 		error = desc->write(desc, written);
-	if (!error)
+	if (!error) {
 		control->value = value;
+		control->written = written;
+	}
 	return error;
 }
 
@@ -141,7 +177,7 @@ int control_write(struct device *device, const struct control *control, unsigned
 {
 	struct control *own = &device->controls[control - device->controls];
 	const unsigned old_value = control->value;
-	const int error = control_store(own, value);
+	const int error = control_store(device, own, value);
 	struct stream *stream;
 
 	if (error || control->value == old_value)
@@ -151,7 +187,7 @@ int control_write(struct device *device, const struct control *control, unsigned
 	faders_update(device);
 	LIST_FOREACH(stream, &device->streams, device_link)
 		stream_set_source(stream, stream->source);
-	return 0;
+	return power_follow_controls(device);
 }
 
 static struct control_desc *control_add(struct device *device, const struct control_desc *desc)
@@ -182,11 +218,6 @@ static void sources_complete(struct device *device)
 		strcpy(source->choices[source->choice_count++], PORT_STEREO_MIX);
 }
 
-static int monitor_write(const struct control_desc *control, unsigned pair)
-{
-	return monitor_set_level(control->context, pair);
-}
-
 int controls_init(struct device *device, const struct control_desc *descs, unsigned count)
 {
 	int error = 0;
@@ -208,7 +239,8 @@ int controls_init(struct device *device, const struct control_desc *descs, unsig
 	sources_complete(device);
 
 	for (unsigned i = 0; !error && i < device->control_count; i++)
-		error = control_store(&device->controls[i], device->controls[i].desc.initial);
+		error = control_store(device, &device->controls[i],
+				      device->controls[i].desc.initial);
 	if (!error)
 		faders_update(device);
 	return error;

@@ -14,6 +14,7 @@ int core_create(const struct core_config *config, struct core **created)
 	if (!core)
 		return log_out_of_memory();
 	core->config = *config;
+	core->alarm_ns = CORE_TICK_NEVER;
 	core->service_fd = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
 	if (core->service_fd < 0) {
 		const int error = log_failure(errno, "cannot make an eventfd: %m");
@@ -62,6 +63,12 @@ int64_t core_tick(struct core *core)
 		next_ns = MIN(next_ns, tick_ns);
 		needs_service |= core->ticks_are_watched;
 	}
+	if (core->alarm_ns != CORE_TICK_NEVER) {
+		const int64_t left_ns = core->alarm_ns - core->config.clock_ns();
+
+		needs_service |= left_ns <= 0;
+		next_ns = left_ns > 0 ? MIN(next_ns, left_ns) : next_ns;
+	}
 	if (needs_service)
 		eventfd_write(core->service_fd, 1);
 	return next_ns;
@@ -81,6 +88,7 @@ void core_service(struct core *core)
 		next = LIST_NEXT(engine, link);
 		engine_service(engine);
 	}
+	power_service(core);
 }
 
 void core_watch_ticks(struct core *core, bool watched)

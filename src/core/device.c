@@ -34,6 +34,7 @@ int device_register(struct core *core, const struct device_desc *desc)
 		return error;
 	}
 	core->devices[core->device_count++] = device;
+	power_note_idle(device);
 	return 0;
 }
 
@@ -45,7 +46,16 @@ const struct device_desc *device_describe(const struct device *device)
 struct engine *device_engine(const struct device *device, enum direction direction)
 {
 	for (unsigned i = 0; i < device->desc.engine_count; i++)
-		if (device->desc.engines[i].direction == direction)
+		if (device->desc.engines[i].direction == direction &&
+		    !engine_passes_ac3(&device->engines[i]))
+			return (struct engine *)&device->engines[i];
+	return NULL;
+}
+
+struct engine *device_ac3_engine(const struct device *device)
+{
+	for (unsigned i = 0; i < device->desc.engine_count; i++)
+		if (engine_passes_ac3(&device->engines[i]))
 			return (struct engine *)&device->engines[i];
 	return NULL;
 }
@@ -87,6 +97,9 @@ struct device_facts device_facts(const struct device *device)
 		.format = first->is_running ? first->setup.format : first->desc->format,
 		.lead_ns =
 			MAX(first->lead_ns, first->is_running ? 0 : device->core->config.lead_ns),
+		.is_powered_down = device->is_down,
+		.is_suspended = device->core->is_suspended,
+		.passes_ac3 = device_ac3_engine(device) != NULL,
 		.changes = device->changes,
 	};
 

@@ -125,7 +125,9 @@ static int engine_start(struct engine *engine, unsigned first_rate_hz)
 	int error;
 
 	*setup = (struct engine_setup){ 0 };
-	error = engine->desc->ops->open(engine->desc->engine, first_rate_hz, setup);
+	error = device_power_up(engine->device);
+	if (!error)
+		error = engine->desc->ops->open(engine->desc->engine, first_rate_hz, setup);
 	if (error)
 		return error;
 
@@ -160,6 +162,7 @@ void engine_stop(struct engine *engine)
 		return;
 	thread_call(&engine_core(engine)->thread, engine_stop_call, engine);
 	engine->desc->ops->close(engine->desc->engine);
+	power_note_idle(engine->device);
 
 	for (enum direction direction = 0; direction < DIRECTION_COUNT; direction++) {
 		for (struct bus *next = LIST_FIRST(&engine->buses[direction]), *bus;
@@ -217,11 +220,14 @@ int engine_attach(struct engine *engine, struct stream *stream)
 	struct attachment attachment = { .stream = stream };
 	int error = 0;
 
-	if (engine->desc->follows_rate && engine->running_streams == 0 &&
-	    device->rate_hz != client->rate_hz && !engine_is_sounding(engine))
+	if (device->rate_hz != client->rate_hz && engine->running_streams == 0 &&
+	    (engine_passes_ac3(engine) ||
+	     (engine->desc->follows_rate && !engine_is_sounding(engine))))
 		engine_stop(engine);
 	if (!engine->is_running)
 		error = engine_start(engine, client->rate_hz);
+	if (!error && engine_passes_ac3(engine) && !pcm_format_equal(device, client))
+		error = -EINVAL;
 	if (error)
 		return error;
 

@@ -56,6 +56,7 @@ struct stream {
 	LIST_ENTRY(stream) device_link;
 	double engine_frames_per_frame;
 	size_t tail_frames; /* how long the converter rings on after the last frame */
+	bool is_parked;     /* it would be running, but for a suspend */
 	enum source source;
 	uint64_t heard_frames, earlier_frames;
 	uint64_t discarded_frames; /* by resets and flushes: keeps marks from going stale */
@@ -128,6 +129,8 @@ struct device {
 	LIST_HEAD(, stream) streams; /* running or not */
 	struct control *controls;
 	unsigned control_count;
+	bool is_down;
+	int64_t idle_since_ns;
 	unsigned changes;
 };
 
@@ -146,11 +149,14 @@ struct core {
 	int service_fd;
 
 	atomic_bool ticks_are_watched;
+	_Atomic int64_t
+		alarm_ns; /* from then on the core asks for service. Set in thread_call(). */
 
 	/* The event thread's. */
 	struct thread thread;
 	struct device *devices[CORE_DEVICES_MAX];
 	unsigned device_count;
+	bool is_suspended;
 };
 
 /* device.c, on the event thread. The engine that serves capture depends on the record source. */
@@ -158,6 +164,18 @@ void device_destroy(struct device *device);
 struct engine *device_engine(const struct device *device, enum direction direction);
 struct engine *device_serving_engine(const struct device *device, enum direction direction,
 				     enum source source);
+struct engine *device_ac3_engine(const struct device *device);
+
+/* stream.c, on the event thread. A gated stream begins when the gates are opened. */
+int stream_start_gated(struct stream *stream);
+void gates_open(struct core *core);
+
+/* power.c, on the event thread. */
+int device_power_up(struct device *device);
+void power_note_idle(struct device *device);
+/* A card that passes an input through must stay up, even without streams. */
+int power_follow_controls(struct device *device);
+void power_service(struct core *core);
 
 /* monitor.c. The first is for the event thread, and the second for the audio thread. */
 int monitor_set_level(struct device *device, unsigned pair);
@@ -171,6 +189,11 @@ static inline struct span engine_span(const struct engine *engine, uint64_t fram
 	return (struct span){ (uint8_t *)engine->setup.ring + offset * engine->frame_bytes,
 			      (size_t)MIN(frames, engine->setup.ring_frames - offset) *
 				      engine->frame_bytes };
+}
+
+static inline bool engine_passes_ac3(const struct engine *engine)
+{
+	return engine->desc->format.sample == SAMPLE_AC3;
 }
 
 /* True when the stream's bytes and the engine's mean the same, and may simply be copied. */

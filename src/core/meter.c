@@ -10,7 +10,8 @@
 struct peaks peaks_of_frames(const float *interleaved, unsigned channels, size_t frames)
 {
 	/* Separate lanes let the compiler vectorise a maximum without leave to reorder it. */
-	const size_t lane_count = CHANNELS_MAX - CHANNELS_MAX % channels, samples = frames * channels;
+	const size_t lane_count = CHANNELS_MAX - CHANNELS_MAX % channels,
+		     samples = frames * channels;
 	struct peaks lanes = { 0 }, peaks = { 0 };
 	size_t done = 0;
 

@@ -187,6 +187,11 @@ static void block_mix(struct engine *engine, void *out, size_t frames)
 	const unsigned sources = sources_count(engine, &sole);
 	struct bus *bus;
 
+	if (engine_passes_ac3(engine)) {
+		if (sole)
+			stream_copy(sole, out, frames);
+		return;
+	}
 	if (sources == 0) {
 		fader_settle(pcm);
 		fader_settle(master);

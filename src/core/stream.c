@@ -27,13 +27,38 @@ static bool params_are_valid(const struct stream_params *params)
 	       params->unheard_bytes <= params->buffer_bytes;
 }
 
+/* Bursts have an engine of their own, which takes one stream. All other sound shares one. */
+static int engine_choose(const struct stream *stream, const struct pcm_format *format,
+			 struct engine **chosen)
+{
+	const struct device *device = stream->engine->device;
+	const struct stream *other;
+
+	if (format->sample != SAMPLE_AC3) {
+		*chosen = device_serving_engine(device, stream->direction, stream->source);
+		return 0;
+	}
+	*chosen = device_ac3_engine(device);
+	if (!*chosen || stream->direction != DIRECTION_PLAY)
+		return -ENXIO;
+	if (format->channels != 2 || !rate_suits_ac3(format->rate_hz))
+		return -EINVAL;
+	LIST_FOREACH(other, &device->streams, device_link)
+		if (other != stream && other->engine == *chosen)
+			return -EBUSY;
+	return 0;
+}
+
 int stream_configure(struct stream *stream, const struct stream_params *params)
 {
+	struct engine *engine;
+	const int error = params_are_valid(params) ? engine_choose(stream, &params->format, &engine)
+						   : -EINVAL;
 	size_t frame_bytes, ring_bytes;
 	void *memory;
 
-	if (!params_are_valid(params))
-		return -EINVAL;
+	if (error)
+		return error;
 	frame_bytes = pcm_frame_bytes(&params->format);
 	ring_bytes = roundup(params->buffer_bytes, frame_bytes);
 	memory = resident_alloc(ring_bytes);
@@ -43,6 +68,7 @@ int stream_configure(struct stream *stream, const struct stream_params *params)
 	stream_reset(stream);
 	free(stream->ring.data);
 	ring_init(&stream->ring, memory, ring_bytes);
+	stream->engine = engine;
 	stream->params = *params;
 	if (params->map.channels != params->format.channels)
 		stream->params.map = channel_map_default(params->format.channels);
@@ -92,42 +118,47 @@ void stream_close(struct stream *stream)
 
 int stream_start(struct stream *stream)
 {
+	stream->is_parked = stream_core(stream)->is_suspended;
 	return stream_is_running(stream) ? 0 : engine_attach(stream->engine, stream);
 }
 
-struct group {
-	struct stream *const *streams;
-	size_t count;
-};
+int stream_start_gated(struct stream *stream)
+{
+	if (stream_is_running(stream))
+		return 0;
+	stream->is_gated = true;
+	return stream_start(stream);
+}
 
 /* However little a stream has queued, it must not wait for more while the others begin. */
 static void gates_open_call(void *argument)
 {
-	const struct group *group = argument;
+	const struct core *core = argument;
+	struct stream *stream;
 
-	for (size_t i = 0; i < group->count; i++) {
-		struct stream *stream = group->streams[i];
-
-		if (stream->is_gated && stream_is_running(stream) &&
-		    ring_used_bytes(&stream->ring) >= stream->frame_bytes)
-			stream->is_flowing = true;
-		stream->is_gated = false;
+	for (unsigned i = 0; i < core->device_count; i++) {
+		LIST_FOREACH(stream, &core->devices[i]->streams, device_link) {
+			if (stream->is_gated && stream->bus &&
+			    stream_queued_bytes(stream) >= stream->frame_bytes)
+				stream->is_flowing = true;
+			stream->is_gated = false;
+		}
 	}
+}
+
+void gates_open(struct core *core)
+{
+	thread_call(&core->thread, gates_open_call, core);
 }
 
 int streams_start(struct stream *const *streams, size_t count)
 {
 	int error = 0;
 
-	for (size_t i = 0; !error && i < count; i++) {
-		if (!stream_is_running(streams[i])) {
-			streams[i]->is_gated = true;
-			error = stream_start(streams[i]);
-		}
-	}
+	for (size_t i = 0; !error && i < count; i++)
+		error = stream_start_gated(streams[i]);
 	if (count > 0)
-		thread_call(&stream_core(streams[0])->thread, gates_open_call,
-			    &(struct group){ streams, count });
+		gates_open(stream_core(streams[0]));
 	return error;
 }
 
@@ -139,7 +170,7 @@ void stream_set_source(struct stream *stream, enum source source)
 	const bool was_running = stream_is_running(stream);
 
 	stream->source = source;
-	if (stream->engine == engine)
+	if (stream->direction != DIRECTION_RECORD || stream->engine == engine)
 		return;
 	stream_pause(stream);
 	stream->engine = engine;
@@ -149,7 +180,8 @@ void stream_set_source(struct stream *stream, enum source source)
 
 void stream_pause(struct stream *stream)
 {
-	if (stream_is_running(stream))
+	stream->is_parked = false;
+	if (stream->bus)
 		engine_detach(stream->engine, stream);
 }
 
@@ -196,7 +228,7 @@ const struct stream_params *stream_params(const struct stream *stream)
 
 bool stream_is_running(const struct stream *stream)
 {
-	return stream->bus != NULL;
+	return stream->bus || stream->is_parked;
 }
 
 static size_t stream_put(struct stream *stream, const void *data, size_t bytes, size_t room_bytes)
@@ -318,7 +350,7 @@ void stream_catch_up(struct stream *stream)
 	const struct engine *engine = stream->engine;
 	int64_t ticked_ns;
 
-	if (!stream_is_running(stream))
+	if (!stream->bus)
 		return;
 	ticked_ns =
 		engine->epoch_ns + frames_to_ns(engine->count_frames, engine->setup.format.rate_hz);

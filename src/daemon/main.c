@@ -41,12 +41,17 @@ static int transport_check(const struct options *options)
 	return options->mount ? mount_check(options->mount) : cuse_check(&nodes);
 }
 
-static int serve(struct server *server, const struct options *options)
+static int serve(struct server *server, struct options *options)
 {
 	int error = 0;
 
-	for (unsigned i = 0; !error && i < options->spec_count; i++)
-		error = options->specs[i].kind->create(server->core, &options->specs[i]);
+	for (unsigned i = 0; !error && i < options->spec_count; i++) {
+		struct spec *spec = &options->specs[i];
+
+		spec->overrides = options->config.overrides;
+		spec->override_count = options->config.override_count;
+		error = spec->kind->create(server->core, spec);
+	}
 	if (!error)
 		error = core_start_thread(server->core);
 	if (error)

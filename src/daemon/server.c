@@ -8,6 +8,7 @@
 #include "boomer/log.h"
 #include "call.h"
 #include "file.h"
+#include "logind.h"
 #include "probe.h"
 #include "session.h"
 
@@ -118,6 +119,7 @@ void server_fini(struct server *server)
 	clients_dismiss(server);
 	while (server->watch_count > 0)
 		event_free(server->watches[--server->watch_count]);
+	logind_close(server->logind);
 	probe_destroy(server->probe);
 	if (server->events)
 		event_base_free(server->events);
@@ -127,6 +129,7 @@ void server_settle(struct server *server)
 {
 	bool files_wait;
 
+	logind_settle(server->logind);
 	calls_retry(server);
 	files_wait = files_notify(server);
 	core_watch_ticks(server->core, files_wait || !TAILQ_EMPTY(&server->parked));
@@ -164,6 +167,7 @@ int server_run(struct server *server)
 
 	if (error)
 		return error;
+	server->logind = logind_connect(server->events, core_device(server->core, 0));
 	log_info("ready");
 	while (!server->is_stopping)
 		server_step(server);

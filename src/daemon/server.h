@@ -16,7 +16,8 @@ struct server {
 	LIST_HEAD(, file) files;
 	TAILQ_HEAD(, call) parked;
 
-	struct probe *probe; /* or NULL */
+	struct logind *logind; /* or NULL */
+	struct probe *probe;   /* or NULL */
 
 	struct event
 		*watches[4 + CORE_DEVICES_MAX]; /* two signals, core, probe, and drivers' cues */

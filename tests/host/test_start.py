@@ -75,6 +75,17 @@ def test_a_bad_command_line(refused, arguments, cause, cure):
     assert cause in log and cure in log
 
 
+@pytest.mark.parametrize("line", [
+    "hda_pin = 00:1b.0 0 0x14", "hda_pin = 1b 0 0x14 0", "hda_pin = 00:1b.0 15 0x14 0",
+    "hda_pin = 00:1b.0 0 0x14 0x100000000", "hda_gpio = 00:1b.0 0 1 -1", "hda_gpio",
+    "hda_gpio = 00:1b.0 0 1 1 1", "sun_mixer_apps = b",
+])
+def test_a_bad_setting_is_reported_with_its_line(refused, tmp_path_factory, line):
+    config = tmp_path_factory.mktemp("config") / "boomer.conf"
+    config.write_text(f"sun_mixer_apps = a\nHDA_PIN=0000:00:1B.0\t0 20 0X90170110\n{line}\n")
+    assert f"boomer.conf:3: bad {line.split()[0]}; write" in refused("--config", config)
+
+
 def test_a_folder_that_is_served_already(boomerd, programs):
     folder = boomerd("null").folder
     second = subprocess.run([programs / "boomerd", "--mount", folder, "--device", "null"],

@@ -13,6 +13,7 @@ from . import sound
 from .oss import Node
 
 DEADLINE_S = 60
+NO_BUS = "unix:path=/dev/null"  # A test's daemon has no business with the machine's logind.
 
 
 def until(condition):
@@ -58,7 +59,8 @@ class Daemon:
         self.environment = os.environ | {"BOOMER_DEV_DIR": str(self.folder)}
         self.nodes = []
         self.log = ""
-        self.process = subprocess.Popen(command, stderr=subprocess.PIPE, text=True)
+        self.process = subprocess.Popen(command, stderr=subprocess.PIPE, text=True,
+                                        env={"DBUS_SYSTEM_BUS_ADDRESS": NO_BUS, **os.environ})
         while not self.log.endswith("boomerd: ready\n"):
             line = self.process.stderr.readline()
             assert line, self.log

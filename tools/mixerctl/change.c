@@ -1,4 +1,4 @@
-/* The commands that get and set controls, and set a program's volume. */
+/* The commands that get and set controls, set a program's volume, and suspend. */
 #include <stdlib.h>
 #include <string.h>
 
@@ -191,4 +191,22 @@ int program_set(struct mixer *mixer, char **arguments)
 		error = result ? result : error;
 	}
 	return error ? error : streams_show(mixer, NULL);
+}
+
+static int power_change(const struct mixer *mixer, unsigned long number, const char *verb)
+{
+	if (ioctl(mixer->fd, number, NULL) == 0)
+		return 0;
+	return log_failure(errno, "cannot %s: %m; %s", verb,
+			   errno == EPERM ? "run this as root" : "see boomerd's log");
+}
+
+int cards_suspend(struct mixer *mixer, char **arguments)
+{
+	return power_change(mixer, BOOMER_SUSPEND, "suspend");
+}
+
+int cards_resume(struct mixer *mixer, char **arguments)
+{
+	return power_change(mixer, BOOMER_RESUME, "resume");
 }

@@ -10,7 +10,7 @@ typedef int command_fn(struct mixer *mixer, char **arguments);
 command_fn overview_show, devices_show, controls_show, streams_show;
 
 /* change.c */
-command_fn controls_get, controls_set, program_set;
+command_fn controls_get, controls_set, program_set, cards_suspend, cards_resume;
 /* saved.c */
 command_fn controls_save, controls_restore;
 /* meters.c */

@@ -14,14 +14,17 @@ static void format_print(const struct boomer_format *format, char text[FORMAT_TE
 
 static void device_print(const struct boomer_device_info *info)
 {
+	const char *state = info->is_suspended      ? "suspended"
+			    : info->is_running      ? "running"
+			    : info->is_powered_down ? "powered down"
+						    : "idle";
 	char format[FORMAT_TEXT_BYTES];
 
 	format_print(&info->format, format);
 	printf("Device %d%s: %s, %s\n", info->device, info->device == 0 ? " (default)" : "",
 	       shown(info->name, 0).text, shown(info->description, 0).text);
-	printf("  %s, %s, lead %.0f ms, %u underruns, %u overruns\n",
-	       info->is_running ? "running" : "idle", format, info->lead_us / 1000.0,
-	       info->xruns[BOOMER_PLAY], info->xruns[BOOMER_RECORD]);
+	printf("  %s, %s, lead %.0f ms, %u underruns, %u overruns\n", state, format,
+	       info->lead_us / 1000.0, info->xruns[BOOMER_PLAY], info->xruns[BOOMER_RECORD]);
 }
 
 static void knobs_print(const struct mixer *mixer, int device)

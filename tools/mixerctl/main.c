@@ -31,6 +31,8 @@ static const struct command {
 	  "Set the controls from a saved file, or from -" },
 	{ "meters", "[COUNT]", 0, 1, meters_show, "Show live levels, 20 times a second" },
 	{ "speakers", "", 0, 0, speakers_test, "Play a tone from each speaker in turn" },
+	{ "suspend", "", 0, 0, cards_suspend, "Hold all sound and power the cards down" },
+	{ "resume", "", 0, 0, cards_resume, "Go on from where `suspend` stopped" },
 };
 
 struct invocation {

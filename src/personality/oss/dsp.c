@@ -76,7 +76,7 @@ static int half_adopt(struct dsp *dsp, enum direction direction, bool replans)
 
 	if (replans && stream_position(stream).client_bytes == 0)
 		return track_configure(dsp->file.tracks[direction], &params);
-	geometry->slack_bytes = buffer_bytes % geometry->fragment_bytes;
+	geometry->slack_bytes = buffer_bytes & (geometry->fragment_bytes - 1);
 	geometry->total_bytes = buffer_bytes - geometry->slack_bytes;
 	return 0;
 }

@@ -55,8 +55,12 @@ struct stream_params dsp_plan(const struct dsp_settings *settings, enum directio
 			      struct dsp_geometry *geometry)
 {
 	const size_t reserved_bytes = pcm_bytes_in(&settings->format, TOTAL_RESERVED_NS);
+	struct pcm_format format = settings->format;
 	size_t total_bytes;
 
+	/* A player that opened O_RDWR must not be refused for the half that it never uses. */
+	if (direction == DIRECTION_RECORD && format.sample == SAMPLE_AC3)
+		format.sample = SAMPLE_S16_LE;
 	*geometry = geometry_plan(settings, direction);
 	total_bytes = geometry->total_bytes;
 	/*
@@ -64,7 +68,7 @@ struct stream_params dsp_plan(const struct dsp_settings *settings, enum directio
 	 * sound keeps its place in the buffer until it is heard, where the buffer can afford that.
 	 */
 	return (struct stream_params){
-		.format = settings->format,
+		.format = format,
 		.buffer_bytes = total_bytes + geometry->slack_bytes,
 		.start_bytes = geometry->fragment_bytes,
 		.unheard_bytes =

@@ -23,8 +23,20 @@ static const struct {
 	{ AFMT_S24_BE, SAMPLE_S24_BE },
 	{ AFMT_S32_LE, SAMPLE_S32_LE },
 	{ AFMT_S32_BE, SAMPLE_S32_BE },
+	{ AFMT_AC3, SAMPLE_AC3 },
 	{ AFMT_FLOAT, SAMPLE_NATIVE(SAMPLE_FLOAT) },
 };
+
+/* Bursts travel as stereo, at one of S/PDIF's rates. */
+static int format_apply(struct dsp *dsp, struct dsp_settings *settings)
+{
+	if (settings->format.sample == SAMPLE_AC3) {
+		settings->format.channels = 2;
+		if (!rate_suits_ac3(settings->format.rate_hz))
+			settings->format.rate_hz = 48000;
+	}
+	return dsp_apply(dsp, settings);
+}
 
 static int rate_get(void *file, struct request *request)
 {
@@ -43,7 +55,7 @@ static int rate_set(void *file, struct request *request)
 	if (wanted)
 		settings.format.rate_hz =
 			(unsigned)CLAMP(wanted, (int)RATE_MIN_HZ, (int)RATE_MAX_HZ);
-	error = dsp_apply(dsp, &settings);
+	error = format_apply(dsp, &settings);
 	return error ? error : rate_get(dsp, request);
 }
 
@@ -60,7 +72,7 @@ static int channels_apply(struct dsp *dsp, int wanted)
 
 	if (wanted)
 		settings.format.channels = (unsigned)CLAMP(wanted, 1, (int)CHANNELS_MAX);
-	return dsp_apply(dsp, &settings);
+	return format_apply(dsp, &settings);
 }
 
 static int channels_set(void *file, struct request *request)
@@ -72,40 +84,47 @@ static int channels_set(void *file, struct request *request)
 
 static int stereo_set(void *file, struct request *request)
 {
-	const bool is_stereo = request_int(request) > 0;
-	const int error = channels_apply(file, is_stereo ? 2 : 1);
+	const struct dsp *dsp = file;
+	const int error = channels_apply(file, request_int(request) > 0 ? 2 : 1);
 
-	return error ? error : request_return_int(request, is_stereo);
+	return error ? error : request_return_int(request, dsp->settings.format.channels > 1);
 }
 
 static int sample_set(void *file, struct request *request)
 {
 	struct dsp *dsp = file;
+	const int offered = oss_formats(dsp->file.device, oss_own_track(file)->direction);
 	struct dsp_settings settings = dsp->settings;
 	int error;
 
 	for (size_t i = 0; i < ARRAY_SIZE(formats); i++)
-		if (formats[i].bit == request_int(request))
+		if (formats[i].bit == request_int(request) && formats[i].bit & offered)
 			settings.format.sample = formats[i].sample;
-	error = dsp_apply(dsp, &settings);
+	error = format_apply(dsp, &settings);
+	/* Another program has the output for AC-3, and the answer is the format that stays. */
+	if (error == -EBUSY)
+		error = 0;
 	for (size_t i = 0; !error && i < ARRAY_SIZE(formats); i++)
-		if (formats[i].sample == settings.format.sample)
+		if (formats[i].sample == dsp->settings.format.sample)
 			request_return_int(request, formats[i].bit);
 	return error;
 }
 
-int oss_formats(void)
+int oss_formats(const struct device *device, enum direction direction)
 {
 	int bits = 0;
 
 	for (size_t i = 0; i < ARRAY_SIZE(formats); i++)
 		bits |= formats[i].bit;
-	return bits;
+	if (direction != DIRECTION_PLAY || !device_facts(device).passes_ac3)
+		bits &= ~AFMT_AC3;
+	return device_has_direction(device, direction) ? bits : 0;
 }
 
 static int samples_list(void *file, struct request *request)
 {
-	return request_return_int(request, oss_formats());
+	return request_return_int(
+		request, oss_formats(oss_own_device(file), oss_own_track(file)->direction));
 }
 
 static int bits_get(void *file, struct request *request)

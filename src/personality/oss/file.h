@@ -29,7 +29,7 @@ void oss_names_fill(const struct control *control, oss_mixer_enuminfo *names);
 void oss_peaks_fill(struct peaks peaks, uint16_t filled[CHANNELS_MAX]);
 
 /* dsp_format.c */
-int oss_formats(void);
+int oss_formats(const struct device *device, enum direction direction);
 
 /* legacy.c. NULL unless the number reads or writes a channel's level. */
 const struct ioctl *legacy_channel_ioctl(unsigned number);

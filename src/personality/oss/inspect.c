@@ -2,6 +2,7 @@
 #include <assert.h>
 #include <errno.h>
 #include <sys/boomer.h>
+#include <unistd.h>
 
 #include "file.h"
 
@@ -30,6 +31,8 @@ static int device_inspect(void *file, struct request *request)
 	*info = (struct boomer_device_info){ .device = info->device,
 					     .format = format_export(&facts.format),
 					     .is_running = facts.is_running,
+					     .is_powered_down = facts.is_powered_down,
+					     .is_suspended = facts.is_suspended,
 					     .lead_us = (uint32_t)(facts.lead_ns / NS_PER_US) };
 	FIELD_PRINT(info->name, "%s", facts.name);
 	FIELD_PRINT(info->description, "%s", facts.description);
@@ -83,9 +86,25 @@ static int stream_volume_set(void *file, struct request *request)
 	return track_set_lasting_volume(track, &volume, request->uid);
 }
 
+static int power_set(void *file, struct request *request)
+{
+	struct device *device = oss_own_device(file);
+
+	if (request->uid != 0 && request->uid != geteuid())
+		return -EPERM;
+	if (request->number == BOOMER_RESUME)
+		return devices_resume(device);
+	/* A resume that comes during the wait has the last word. */
+	if (request->is_retry && !device_facts(device).is_suspended)
+		return -EINTR;
+	return devices_suspend(device) ? 0 : REQUEST_PATIENT;
+}
+
 const struct ioctl inspect_ioctls[] = {
 	{ BOOMER_DEVICE_INFO, device_inspect },
 	{ BOOMER_STREAM_INFO, stream_inspect },
 	{ BOOMER_STREAM_SET_VOLUME, stream_volume_set },
+	{ BOOMER_SUSPEND, power_set },
+	{ BOOMER_RESUME, power_set },
 	{ 0 },
 };

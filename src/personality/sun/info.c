@@ -27,19 +27,11 @@ static struct half *half_find(const struct sun_file *file, enum direction direct
 
 struct subject subject_of_file(struct sun_file *file)
 {
-	return (struct subject){ file->virtual,
+	return (struct subject){ file->virtual->device,
+				 file->virtual,
 				 { half_find(file, DIRECTION_PLAY),
 				   half_find(file, DIRECTION_RECORD) },
 				 file };
-}
-
-static struct device *subject_device(const struct subject *subject)
-{
-	const struct half *half =
-		subject->halves[subject->halves[DIRECTION_PLAY] ? DIRECTION_PLAY
-								: DIRECTION_RECORD];
-
-	return subject->virtual ? subject->virtual->device : half->track->device;
 }
 
 static void half_describe(struct half *half, audio_prinfo_t *info)
@@ -77,7 +69,7 @@ static void subject_recall(const struct subject *subject, audio_info_t *info)
 {
 	struct virtual_device *virtual = subject->virtual;
 
-	hardware_outline(subject_device(subject), info);
+	hardware_outline(subject->device, info);
 	for (enum direction direction = 0; direction < DIRECTION_COUNT; direction++) {
 		audio_prinfo_t *side = info_side(info, direction);
 		struct half *half = subject->halves[direction];

@@ -139,6 +139,7 @@ static struct subject subject_of_slot(const struct slot *slot)
 	struct subject subject = { 0 };
 
 	if (slot->half) {
+		subject.device = slot->half->track->device;
 		subject.halves[slot->half->track->direction] = slot->half;
 		return subject;
 	}

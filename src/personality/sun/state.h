@@ -101,6 +101,7 @@ struct hub {
 
 /* Whose settings an audio_info stands for. */
 struct subject {
+	struct device *device;
 	struct virtual_device *virtual;       /* NULL for another API's track */
 	struct half *halves[DIRECTION_COUNT]; /* NULL where there is no stream */
 	struct sun_file *file;                /* NULL likewise */
@@ -163,7 +164,7 @@ bool signals_settle(void *file);
 void listeners_clear(struct sun_file *file);
 
 /* audio.c */
-unsigned audio_poll(void *file, unsigned events);
+unsigned audio_poll(void *state, unsigned events);
 
 extern const struct ioctl sun_info_ioctls[], sun_mixer_ioctls[], sun_panel_ioctls[],
 	sun_queue_ioctls[], sun_signal_ioctls[];
