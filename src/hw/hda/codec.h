@@ -34,6 +34,7 @@ struct codec_route {
 		uint8_t nid;
 		uint8_t source_index; /* of the next hop */
 	} hops[ROUTE_HOPS_MAX];
+	char name[16];
 };
 
 struct codec {
@@ -59,6 +60,8 @@ int codec_read(struct codec *codec);
 
 /* route.c: fills in the routes from the widgets, and sends nothing. */
 void codec_find_routes(struct codec *codec);
+/* Once the routes are found: why the codec is of no use, or NULL. */
+const char *codec_skip_reason(const struct codec *codec);
 
 /* program.c. Those that send return codec->error. */
 /* Powers, connects and unmutes the routes of one direction, all at 0 dB. */

@@ -9,16 +9,6 @@
 /* An amplifier with fewer is a switch or a boost, and software makes a better volume. */
 #define VOLUME_STEPS_MIN 15U
 
-static const char *const pin_names[PIN_DEVICE_COUNT] = {
-	[PIN_LINE_OUT] = PORT_LINE_OUT,
-	[PIN_SPEAKER] = PORT_SPEAKER,
-	[PIN_HEADPHONES] = PORT_HEADPHONES,
-	[PIN_CD] = PORT_CD,
-	[PIN_LINE_IN] = PORT_LINE_IN,
-	[PIN_AUX] = PORT_AUX_IN,
-	[PIN_MIC] = PORT_MIC,
-};
-
 static int write_end(const struct control_desc *control, struct codec *codec)
 {
 	if (!codec->error)
@@ -81,20 +71,12 @@ static bool volume_describe(struct codec *codec, struct control_desc *control)
 	return true;
 }
 
-/* The second pin of a kind is, for example, mic2. */
 static void pins_name(const struct codec *codec, enum direction direction,
 		      struct control_desc *control)
 {
-	unsigned seen[PIN_DEVICE_COUNT] = { 0 };
-
-	for (unsigned i = 0; i < codec->route_counts[direction]; i++) {
-		const unsigned nid = route_pin(&codec->routes[direction][i], direction);
-		const enum pin_device device = PIN_DEVICE(codec->widgets[nid].pin_config);
-
-		snprintf(control->choices[control->choice_count++], CONTROL_NAME_BYTES,
-			 seen[device] ? "%s%u" : "%s", pin_names[device], seen[device] + 1);
-		seen[device]++;
-	}
+	for (unsigned i = 0; i < codec->route_counts[direction]; i++)
+		memcpy(control->choices[control->choice_count++], codec->routes[direction][i].name,
+		       CONTROL_NAME_BYTES);
 }
 
 static int target_write(const struct control_desc *control, unsigned choice)

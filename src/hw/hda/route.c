@@ -2,7 +2,9 @@
  * Chooses a codec's analogue pins from what the firmware says is wired to them, and finds the
  * shortest way between each and a converter.
  */
-#include "boomer/util.h"
+#include <stdio.h>
+
+#include "boomer/control.h"
 #include "codec.h"
 
 #define ANY_DAC ROOT_NID
@@ -124,8 +126,45 @@ static void inputs_find(struct codec *codec)
 	}
 }
 
+static const char *const pin_names[PIN_DEVICE_COUNT] = {
+	[PIN_LINE_OUT] = PORT_LINE_OUT,
+	[PIN_SPEAKER] = PORT_SPEAKER,
+	[PIN_HEADPHONES] = PORT_HEADPHONES,
+	[PIN_CD] = PORT_CD,
+	[PIN_LINE_IN] = PORT_LINE_IN,
+	[PIN_AUX] = PORT_AUX_IN,
+	[PIN_MIC] = PORT_MIC,
+};
+
+/* The second pin of a kind is, for example, mic2. */
+static void routes_name(struct codec *codec, enum direction direction)
+{
+	unsigned seen[PIN_DEVICE_COUNT] = { 0 };
+
+	for (unsigned i = 0; i < codec->route_counts[direction]; i++) {
+		struct codec_route *route = &codec->routes[direction][i];
+		const enum pin_device device =
+			PIN_DEVICE(codec->widgets[route_pin(route, direction)].pin_config);
+
+		snprintf(route->name, sizeof(route->name), seen[device] ? "%s%u" : "%s",
+			 pin_names[device], seen[device] + 1);
+		seen[device]++;
+	}
+}
+
+const char *codec_skip_reason(const struct codec *codec)
+{
+	if (!codec->group_nid)
+		return "it has no audio function";
+	return codec->route_counts[DIRECTION_PLAY] || codec->route_counts[DIRECTION_RECORD]
+		       ? NULL
+		       : "it has no analogue pin";
+}
+
 void codec_find_routes(struct codec *codec)
 {
 	outputs_find(codec);
 	inputs_find(codec);
+	routes_name(codec, DIRECTION_PLAY);
+	routes_name(codec, DIRECTION_RECORD);
 }
