@@ -71,6 +71,14 @@ executable(
 )
 
 subdir('tools/hdainfo')
+executable(
+  'boomer-hdainfo',
+  hdainfo_sources,
+  dependencies: dependency('jansson'),
+  link_with: [hw, core],
+  install: true,
+  kwargs: layer_kwargs,
+)
 
 # In a folder of their own, so that no system header is replaced.
 install_subdir('include/sys', install_dir: get_option('includedir') / 'boomer')

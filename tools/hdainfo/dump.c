@@ -1,0 +1,337 @@
+/*
+ * Reads dumps line by line. A line is known by its first words alone, since mail and web pages
+ * change the indentation, and one that is not understood is passed over. Any thread.
+ */
+#include "dump.h"
+
+#include <ctype.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "boomer/log.h"
+#include "boomer/text.h"
+#include "boomer/textfile.h"
+#include "boomer/util.h"
+
+#define HEADING        "Codec:"
+#define NO_BREAK_SPACE "\xc2\xa0"
+#define ADDRESS_MAX    14U
+
+struct reader {
+	struct dump *dump;
+	struct dump_codec codec; /* the one being read */
+	bool has_address, has_vendor;
+	struct dump_node *node; /* that the lines describe, or NULL before the first */
+	struct dump_node stray; /* takes the lines of a node whose number is impossible */
+	unsigned sources_due;
+	int error;
+};
+
+static bool starts_with(const char *text, const char *prefix)
+{
+	return strncmp(text, prefix, strlen(prefix)) == 0;
+}
+
+/* The number that follows `label`, or 0. */
+static uint32_t number_after(const char *text, const char *label, int base)
+{
+	const char *at = strstr(text, label);
+
+	return at ? (uint32_t)strtoul(at + strlen(label), NULL, base) : 0;
+}
+
+static uint32_t hex_after(const char *text, const char *label)
+{
+	return number_after(text, label, 16);
+}
+
+static struct dump_node *node_current(struct reader *reader)
+{
+	return reader->node ? reader->node : &reader->codec.defaults;
+}
+
+/* Older layouts do not say where the audio group is. It comes first, unless a modem does. */
+static void groups_settle(struct dump_codec *codec)
+{
+	for (unsigned nid = 0; nid < DUMP_NODES; nid++) {
+		if (!codec->nodes[nid].exists)
+			continue;
+		if (!codec->first_nid)
+			codec->first_nid = nid;
+		codec->node_count = nid - codec->first_nid + 1;
+	}
+	if (codec->node_count == 0)
+		codec->audio_nid = 0;
+	else if (!codec->audio_nid || codec->audio_nid >= codec->first_nid)
+		codec->audio_nid = codec->modem_nid == 1 && codec->first_nid > 2 ? 2 : 1;
+	if (codec->modem_nid == codec->audio_nid || codec->nodes[codec->modem_nid].exists)
+		codec->modem_nid = 0;
+}
+
+static int dump_append(struct dump *dump, const struct dump_codec *codec)
+{
+	struct dump_codec *copy;
+
+	if (dump->codec_count == DUMP_CODECS_MAX)
+		return log_failure(E2BIG, "the dump has more than %u codecs; split it",
+				   DUMP_CODECS_MAX);
+	copy = malloc(sizeof(*copy));
+	if (!copy)
+		return log_out_of_memory();
+	*copy = *codec;
+	dump->codecs[dump->codec_count++] = copy;
+	return 0;
+}
+
+/* A heading with nothing under it was only a mention, in a log say, and is dropped. */
+static void codec_finish(struct reader *reader)
+{
+	groups_settle(&reader->codec);
+	if (!reader->error && (reader->has_vendor || reader->codec.node_count > 0))
+		reader->error = dump_append(reader->dump, &reader->codec);
+	*reader = (struct reader){ .dump = reader->dump, .error = reader->error };
+}
+
+static void end_read(struct reader *reader, const char *rest)
+{
+	codec_finish(reader);
+}
+
+/* Where a heading is lost, a field that comes again is what tells one codec from the next. */
+static void address_read(struct reader *reader, const char *rest)
+{
+	const uint32_t address = number_after(rest, "", 10);
+
+	if (reader->has_address || reader->node)
+		codec_finish(reader);
+	reader->has_address = true;
+	reader->codec.address = MIN(address, ADDRESS_MAX);
+}
+
+static void vendor_read(struct reader *reader, const char *rest)
+{
+	if (reader->has_vendor || reader->node)
+		codec_finish(reader);
+	reader->has_vendor = true;
+	reader->codec.vendor = hex_after(rest, "");
+}
+
+static void subsystem_read(struct reader *reader, const char *rest)
+{
+	reader->codec.subsystem = hex_after(rest, "");
+}
+
+static void revision_read(struct reader *reader, const char *rest)
+{
+	reader->codec.revision = hex_after(rest, "");
+}
+
+static void audio_group_read(struct reader *reader, const char *rest)
+{
+	reader->codec.audio_nid = hex_after(rest, "") % DUMP_NODES;
+}
+
+static void modem_group_read(struct reader *reader, const char *rest)
+{
+	reader->codec.modem_nid = hex_after(rest, "") % DUMP_NODES;
+}
+
+static void gpio_read(struct reader *reader, const char *rest)
+{
+	reader->codec.gpio_caps = (number_after(rest, "io=", 10) & 0xff) |
+				  (number_after(rest, " o=", 10) & 0xff) << 8 |
+				  (number_after(rest, " i=", 10) & 0xff) << 16;
+}
+
+static void node_read(struct reader *reader, const char *rest)
+{
+	const uint32_t nid = hex_after(rest, "");
+	/* The root and at least one function group come before any widget. */
+	const bool is_widget = nid >= 2 && nid < DUMP_NODES && strstr(rest, "wcaps");
+
+	reader->node = is_widget ? &reader->codec.nodes[nid] : &reader->stray;
+	*reader->node = (struct dump_node){ .exists = true, .caps = hex_after(rest, "wcaps") };
+}
+
+static void rates_read(struct reader *reader, const char *rest)
+{
+	node_current(reader)->pcm_caps |= hex_after(rest, "") & 0xfff;
+}
+
+static void bits_read(struct reader *reader, const char *rest)
+{
+	node_current(reader)->pcm_caps |= (hex_after(rest, "") & 0xff) << 16;
+}
+
+static void formats_read(struct reader *reader, const char *rest)
+{
+	node_current(reader)->stream_formats = hex_after(rest, "");
+}
+
+/* The older layout, with all three on one line. */
+static void pcm_read(struct reader *reader, const char *rest)
+{
+	struct dump_node *node = node_current(reader);
+
+	node->pcm_caps = (hex_after(rest, "") & 0xfff) | (hex_after(rest, "bits") & 0xff) << 16;
+	node->stream_formats = hex_after(rest, "types");
+}
+
+static uint32_t amp_caps_parse(const char *text)
+{
+	return (hex_after(text, "ofs=") & 0x7f) | (hex_after(text, "nsteps=") & 0x7f) << 8 |
+	       (hex_after(text, "stepsize=") & 0x7f) << 16 | (hex_after(text, "mute=") & 1) << 31;
+}
+
+static void input_amp_read(struct reader *reader, const char *rest)
+{
+	node_current(reader)->input_amp_caps = amp_caps_parse(rest);
+}
+
+static void output_amp_read(struct reader *reader, const char *rest)
+{
+	node_current(reader)->output_amp_caps = amp_caps_parse(rest);
+}
+
+/* Old kernels print "0x08" and then the value unpadded, where eight digits were meant. */
+static void pin_caps_read(struct reader *reader, const char *rest)
+{
+	const size_t digits = strspn(rest, "0123456789abcdefABCDEF");
+	const bool is_misprinted = digits > 2 && digits != 8 && starts_with(rest, "08");
+
+	node_current(reader)->pin_caps = hex_after(rest + (is_misprinted ? 2 : 0), "");
+}
+
+static void pin_config_read(struct reader *reader, const char *rest)
+{
+	node_current(reader)->pin_config = hex_after(rest, "");
+}
+
+static void connection_read(struct reader *reader, const char *rest)
+{
+	const uint32_t count = number_after(rest, "", 10);
+
+	node_current(reader)->source_count = 0;
+	reader->sources_due = MIN(count, DUMP_SOURCES_MAX);
+}
+
+/* The list may be wrapped. A node that cannot exist keeps its place, since indices matter. */
+static void sources_read(struct reader *reader, const char *line)
+{
+	struct dump_node *node = node_current(reader);
+
+	for (const char *at = strstr(line, "0x"); at && reader->sources_due > 0;
+	     at = strstr(at + 1, "0x")) {
+		const uint32_t nid = hex_after(at, "");
+
+		node->sources[node->source_count++] = nid < DUMP_NODES ? (uint8_t)nid : 0;
+		reader->sources_due--;
+	}
+}
+
+static const struct line_kind {
+	const char *start;
+	void (*read)(struct reader *reader, const char *rest);
+} line_kinds[] = {
+	{ "Address:", address_read },
+	{ "Vendor Id:", vendor_read },
+	{ "Subsystem Id:", subsystem_read },
+	{ "Revision Id:", revision_read },
+	{ "State of AFG node", audio_group_read },
+	{ "Modem Function Group:", modem_group_read },
+	{ "GPIO:", gpio_read },
+	{ "Node 0x", node_read },
+	{ "rates [", rates_read },
+	{ "bits [", bits_read },
+	{ "formats [", formats_read },
+	{ "PCM: rates", pcm_read },
+	{ "Amp-In caps:", input_amp_read },
+	{ "Amp-Out caps:", output_amp_read },
+	{ "Pincap 0x", pin_caps_read },
+	{ "Pin Default", pin_config_read },
+	{ "Connection:", connection_read },
+	{ "endcollapse", end_read }, /* alsa-info goes on to other matters */
+};
+
+static void field_read(struct reader *reader, const char *line)
+{
+	if (starts_with(line, "0x")) {
+		sources_read(reader, line);
+		return;
+	}
+	if (*line)
+		reader->sources_due = 0;
+	if (starts_with(line, "Default "))
+		line += strlen("Default ");
+	for (size_t i = 0; i < ARRAY_SIZE(line_kinds); i++)
+		if (starts_with(line, line_kinds[i].start))
+			line_kinds[i].read(reader, line + strlen(line_kinds[i].start));
+}
+
+/* A paste often lacks its first letters, and `cat` joins a heading to an unfinished last line. */
+static char *heading_find(char *line)
+{
+	for (const char *tail = HEADING; strlen(tail) > 1; tail++)
+		if (starts_with(line, tail))
+			return line;
+	return strstr(line, HEADING);
+}
+
+static void line_read(struct reader *reader, char *line)
+{
+	char *heading, *name;
+
+	for (char *at = strstr(line, NO_BREAK_SPACE); at; at = strstr(at, NO_BREAK_SPACE))
+		memset(at, ' ', strlen(NO_BREAK_SPACE));
+	/* Indentation, and the marks that quote a line in mail. */
+	while (*line && !isalnum((unsigned char)*line))
+		line++;
+	heading = heading_find(line);
+	if (!heading) {
+		field_read(reader, line);
+		return;
+	}
+	name = heading + strcspn(heading, ":") + 1;
+	*heading = '\0';
+	field_read(reader, line);
+	codec_finish(reader);
+	FIELD_PRINT(reader->codec.name, "%s", text_trim(name));
+}
+
+int dump_parse(struct dump *dump, const char *text, const char *origin)
+{
+	struct reader reader = { .dump = dump };
+	char *copy = strdup(text);
+
+	*dump = (struct dump){ 0 };
+	if (!copy)
+		return log_out_of_memory();
+	for (char *rest = copy; rest && !reader.error;)
+		line_read(&reader, strsep(&rest, "\r\n"));
+	free(copy);
+	codec_finish(&reader);
+	if (!reader.error && dump->codec_count == 0)
+		return log_failure(EINVAL,
+				   "%s describes no HDA codec; name a copy of "
+				   "/proc/asound/card0/codec#0, or a report of alsa-info",
+				   origin);
+	return reader.error;
+}
+
+int dump_load(struct dump *dump, const char *path)
+{
+	char *text;
+	int error = textfile_read(path, &text);
+
+	*dump = (struct dump){ 0 };
+	if (!error)
+		error = dump_parse(dump, text, strcmp(path, "-") == 0 ? "standard input" : path);
+	free(text);
+	return error;
+}
+
+void dump_free(struct dump *dump)
+{
+	while (dump->codec_count > 0)
+		free(dump->codecs[--dump->codec_count]);
+}
