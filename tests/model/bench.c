@@ -98,6 +98,19 @@ void bench_run(int64_t ns)
 	}
 }
 
+void bench_sleep(void)
+{
+	const int64_t deadline_ns = model.now_ns + NS_PER_S;
+
+	while (!devices_suspend(bench.device)) {
+		assert_true(model.now_ns < deadline_ns);
+		bench_run(NS_PER_MS);
+	}
+	model_lose_power();
+	model_advance(60 * NS_PER_S);
+	assert_int_equal(devices_resume(bench.device), 0);
+}
+
 static const struct control *control_require(const char *name)
 {
 	const struct control *control = control_find(bench.device, name);

@@ -56,6 +56,8 @@ int bench_teardown(void **state);
 #define bench_test(test) cmocka_unit_test_teardown(test, bench_teardown)
 
 void bench_run(int64_t ns);
+/* Suspends, takes all power from the card for a minute, and resumes. */
+void bench_sleep(void);
 void bench_set(const char *control, unsigned value);
 void bench_choose(const char *control, const char *choice);
 

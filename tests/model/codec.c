@@ -64,8 +64,17 @@ uint32_t model_amp_caps(const struct model_codec *codec, unsigned nid, bool is_o
 	return is_output ? node->output_amp_caps : node->input_amp_caps;
 }
 
+static void pops_count(const struct model_codec *codec)
+{
+	for (unsigned nid = 0; nid < DUMP_NODES; nid++)
+		if (codec->dump->nodes[nid].pin_caps & PINCAP_EAPD &&
+		    codec->nodes[nid].set.eapd & EAPD_ON && model_node_is_awake(codec, nid))
+			model.pops++;
+}
+
 void model_codec_reset(struct model_codec *codec)
 {
+	pops_count(codec);
 	for (unsigned nid = 0; nid < DUMP_NODES; nid++) {
 		struct node_settings *set = &codec->nodes[nid].set;
 
@@ -160,6 +169,8 @@ static void setting_prepare(struct model_codec *codec, unsigned nid, unsigned ve
 		model_violation("pin %#x lacks bias %u", nid, value & PINCTL_VREF);
 	if (verb == SET_POWER && value == STATE_D0 && set->power != STATE_D0)
 		set->awake_at_ns = model_link_ns() + (nid == codec->dump->audio_nid ? WAKE_NS : 0);
+	if (verb == SET_POWER && value != STATE_D0 && nid == codec->dump->audio_nid)
+		pops_count(codec);
 	if (verb == SET_DIGITAL && !(model.faults.latches_status && set->digital & DIGITAL_ENABLE))
 		set->sent_status = value;
 	if (verb == EXECUTE_SENSE)

@@ -23,7 +23,7 @@ model = static_library(
 )
 
 corpus = get_option('codec_corpus')
-foreach name : ['corpus']
+foreach name : ['card', 'corpus', 'play', 'record', 'strictness']
   program = executable(
     'test_' + name,
     'test_@0@.c'.format(name),

@@ -128,6 +128,7 @@ extern struct model {
 	 */
 	int64_t now_ns, waited_ns;
 	unsigned violations; /* of the specification, by the driver */
+	unsigned pops;       /* times that a pin lost its power with the amplifier behind it on */
 
 	struct card *card; /* NULL once released */
 	uint8_t config[256];
