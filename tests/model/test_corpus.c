@@ -10,7 +10,9 @@
 #define CONNECTIVITY(config) ((config) >> 30)
 #define DEVICE(config)       ((config) >> 20 & 0xfU)
 #define CONNECTED_TO_NOTHING 1U
-#define LAST_OUTPUT_DEVICE   2U /* line out, speaker, headphones */
+#define LAST_OUTPUT_DEVICE   2U      /* line out, speaker, headphones */
+#define INPUT_DEVICES        0x0708U /* a bit each: CD, line in, aux, microphone */
+#define INPUT_LEVEL          0.01
 /* At full volume. A mono pin may have half of each side. */
 #define GAIN_LEAST 0.49
 #define GAIN_MOST  1.001
@@ -27,6 +29,7 @@ static const struct exception {
 static struct {
 	unsigned dumps, dumps_with_outputs, dumps_sounding, dumps_whole;
 	unsigned outputs, in_stereo, in_surround, excepted;
+	unsigned inputs, recorded;
 } tally;
 
 static bool pin_is_analogue_output(const struct dump_node *node)
@@ -86,6 +89,58 @@ static bool output_try(const char *path, unsigned address, unsigned pin)
 	return false;
 }
 
+static bool pin_is_analogue_input(const struct dump_node *node)
+{
+	return NODE_TYPE(node->caps) == NODE_PIN && !(node->caps & CAP_DIGITAL) &&
+	       CONNECTIVITY(node->pin_config) != CONNECTED_TO_NOTHING &&
+	       INPUT_DEVICES >> DEVICE(node->pin_config) & 1 && node->pin_caps & PINCAP_INPUT;
+}
+
+static bool some_source_records(struct model_node *pin, struct stream *stream)
+{
+	const struct control *source = control_find(bench.device, CONTROL_RECORD_SOURCE);
+	bool is_recorded = false;
+	float samples[960];
+
+	pin->input_hz[0] = pin->input_hz[1] = bench_tone_hz(0);
+	pin->input_level = INPUT_LEVEL;
+	for (unsigned choice = 0; !is_recorded && choice < source->desc.choice_count; choice++) {
+		bench_set(CONTROL_RECORD_SOURCE, choice);
+		bench_run(BENCH_WINDOW_NS);
+		stream_flush(stream);
+		bench_run(2 * BENCH_WINDOW_NS);
+		assert_int_equal(stream_read(stream, samples, sizeof(samples)), sizeof(samples));
+		is_recorded = tone_fit(samples, ARRAY_SIZE(samples), pin->input_hz[0] / 48000)
+				      .amplitude >= GAIN_LEAST * INPUT_LEVEL;
+	}
+	pin->input_level = 0;
+	return is_recorded;
+}
+
+/* Inputs are only counted. The model still holds the driver to its rules while they record. */
+static void inputs_count(const char *path)
+{
+	struct stream *stream = NULL;
+
+	bench_load_file(path);
+	if (bench_attach() == 0 && device_has_direction(bench.device, DIRECTION_RECORD))
+		stream = bench_stream(DIRECTION_RECORD,
+				      (struct pcm_format){ SAMPLE_NATIVE(SAMPLE_FLOAT), 48000, 1 });
+	for (struct model_codec *codec = model.codecs; codec < model.codecs + MODEL_CODECS;
+	     codec++) {
+		for (unsigned nid = 0; codec->dump && nid < DUMP_NODES; nid++) {
+			if (!pin_is_analogue_input(&codec->dump->nodes[nid]))
+				continue;
+			tally.inputs++;
+			if (stream && some_source_records(&codec->nodes[nid], stream))
+				tally.recorded++;
+			else
+				printf("# %s: input 0x%02x does not record\n", basename(path), nid);
+		}
+	}
+	assert_int_equal(bench_teardown(NULL), 0);
+}
+
 static void dump_sounds_from_every_output(void **state)
 {
 	const char *path = *state;
@@ -118,6 +173,7 @@ static void dump_sounds_from_every_output(void **state)
 	}
 	tally.dumps_sounding += sounding > 0;
 	tally.dumps_whole += count > 0 && sounding == count;
+	inputs_count(path);
 	assert_int_equal(surprises, 0);
 }
 
@@ -145,6 +201,7 @@ int main(int argc, char **argv)
 	       tally.dumps, tally.dumps_with_outputs, tally.dumps_sounding, tally.dumps_whole);
 	printf("# %u outputs: %u sound in stereo, %u with more channels, %u are excepted\n",
 	       tally.outputs, tally.in_stereo, tally.in_surround, tally.excepted);
+	printf("# %u inputs: %u record\n", tally.inputs, tally.recorded);
 	free(tests);
 	globfree(&files);
 	return failures ? EXIT_FAILURE : EXIT_SUCCESS;

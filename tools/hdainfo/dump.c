@@ -277,12 +277,28 @@ static char *heading_find(char *line)
 	return strstr(line, HEADING);
 }
 
+/* Any run of blanks becomes one space, with those that a web page makes unbreakable. */
+static void spaces_squeeze(char *line)
+{
+	char *end = line;
+
+	for (const char *at = line; *at; at++) {
+		const bool is_unbreakable = starts_with(at, NO_BREAK_SPACE);
+
+		if (!is_unbreakable && !isblank((unsigned char)*at))
+			*end++ = *at;
+		else if (end > line && end[-1] != ' ')
+			*end++ = ' ';
+		at += is_unbreakable;
+	}
+	*end = '\0';
+}
+
 static void line_read(struct reader *reader, char *line)
 {
 	char *heading, *name;
 
-	for (char *at = strstr(line, NO_BREAK_SPACE); at; at = strstr(at, NO_BREAK_SPACE))
-		memset(at, ' ', strlen(NO_BREAK_SPACE));
+	spaces_squeeze(line);
 	/* Indentation, and the marks that quote a line in mail. */
 	while (*line && !isalnum((unsigned char)*line))
 		line++;
