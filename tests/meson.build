@@ -10,6 +10,7 @@ if cmocka.found()
     include_directories: includes,
   )
   units = ['grc3', 'hda_codec', 'limiter', 'oss', 'play', 'record', 'ring', 'router', 'sample']
+  units += ['ac97', 'ak4531']
   foreach name : units
     program = executable(
       'test_' + name,

@@ -1,1 +1,1 @@
-ac97_sources = files()
+ac97_sources = files('codec.c', 'controls.c', 'models.c')

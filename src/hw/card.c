@@ -6,19 +6,44 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#ifdef __x86_64__
+#include <cpuid.h>
+#endif
 
 #include "boomer/log.h"
 #include "boomer/util.h"
 
 #define PCI_CLASS_HDA            0x0403
+#define PCI_CLASS_AUDIO          0x0401
+#define VENDOR_ENSONIQ           0x1274
+#define VENDOR_INTEL             0x8086
 #define QEMU_SUBSYSTEM_VENDOR_ID 0x1af4
 #define QEMU_SUBSYSTEM_ID        0x1100
+/* QEMU's ES1370 has these instead. So do some real ones, which the hypervisor flag tells apart. */
+#define QEMU_ES1370_SUBSYSTEM_VENDOR_ID 0x4942
+#define QEMU_ES1370_SUBSYSTEM_ID        0x4c4c
+#define CPUID_HYPERVISOR                (1U << 31)
+
+/* QEMU moves sound in bursts, and its guests are woken late. */
+#define EMULATED_LEAD_NS (100 * NS_PER_MS)
 
 static const struct card_driver {
-	unsigned pci_class; /* base class and subclass */
+	unsigned pci_class;            /* base class and subclass */
+	uint16_t vendor_id, device_id; /* 0 if the class is enough */
 	int (*attach)(struct core *core, const struct spec *spec, struct card *card);
 } drivers[] = {
-	{ PCI_CLASS_HDA, hda_attach },
+	{ PCI_CLASS_HDA, 0, 0, hda_attach },
+	{ PCI_CLASS_AUDIO, VENDOR_ENSONIQ, 0x5000, es1370_attach },
+	{ PCI_CLASS_AUDIO, VENDOR_INTEL, 0x2415, ich_attach },  /* ICH */
+	{ PCI_CLASS_AUDIO, VENDOR_INTEL, 0x2425, ich_attach },  /* ICH0 */
+	{ PCI_CLASS_AUDIO, VENDOR_INTEL, 0x2445, ich_attach },  /* ICH2 */
+	{ PCI_CLASS_AUDIO, VENDOR_INTEL, 0x2485, ich_attach },  /* ICH3 */
+	{ PCI_CLASS_AUDIO, VENDOR_INTEL, 0x24c5, ich4_attach }, /* ICH4 */
+	{ PCI_CLASS_AUDIO, VENDOR_INTEL, 0x24d5, ich4_attach }, /* ICH5 */
+	{ PCI_CLASS_AUDIO, VENDOR_INTEL, 0x25a6, ich4_attach }, /* 6300ESB */
+	{ PCI_CLASS_AUDIO, VENDOR_INTEL, 0x266e, ich4_attach }, /* ICH6 */
+	{ PCI_CLASS_AUDIO, VENDOR_INTEL, 0x2698, ich4_attach }, /* ESB2 */
+	{ PCI_CLASS_AUDIO, VENDOR_INTEL, 0x27de, ich4_attach }, /* ICH7 */
 };
 
 /* VFIO would hand one process the same card twice. */
@@ -28,6 +53,35 @@ struct sighting {
 	struct card card;
 	const struct card_driver *driver; /* NULL if it is no supported card */
 };
+
+static const struct card_driver *driver_find(const struct pci_device *device)
+{
+	for (const struct card_driver *row = drivers; row < drivers + ARRAY_SIZE(drivers); row++)
+		if (row->pci_class == device->device_class >> 8 &&
+		    (!row->vendor_id ||
+		     (row->vendor_id == device->vendor_id && row->device_id == device->device_id)))
+			return row;
+	return NULL;
+}
+
+static bool machine_is_virtual(void)
+{
+#ifdef __x86_64__
+	unsigned eax, ebx, ecx, edx;
+
+	return __get_cpuid(1, &eax, &ebx, &ecx, &edx) && ecx & CPUID_HYPERVISOR;
+#else
+	return false;
+#endif
+}
+
+static bool device_is_emulated(const struct pci_device *device)
+{
+	return (device->subvendor_id == QEMU_SUBSYSTEM_VENDOR_ID &&
+		device->subdevice_id == QEMU_SUBSYSTEM_ID) ||
+	       (device->subvendor_id == QEMU_ES1370_SUBSYSTEM_VENDOR_ID &&
+		device->subdevice_id == QEMU_ES1370_SUBSYSTEM_ID && machine_is_virtual());
+}
 
 /* Returns every PCI device, to be freed; NULL with a count of 0 on a machine without PCI. */
 static struct sighting *bus_scan(size_t *count)
@@ -48,14 +102,11 @@ static struct sighting *bus_scan(size_t *count)
 		*seen = (struct sighting){
 			.card.vendor_id = device->vendor_id,
 			.card.device_id = device->device_id,
-			.card.is_emulated = device->subvendor_id == QEMU_SUBSYSTEM_VENDOR_ID &&
-					    device->subdevice_id == QEMU_SUBSYSTEM_ID,
+			.card.is_emulated = device_is_emulated(device),
+			.driver = driver_find(device),
 		};
 		snprintf(seen->card.address, sizeof(seen->card.address), "%04x:%02x:%02x.%x",
 			 device->domain, device->bus, device->dev, device->func);
-		for (size_t i = 0; i < ARRAY_SIZE(drivers); i++)
-			if (drivers[i].pci_class == device->device_class >> 8)
-				seen->driver = &drivers[i];
 	}
 	pci_iterator_destroy(iterator);
 	pci_system_cleanup();
@@ -119,11 +170,17 @@ static int card_find(const char *address, struct sighting *found)
 		return 0;
 	return log_failure(
 		ENODEV, "%s %s; %s",
-		exists ? "there is no HDA controller but another kind of device at"
+		exists ? "there is no HDA, ES1370 or Intel AC'97 card but another kind of device at"
 		       : "there is no card at",
 		address,
 		length ? choices
-		       : "`lspci -D` shows no HDA card here, so try --device wav:out.wav");
+		       : "`lspci -D` shows no supported card here, so try --device wav:out.wav");
+}
+
+unsigned card_lead_frames(const struct card *card, unsigned fifo_frames, unsigned rate_hz)
+{
+	return card->is_emulated ? (unsigned)ns_to_frames(EMULATED_LEAD_NS, rate_hz)
+				 : 4 * fifo_frames;
 }
 
 void card_release(struct card *card)

@@ -20,7 +20,13 @@ struct card {
 /* Gives the card back to the driver it had, and frees it. */
 void card_release(struct card *card);
 
+/* The least lead that is safe for an engine with such a FIFO. */
+unsigned card_lead_frames(const struct card *card, unsigned fifo_frames, unsigned rate_hz);
+
 /* The drivers. Each registers a device, and owns the card from the call on, even if it fails. */
 int hda_attach(struct core *core, const struct spec *spec, struct card *card);
+int es1370_attach(struct core *core, const struct spec *spec, struct card *card);
+int ich_attach(struct core *core, const struct spec *spec, struct card *card);
+int ich4_attach(struct core *core, const struct spec *spec, struct card *card);
 
 #endif
