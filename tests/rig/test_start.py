@@ -1,10 +1,14 @@
 """Starting and failing to start where there are cards and CUSE, with the sanitizers watching."""
 
+import numpy as np
 import pytest
 
-from support import rig
+from support import rig, sound
 
 SANITIZED = rig.ROOT / "build/sanitized"
+ES1370, AC97 = "0000:00:1d.0", "0000:00:1e.0"
+# Each frame is its own number.
+COUNTER = np.arange(1, 6 * sound.SOX_FRAMES + 1, dtype="<u4")
 UNLOAD_OSS = "modprobe -r snd-hda-intel snd-pcm-oss"
 
 
@@ -25,9 +29,13 @@ REFUSALS = {
     "no_vfio": (refusal("--device pci:$card", "modprobe -r vfio-pci", "modprobe vfio-pci"),
                 "not loaded", "modprobe vfio-pci"),
     "no_card": (refusal("--device pci:0000:00:0f.0"), "no card at", "name pci:0000:00:1b.0"),
-    "no_hda": (refusal("--device pci:0000:00:00.0"), "another kind", "name pci:0000:00:1b.0"),
+    "no_sound": (refusal("--device pci:0000:00:00.0"), "another kind", f"{ES1370} or pci:{AC97}"),
     "none_bound": (refusal(""), "no supported card", "--device"),
     "bad_rate": (refusal("--device pci:$card,rate=12345"), "cannot run at", "|44100|48000"),
+    "es1370_rate": (refusal(f"--device pci:{ES1370},rate=48000"), "at rate=48000", "|44100"),
+    "es1370_bits": (refusal(f"--device pci:{ES1370},bits=24"), "at bits=24", "bits=16"),
+    "ac97_rate": (refusal(f"--device pci:{AC97},rate=96000"), "at rate=96000", "|44100|48000"),
+    "ac97_channels": (refusal(f"--device pci:{AC97},channels=6"), "at channels=6", "channels=2"),
     "twice": (refusal("--device pci:$card --device pci:00:1B.0"), "named twice", "one --device"),
     "in_use": (refusal("--device pci:$card --mount /mnt", "daemon_start"), "in use", "stop"),
     "daemon": (refusal("--device pci:$card", "daemon_start --device null"),
@@ -53,18 +61,24 @@ STEPS = {name: script for name, (script, _, _) in REFUSALS.items()} | {
         head -c 1000 /dev/dsp >/dev/dsp
         daemon_stop
         machine | diff before -""",
-    "discover": """
-        echo vfio-pci >/sys/bus/pci/devices/$card/driver_override
+    "discover": f"""
         echo $card >/sys/bus/pci/devices/$card/driver/unbind
-        echo $card >/sys/bus/pci/drivers_probe
-        daemon_start --latency 20""",
+        for address in $card {ES1370} {AC97}; do
+            echo vfio-pci >/sys/bus/pci/devices/$address/driver_override
+            echo $address >/sys/bus/pci/drivers_probe
+        done
+        daemon_start --latency 20
+        for number in 1 2; do head -c 1000 /dev/dsp$number >/dev/dsp$number; done""",
+    "codec_timer": "daemon_start; sox -q counter.wav -t oss /dev/dsp",
 }
 
 
 @pytest.fixture(scope="module")
 def steps(tmp_path_factory):
-    return rig.run(tmp_path_factory.mktemp("start"), STEPS, "--card", "hda",
-                   "--card", "hda,addr=1f.5", programs=SANITIZED)
+    folder = tmp_path_factory.mktemp("start")
+    sound.write(folder / "counter.wav", COUNTER.view("<i2").reshape(-1, 2), 48000)
+    return rig.run(folder, STEPS, "--codec-timer", "--card", "hda", "--card", "hda,addr=1f.5",
+                   "--card", "es1370", "--card", "ac97", programs=SANITIZED)
 
 
 @pytest.mark.parametrize("name", REFUSALS)
@@ -80,7 +94,15 @@ def test_a_card_is_borrowed_from_the_kernel_and_given_back(steps):
 
 def test_with_no_device_named_it_takes_the_cards_bound_to_vfio(steps):
     output = steps["discover"].check().output
-    assert "dsp0: pci:0000:00:1b.0" in output and "dsp1" not in output
+    assert "dsp0: pci:0000:00:1b.0" in output and "dsp3" not in output
+    assert f"dsp1: pci:{ES1370}, Ensoniq" in output and f"dsp2: pci:{AC97}, ICH" in output
+
+
+def test_hda_plays_at_the_pace_of_the_codecs_own_timer(steps):
+    """That timer drops sound on a busy machine, but what arrives is exact and in order."""
+    numbers = steps["codec_timer"].check().played.gapless().view("<u4")[:, 0]
+    assert len(numbers) > len(COUNTER) // 2 and numbers[-1] <= COUNTER[-1]
+    assert (numbers[1:] > numbers[:-1]).all()
 
 
 def test_without_an_iommu(tmp_path):

@@ -14,7 +14,11 @@ WAV_HEADER_BYTES, FRAME_BYTES = 44, 4
 class Step:
     status: int
     output: str
-    played: sound.Sound
+    played_by_card: list[sound.Sound]
+
+    @property
+    def played(self):
+        return self.played_by_card[0]
 
     def check(self):
         assert self.status == 0, self.output
@@ -31,11 +35,14 @@ def run(folder, steps, *flags, programs=ROOT / "build/plain"):
                          cwd=folder, capture_output=True, text=True)
     assert rig.returncode == 0, rig.stdout + rig.stderr
 
-    played, results, first = sound.read(folder / "boomer-rig.wav"), {}, 0
+    played = [sound.read(path) for path in [folder / "boomer-rig.wav",
+                                            *sorted(folder.glob("boomer-rig-?.wav"))]]
+    results, firsts = {}, [0] * len(played)
     for name in steps:
-        status, size = map(int, (folder / f"{name}.result").read_text().split())
-        end = max(size - WAV_HEADER_BYTES, 0) // FRAME_BYTES
+        status, *sizes = map(int, (folder / f"{name}.result").read_text().split())
+        ends = [max(size - WAV_HEADER_BYTES, 0) // FRAME_BYTES for size in sizes]
         output = (folder / f"{name}.output").read_text(errors="replace") + rig.stderr
-        results[name] = Step(status, output, sound.Sound(played.samples[first:end], played.rate_hz))
-        first = end
+        results[name] = Step(status, output, [sound.Sound(card.samples[first:end], card.rate_hz)
+                                              for card, first, end in zip(played, firsts, ends)])
+        firsts = ends
     return results

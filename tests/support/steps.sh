@@ -48,5 +48,5 @@ for name; do
 		. "./$name.step"
 		daemon_stop
 	) >"$keep/$name.output" 2>&1
-	echo $? "$(stat -c %s /run/rig/out0.wav)" >"$keep/$name.result"
+	echo $? "$(stat -c %s /run/rig/out?.wav)" >"$keep/$name.result"
 done
