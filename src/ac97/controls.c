@@ -208,10 +208,10 @@ static int mic_boost_write(const struct control_desc *control, unsigned is_on)
 	return ac97_report(control->context);
 }
 
-static int adc_gain_write(const struct control_desc *control, unsigned steps)
+/* A choice and not a level, since no level is above 0 dB. Each is two of the codec's steps. */
+static int adc_gain_write(const struct control_desc *control, unsigned choice)
 {
-	ac97_write(control->context, AC97_RECORD_GAIN,
-		   AC97_SIDES(LEVEL_LEFT(steps), LEVEL_RIGHT(steps)));
+	ac97_write(control->context, AC97_RECORD_GAIN, AC97_SIDES(2 * choice, 2 * choice));
 	return ac97_report(control->context);
 }
 
@@ -268,17 +268,22 @@ static struct control_desc *inputs_describe(const struct ac97 *codec, struct con
 			 input->name);
 	}
 	if (ac97_has(codec, AC97_MIC))
-		*next++ = (struct control_desc){ "mic-boost", "Amplifies the microphone by 20 dB",
-						 CONTROL_SWITCH, CONTROL_GROUP_RECORD,
-						 .write = mic_boost_write };
+		*next++ = (struct control_desc){ "mic-boost",
+						 "Gain of the microphone, in the codec",
+						 CONTROL_CHOICE,
+						 CONTROL_GROUP_RECORD,
+						 .write = mic_boost_write,
+						 .choice_count = 2,
+						 .choices = { "off", "20dB" } };
 	if (!codec->model->has_linear_gains)
 		*next++ = (struct control_desc){ "ac97-adc-gain",
-						 "Amplifies the input by 0 to 22.5 dB",
-						 CONTROL_STEREO,
+						 "Gain of any input, in the codec",
+						 CONTROL_CHOICE,
 						 CONTROL_GROUP_RECORD,
-						 0,
-						 AC97_RECORD_GAIN_MAX,
-						 adc_gain_write };
+						 .write = adc_gain_write,
+						 .choice_count = 8,
+						 .choices = { "off", "3dB", "6dB", "9dB", "12dB",
+							      "15dB", "18dB", "21dB" } };
 	return next;
 }
 

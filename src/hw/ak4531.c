@@ -183,11 +183,13 @@ unsigned ak4531_describe_controls(struct ak4531 *codec,
 					 CONTROL_SWITCH,      CONTROL_GROUP_PLAYBACK,
 					 .write = mute_write, codec };
 	*next++ = (struct control_desc){ "mic-boost",
-					 "Amplifies the microphone by 30 dB",
-					 CONTROL_SWITCH,
+					 "Gain of the microphone, in the codec",
+					 CONTROL_CHOICE,
 					 CONTROL_GROUP_RECORD,
 					 .write = mic_boost_write,
-					 codec };
+					 codec,
+					 2,
+					 { "off", "30dB" } };
 	source = next++;
 	*source = (struct control_desc){ CONTROL_RECORD_SOURCE, "What programs record",
 					 CONTROL_CHOICE,        CONTROL_GROUP_RECORD,

@@ -131,7 +131,7 @@ static void each_input_is_recorded_and_passed_through_alone(void **state)
 		       { "line-in", "line-in-thru", 0x10, 0x404 } };
 
 	codec_start(surround, 2);
-	panel_set(&panel, "mic-boost", 1);
+	panel_choose(&panel, "mic-boost", "20dB");
 	for (size_t chosen = 0; chosen < ARRAY_SIZE(inputs); chosen++) {
 		panel_choose(&panel, "record-source", inputs[chosen].name);
 		assert_int_equal(fake.registers[0x1a], inputs[chosen].selection);
@@ -142,8 +142,8 @@ static void each_input_is_recorded_and_passed_through_alone(void **state)
 		panel_set(&panel, inputs[chosen].thru, 0);
 	}
 	assert_int_equal(fake.registers[0x0e], 0x8048);
-	panel_set(&panel, "ac97-adc-gain", LEVEL_PAIR(15, 2));
-	assert_int_equal(fake.registers[0x1c], 0x0f02);
+	panel_choose(&panel, "ac97-adc-gain", "9dB");
+	assert_int_equal(fake.registers[0x1c], 0x0606);
 }
 
 static void tone_is_bypassed_when_flat(void **state)

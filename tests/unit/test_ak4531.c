@@ -121,7 +121,7 @@ static void each_input_is_recorded_and_passed_through_alone(void **state)
 		}
 		panel_set(&panel, inputs[chosen].thru, 0);
 	}
-	panel_set(&panel, "mic-boost", 1);
+	panel_choose(&panel, "mic-boost", "30dB");
 	assert_int_equal(chip[0x19], 1);
 }
 
