@@ -175,7 +175,7 @@ static void mount_flush(fuse_req_t req, fuse_ino_t inode, struct fuse_file_info 
 	const pid_t closer = fuse_req_ctx(req)->pid;
 
 	if (closer != 0 && process_of_thread(closer) == file_opener(info) &&
-	    !process_holds_inode(closer, session->device, inode))
+	    !process_is_in_exec(closer) && !process_holds_inode(closer, session->device, inode))
 		file_drain(req, info);
 	else
 		fuse_reply_err(req, 0);

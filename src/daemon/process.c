@@ -7,6 +7,8 @@
 #include <sys/stat.h>
 #include <sys/sysmacros.h>
 
+#include "personality/program.h"
+
 /* A plain stat() of a file in the daemon's own mount would wait for the daemon. */
 static bool stat_cached(int folder_fd, const char *path, dev_t *device, uint64_t *inode)
 {
@@ -17,6 +19,13 @@ static bool stat_cached(int folder_fd, const char *path, dev_t *device, uint64_t
 	*device = makedev(facts.stx_dev_major, facts.stx_dev_minor);
 	*inode = facts.stx_ino;
 	return true;
+}
+
+/* By the time that exec() closes descriptors, the old program is gone and the new not yet loaded.
+ */
+bool process_is_in_exec(pid_t thread_id)
+{
+	return thread_status(thread_id, "VmExe:", -1) == 0;
 }
 
 bool process_holds_inode(pid_t thread_id, dev_t device, uint64_t inode)

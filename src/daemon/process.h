@@ -6,7 +6,11 @@
 #include <stdint.h>
 #include <sys/types.h>
 
-/* True if the thread still has a descriptor for that file. */
+bool process_is_in_exec(pid_t thread_id);
+/*
+ * True if the thread still has a descriptor for that file. Never ask about one that is in exec():
+ * the answer waits for the exec to end, and the exec may be waiting for the daemon.
+ */
 bool process_holds_inode(pid_t thread_id, dev_t device, uint64_t inode);
 
 /* The file system at `path`, without asking it anything: it may be the daemon's own. */

@@ -22,23 +22,27 @@ static FILE *proc_open(pid_t id, const char *name)
 	return fopen(path, "re");
 }
 
-pid_t process_of_thread(pid_t thread_id)
+long thread_status(pid_t thread_id, const char *key, long otherwise)
 {
-	static const char key[] = "Tgid:";
 	FILE *status = proc_open(thread_id, "status");
-	pid_t process = thread_id;
+	long value = otherwise;
 	char line[256];
 
 	if (!status)
-		return process;
+		return value;
 	while (fgets(line, sizeof(line), status)) {
 		if (strncmp(line, key, strlen(key)) == 0) {
-			process = (pid_t)strtol(line + strlen(key), NULL, 10);
+			value = strtol(line + strlen(key), NULL, 10);
 			break;
 		}
 	}
 	fclose(status);
-	return process;
+	return value;
+}
+
+pid_t process_of_thread(pid_t thread_id)
+{
+	return (pid_t)thread_status(thread_id, "Tgid:", thread_id);
 }
 
 bool program_has_ended(const struct program *program)

@@ -21,6 +21,8 @@ struct program {
 	bool has_set_volume;
 };
 
+/* The number after `key` in /proc/ID/status. */
+long thread_status(pid_t thread_id, const char *key, long otherwise);
 /* The kernel names a caller by its thread. Returns the thread's own id where /proc is silent. */
 pid_t process_of_thread(pid_t thread_id);
 

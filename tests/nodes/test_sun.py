@@ -242,6 +242,13 @@ def test_a_pause_stands_still_and_loses_nothing(boomerd):
     sound.assert_same(daemon.played().gapless(), noise)
 
 
+def test_a_count_that_is_zeroed_with_a_pause_stays_at_zero(boomerd):
+    audio = opened(boomerd("null", flags=["--latency", "100"]))
+    audio.write(bytes(60000))
+    until(lambda: audio.get().play.samples)
+    assert audio.set(dict(pause=1, samples=0)).play.samples and audio.get().play.samples == 0
+
+
 def test_a_flush_drops_sound_and_records_and_a_paused_close_does_not_wait(boomerd, mark_end):
     daemon, kept = boomerd(), sound.noise(100, seed=2)
     audio = opened(daemon, pause=1)
@@ -458,6 +465,12 @@ def test_dev_audio_takes_both_apis_on_one_descriptor(boomerd):
     sound.assert_same(daemon.played().gapless(), noise)
 
 
+def test_an_oss_query_leaves_each_directions_format_alone(boomerd):
+    audio = opened(boomerd("null"), os.O_RDWR, sample_rate=16000)
+    audio.call(oss.GETCAPS)
+    assert (audio.get().play.sample_rate, audio.get().record.sample_rate) == (16000, 48000)
+
+
 def test_an_oss_panel_turns_a_sun_program_down(boomerd):
     daemon = boomerd("wav:out.wav,bits=32")
     audio = opened(daemon)
@@ -501,6 +514,20 @@ def test_a_panel_says_so_or_is_listed_and_then_changes_the_hardware(boomerd):
         assert elsewhere(lambda: panel(*arguments)) == before
         assert daemon.mixerctl("get", "volume", "record-gain", "mute", "record-source").split() \
             == after.split()
+
+
+def test_a_panel_resumes_what_it_paused_whatever_has_opened_since(boomerd):
+    daemon = boomerd("null")
+    audio = sun.open(daemon)
+
+    def pause(value):
+        control = sun.open(daemon, "audioctl")
+        control.send(sun.MULTIPLE_OPEN)
+        return control.set(dict(pause=value)).play.pause
+
+    assert elsewhere(lambda: pause(1)) == audio.get().play.pause == 1
+    daemon.open()
+    assert elsewhere(lambda: pause(0)) == audio.get().play.pause == 0
 
 
 def test_a_panel_is_signalled_about_the_whole_device(boomerd):

@@ -97,6 +97,18 @@ def test_a_signal_ends_a_drain(boomerd):
     assert dsp.call(oss.GETODELAY) > 0
 
 
+def test_a_player_may_exec_with_the_node_open(boomerd):
+    daemon, noise = boomerd(), sound.noise(1000)
+    if not (child := os.fork()):
+        try:
+            daemon.open().format().write(noise)
+            os.execlp("true", "true")
+        finally:
+            os._exit(1)
+    assert os.waitpid(child, 0)[1] == 0
+    sound.assert_same(daemon.played().trimmed().samples, noise)
+
+
 def test_a_killed_writer_goes_and_the_next_one_plays(boomerd):
     daemon, noise = boomerd(), sound.noise(1000)
     with subprocess.Popen(["dd", "if=/dev/zero", f"of={daemon.folder}/dsp", "bs=1M"]) as writer:

@@ -66,7 +66,7 @@ static int dsp_open(struct device *device, struct request *request, void **file)
 	return error;
 }
 
-/* A stream that is in use keeps its buffer, and one that is not gets OSS's. */
+/* A stream that is in use, or has a format of its own, keeps its buffer. Any other gets OSS's. */
 static int half_adopt(struct dsp *dsp, enum direction direction, bool replans)
 {
 	struct dsp_geometry *geometry = &dsp->halves[direction].geometry;
@@ -74,7 +74,8 @@ static int half_adopt(struct dsp *dsp, enum direction direction, bool replans)
 	struct stream *stream = dsp_stream(dsp, direction);
 	const size_t buffer_bytes = stream_params(stream)->buffer_bytes;
 
-	if (replans && stream_position(stream).client_bytes == 0)
+	if (replans && stream_position(stream).client_bytes == 0 &&
+	    pcm_format_equal(stream_format(stream), &params.format))
 		return track_configure(dsp->file.tracks[direction], &params);
 	geometry->slack_bytes = buffer_bytes & (geometry->fragment_bytes - 1);
 	geometry->total_bytes = buffer_bytes - geometry->slack_bytes;

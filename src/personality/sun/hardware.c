@@ -95,7 +95,7 @@ void hardware_describe(struct device *device, audio_info_t *info)
 
 		if (track->device != device)
 			continue;
-		side->pause = track->is_held && (side->pause || !side->open);
+		side->pause |= track->is_held && hub->is_paused[track->direction];
 		side->open = true;
 		side->active |= stream_is_running(track->stream);
 	}
@@ -136,6 +136,7 @@ static int port_set(struct device *device, const char *name, unsigned wanted)
 static void streams_pause(const struct device *device, enum direction direction, bool pauses,
 			  uid_t uid)
 {
+	hub_of(device)->is_paused[direction] = pauses;
 	for (struct track *track = track_next(NULL); track; track = track_next(track))
 		if (track->device == device && track->direction == direction &&
 		    track_obeys(track, uid) && half_of(track))

@@ -173,16 +173,21 @@ static void volume_set(const struct subject *subject, enum direction direction,
 			track_set_volume(track, &volume);
 }
 
-static void half_set(struct half *half, const audio_prinfo_t *info, const audio_prinfo_t *old)
+/* A pause moves the counts one last time, so it comes first, and `old` is brought up to date. */
+static void half_set(struct half *half, const audio_prinfo_t *info, audio_prinfo_t *old)
 {
+	if (IS_SET(info->pause) && !info->pause != !old->pause) {
+		half_pause(half, info->pause);
+		half_observe(half);
+		old->samples = (unsigned)half->done_frames + half->samples_offset;
+		old->eof = half->eof;
+	}
 	if (IS_SET(info->samples))
 		half->samples_offset += info->samples - old->samples;
 	if (IS_SET(info->eof) && half->track->direction == DIRECTION_PLAY)
 		half->eof += info->eof - old->eof;
 	if (IS_SET(info->error))
 		half->has_error = info->error;
-	if (IS_SET(info->pause))
-		half_pause(half, info->pause);
 	if (IS_SET(info->buffer_size) && info->buffer_size != old->buffer_size)
 		half->buffer_size =
 			half->track->direction == DIRECTION_PLAY

@@ -96,6 +96,7 @@ struct slot {
 struct hub {
 	struct slot slots[SLOT_COUNT];
 	struct dial dials[DIRECTION_COUNT], monitor_dial;
+	bool is_paused[DIRECTION_COUNT]; /* by a panel. Streams that open later are not. */
 	unsigned events;
 };
 
