@@ -68,7 +68,8 @@ static void widget_read(struct codec *codec, unsigned nid)
 							    caps & WIDGET_HAS_OWN_AMP_CAPS);
 	if (type == WIDGET_PIN) {
 		widget->pin_caps = parameter_get(codec, nid, PARAMETER_PIN_CAPS);
-		widget->pin_config = codec_verb(codec, nid, VERB_GET_PIN_DEFAULT, 0);
+		widget->firmware_config = codec_verb(codec, nid, VERB_GET_PIN_DEFAULT, 0);
+		widget->pin_config = widget->firmware_config;
 	}
 	if (caps & WIDGET_HAS_CONNECTIONS)
 		sources_read(codec, nid, widget);
@@ -93,9 +94,13 @@ int codec_read(struct codec *codec)
 
 	codec->vendor = parameter_get(codec, ROOT_NID, PARAMETER_VENDOR);
 	range = children_get(codec, ROOT_NID);
-	for (unsigned nid = range.first; nid < range.end && !codec->group_nid; nid++)
-		if (GROUP_TYPE(parameter_get(codec, nid, PARAMETER_GROUP_TYPE)) == GROUP_TYPE_AUDIO)
+	for (unsigned nid = range.first; nid < range.end && !codec->group_nid; nid++) {
+		const unsigned type = GROUP_TYPE(parameter_get(codec, nid, PARAMETER_GROUP_TYPE));
+
+		codec->has_modem |= type == GROUP_TYPE_MODEM;
+		if (type == GROUP_TYPE_AUDIO)
 			codec->group_nid = nid;
+	}
 	if (!codec->group_nid)
 		return codec->error;
 

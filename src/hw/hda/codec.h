@@ -1,5 +1,5 @@
 /*
- * An HDA codec: its widgets, and the routes through them from converters to pins.
+ * An HDA codec: its widgets, the routes through them from converters to pins, and how it is set.
  * It reaches the hardware only through one function, so a test can stand in for it. Event thread.
  */
 #ifndef HW_HDA_CODEC_H
@@ -12,8 +12,11 @@
 
 #define NID_COUNT        128
 #define CONNECTIONS_MAX  32
-#define ROUTE_HOPS_MAX   8
-#define CODEC_ROUTES_MAX 8
+#define ROUTE_HOPS_MAX   10
+#define CODEC_ROUTES_MAX 16
+
+#define QDB_PER_DB     4U
+#define CUT_SILENT_QDB 0x10000U
 
 /* Sends a command and waits for its response. Returns 0 or a negative errno. */
 typedef int codec_send_fn(void *context, uint32_t command, uint32_t *response);
@@ -22,19 +25,75 @@ struct widget {
 	bool exists;
 	uint32_t caps;
 	uint32_t pcm_caps, input_amp_caps, output_amp_caps; /* its own, or else the group's */
-	uint32_t pin_caps, pin_config;
+	uint32_t pin_caps;
+	uint32_t firmware_config, pin_config; /* as first read, and after any override */
 	unsigned source_count;
 	uint8_t sources[CONNECTIONS_MAX];
 };
 
-/* From where the sound arrives back to where it comes from: pin to DAC, or ADC to pin. */
+/* What a route is for. Routes are listed in this order. */
+enum port {
+	PORT_KIND_SPEAKER,
+	PORT_KIND_HEADPHONES,
+	PORT_KIND_LINE_OUT, /* it and those before it carry the front pair */
+	PORT_KIND_CENTRE_LFE,
+	PORT_KIND_REAR,
+	PORT_KIND_SIDE,
+	PORT_KIND_SPDIF,
+	PORT_KIND_MIC,
+	PORT_KIND_LINE_IN,
+	PORT_KIND_AUX_IN,
+	PORT_KIND_CD,
+	PORT_KIND_COUNT
+};
+
+/*
+ * From where the sound arrives back to where it comes from: pin to DAC, or ADC to pin. Two outputs
+ * that share a widget carry the same channels, and share all that comes after it.
+ */
 struct codec_route {
 	unsigned length;
 	struct hop {
 		uint8_t nid;
 		uint8_t source_index; /* of the next hop */
 	} hops[ROUTE_HOPS_MAX];
+	enum port port;
 	char name[16];
+};
+
+/* The levels that a codec may have in its amplifiers. */
+enum level {
+	LEVEL_SPEAKER = PORT_KIND_SPEAKER,
+	LEVEL_HEADPHONES = PORT_KIND_HEADPHONES,
+	LEVEL_MASTER,
+	LEVEL_COUNT
+};
+
+enum stream_kind {
+	STREAM_PLAY = DIRECTION_PLAY,
+	STREAM_RECORD = DIRECTION_RECORD,
+	STREAM_AC3,
+	STREAM_KIND_COUNT
+};
+
+/* A stream on the link. All zeroes is none. */
+struct link_stream {
+	unsigned tag;
+	unsigned format;
+	uint32_t pcm_caps; /* what a converter must have to take it */
+};
+
+/* Whatever was asked of a codec, from which it can be set up afresh at any time. */
+struct codec_settings {
+	unsigned channels; /* 0 if it does not play */
+	bool records;
+	unsigned cuts_qdb[LEVEL_COUNT][SIDE_MIDDLE]; /* below 0 dB, left and right */
+	const struct codec_route *target;            /* the output that sounds, or NULL for all */
+	bool auto_mutes, mirrors_to_spdif;
+	unsigned input_index; /* the route that is recorded */
+	unsigned boost_qdb;   /* for a microphone */
+	unsigned gpio_mask, gpio_levels;
+	struct link_stream streams[STREAM_KIND_COUNT];
 };
 
 struct codec {
@@ -45,12 +104,15 @@ struct codec {
 
 	uint32_t vendor;
 	unsigned group_nid; /* 0 if it has no audio function */
+	bool has_modem;
 	struct widget widgets[NID_COUNT];
 
-	/* Every output plays the same two channels. All inputs share one ADC. */
 	struct codec_route routes[DIRECTION_COUNT][CODEC_ROUTES_MAX];
 	unsigned route_counts[DIRECTION_COUNT];
-	unsigned input_index; /* the one that is recorded */
+
+	struct codec_settings settings;
+	unsigned plugged_mask;           /* a bit for each output with a plug in its jack */
+	struct link_stream spdif_stream; /* what the digital converters were last given */
 };
 
 /* codec.c */
@@ -63,15 +125,46 @@ void codec_find_routes(struct codec *codec);
 /* Once the routes are found: why the codec is of no use, or NULL. */
 const char *codec_skip_reason(const struct codec *codec);
 
-/* program.c. Those that send return codec->error. */
-/* Powers, connects and unmutes the routes of one direction, all at 0 dB. */
-int codec_enable(struct codec *codec, enum direction direction);
-/* Leaves only those outputs on whose route has its bit in the mask. */
-int codec_select_outputs(struct codec *codec, unsigned route_mask);
-/* Points their converters at a stream. Tag 0 is none. */
-int codec_set_stream(struct codec *codec, enum direction direction, unsigned tag, unsigned format);
-/* The rates and sample sizes that all of those converters have. */
-uint32_t codec_pcm_caps(const struct codec *codec, enum direction direction);
+/* power.c. Both return codec->error. Up starts from nothing, and applies all the settings. */
+int codec_power_up(struct codec *codec);
+int codec_power_down(struct codec *codec);
+
+/* vendor.c: what some makers' codecs need before they behave as the specification says. */
+void codec_apply_vendor_fixes(struct codec *codec);
+
+/* amp.c */
+void codec_mute_all(struct codec *codec);
+/* The capabilities of an amplifier that carries the level, or 0 if the codec cannot set it. */
+uint32_t codec_level_caps(const struct codec *codec, enum level level);
+void output_set_gains(struct codec *codec, const struct codec_route *route, bool is_on);
+void input_set_gains(struct codec *codec, const struct codec_route *route, bool is_on);
+unsigned input_headroom_qdb(const struct codec *codec, const struct codec_route *route);
+
+/* program.c. Those that return an int return codec->error. */
+/* Selects the connections of the outputs and turns their pins on, leaving the amplifiers alone. */
+void codec_connect_outputs(struct codec *codec);
+/* Makes the outputs' pins and amplifiers follow the settings and the jacks. */
+int codec_update_outputs(struct codec *codec);
+/* Also while a stream runs. */
+int codec_select_input(struct codec *codec, unsigned index);
+bool output_has_sense(const struct codec *codec, const struct codec_route *route);
+/* Reads the jacks, and updates the outputs if any has changed. */
+int codec_sense_jacks(struct codec *codec);
+
+/* converter.c */
+bool codec_has_port(const struct codec *codec, enum port port);
+bool codec_has_channels(const struct codec *codec, unsigned channels);
+/* Where an output's pair is in a frame, or -1 if the stream has none for it. */
+int output_first_channel(const struct codec *codec, const struct codec_route *route);
+/* The rates and sample sizes that such a stream may have. */
+uint32_t codec_pcm_caps(const struct codec *codec, enum stream_kind kind);
+/* Points the converters at a stream, or at none. Returns codec->error, like the next. */
+int codec_set_stream(struct codec *codec, enum stream_kind kind, struct link_stream stream);
+int codec_update_spdif(struct codec *codec);
+
+#define FOR_EACH_ROUTE(route, codec, direction)                                                    \
+	for (const struct codec_route *route = (codec)->routes[direction];                         \
+	     (route) < (codec)->routes[direction] + (codec)->route_counts[direction]; (route)++)
 
 static inline unsigned route_pin(const struct codec_route *route, enum direction direction)
 {
@@ -81,6 +174,16 @@ static inline unsigned route_pin(const struct codec_route *route, enum direction
 static inline unsigned route_converter(const struct codec_route *route, enum direction direction)
 {
 	return route->hops[direction == DIRECTION_PLAY ? route->length - 1 : 0].nid;
+}
+
+static inline bool route_is_front(const struct codec_route *route)
+{
+	return route->port <= PORT_KIND_LINE_OUT;
+}
+
+static inline bool widget_is(const struct widget *widget, enum widget_type type)
+{
+	return widget->exists && WIDGET_TYPE(widget->caps) == type;
 }
 
 #endif

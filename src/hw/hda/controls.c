@@ -1,13 +1,12 @@
-/* Describes a codec's master volume and its choices of pins, and writes them. */
+/* Describes the controls that a codec has, and turns each write into a change of its settings. */
 #include "controls.h"
 
 #include <stdio.h>
-#include <string.h>
 
 #include "boomer/log.h"
 
-/* An amplifier with fewer is a switch or a boost, and software makes a better volume. */
-#define VOLUME_STEPS_MIN 15U
+#define BOOST_STEP_DB 10U
+#define BOOST_MAX_DB  50U
 
 static int write_end(const struct control_desc *control, struct codec *codec)
 {
@@ -18,103 +17,196 @@ static int write_end(const struct control_desc *control, struct codec *codec)
 			   control->name, codec->address);
 }
 
-static unsigned output_unity_step(const struct codec *codec, unsigned nid)
+static int outputs_write(const struct control_desc *control)
 {
-	return AMP_OPEN_STEP(codec->widgets[nid].output_amp_caps);
+	codec_update_outputs(control->context);
+	return write_end(control, control->context);
 }
 
-/* The route's volume amplifier that is nearest to the DAC, or ROOT_NID. */
-static unsigned volume_nid(const struct codec *codec, const struct codec_route *route)
-{
-	for (unsigned i = route->length; i-- > 0;)
-		if (output_unity_step(codec, route->hops[i].nid) >= VOLUME_STEPS_MIN)
-			return route->hops[i].nid;
-	return ROOT_NID;
-}
-
-static void side_write(struct codec *codec, unsigned nid, unsigned side, unsigned step,
-		       unsigned top_step)
-{
-	const unsigned own_step = (step * output_unity_step(codec, nid) + top_step / 2) / top_step;
-
-	codec_verb(codec, nid, VERB_SET_AMP,
-		   AMP_SET_OUTPUT | side | (step ? own_step : AMP_SET_MUTE));
-}
-
-static int volume_write(const struct control_desc *control, unsigned steps)
+static int level_write(const struct control_desc *control, enum level level, unsigned pair)
 {
 	struct codec *codec = control->context;
+	const unsigned step_qdb = AMP_STEP_QDB(codec_level_caps(codec, level));
+	const unsigned steps[] = { LEVEL_LEFT(pair), LEVEL_RIGHT(pair) };
 
-	for (unsigned i = 0; i < codec->route_counts[DIRECTION_PLAY]; i++) {
-		const unsigned nid = volume_nid(codec, &codec->routes[DIRECTION_PLAY][i]);
-
-		side_write(codec, nid, AMP_SET_LEFT, LEVEL_LEFT(steps), control->top_step);
-		side_write(codec, nid, AMP_SET_RIGHT, LEVEL_RIGHT(steps), control->top_step);
-	}
-	return write_end(control, codec);
+	for (size_t side = 0; side < ARRAY_SIZE(steps); side++)
+		codec->settings.cuts_qdb[level][side] =
+			steps[side] ? (control->top_step - steps[side]) * step_qdb : CUT_SILENT_QDB;
+	return outputs_write(control);
 }
 
-/* A master must reach every output. */
-static bool volume_describe(struct codec *codec, struct control_desc *control)
+static int volume_write(const struct control_desc *control, unsigned pair)
 {
-	const struct codec_route *routes = codec->routes[DIRECTION_PLAY];
-
-	for (unsigned i = 0; i < codec->route_counts[DIRECTION_PLAY]; i++)
-		if (volume_nid(codec, &routes[i]) == ROOT_NID)
-			return false;
-	*control = (struct control_desc){
-		CONTROL_VOLUME, "Master volume, in the codec",
-		CONTROL_STEREO, CONTROL_GROUP_PLAYBACK,
-		LEVEL_FULL,     output_unity_step(codec, volume_nid(codec, routes)),
-		volume_write,   codec,
-	};
-	return true;
+	return level_write(control, LEVEL_MASTER, pair);
 }
 
-static void pins_name(const struct codec *codec, enum direction direction,
-		      struct control_desc *control)
+static int speaker_write(const struct control_desc *control, unsigned pair)
 {
-	for (unsigned i = 0; i < codec->route_counts[direction]; i++)
-		memcpy(control->choices[control->choice_count++], codec->routes[direction][i].name,
-		       CONTROL_NAME_BYTES);
+	return level_write(control, LEVEL_SPEAKER, pair);
+}
+
+static int headphones_write(const struct control_desc *control, unsigned pair)
+{
+	return level_write(control, LEVEL_HEADPHONES, pair);
 }
 
 static int target_write(const struct control_desc *control, unsigned choice)
 {
-	codec_select_outputs(control->context, choice == 0 ? ~0U : 1U << (choice - 1));
-	return write_end(control, control->context);
+	struct codec *codec = control->context;
+
+	codec->settings.target = choice ? &codec->routes[DIRECTION_PLAY][choice - 1] : NULL;
+	return outputs_write(control);
+}
+
+static int auto_mute_write(const struct control_desc *control, unsigned is_on)
+{
+	struct codec *codec = control->context;
+
+	codec->settings.auto_mutes = is_on;
+	return outputs_write(control);
+}
+
+static int spdif_write(const struct control_desc *control, unsigned is_on)
+{
+	struct codec *codec = control->context;
+
+	codec->settings.mirrors_to_spdif = is_on;
+	codec_update_spdif(codec);
+	return write_end(control, codec);
 }
 
 static int source_write(const struct control_desc *control, unsigned choice)
 {
+	codec_select_input(control->context, choice);
+	return write_end(control, control->context);
+}
+
+static int boost_write(const struct control_desc *control, unsigned choice)
+{
 	struct codec *codec = control->context;
 
-	codec->input_index = choice;
-	codec_enable(codec, DIRECTION_RECORD);
-	return write_end(control, codec);
+	codec->settings.boost_qdb = choice * BOOST_STEP_DB * QDB_PER_DB;
+	return source_write(control, codec->settings.input_index);
 }
+
+/* Each of these completes a control, and says whether the codec has it. */
+static bool level_describe(const struct codec *codec, enum level level,
+			   struct control_desc *control)
+{
+	const uint32_t caps = codec_level_caps(codec, level);
+
+	control->top_step = AMP_OPEN_STEP(caps);
+	return caps != 0;
+}
+
+static bool volume_describe(const struct codec *codec, struct control_desc *control)
+{
+	return level_describe(codec, LEVEL_MASTER, control);
+}
+
+static bool speaker_describe(const struct codec *codec, struct control_desc *control)
+{
+	return level_describe(codec, LEVEL_SPEAKER, control);
+}
+
+static bool headphones_describe(const struct codec *codec, struct control_desc *control)
+{
+	return level_describe(codec, LEVEL_HEADPHONES, control);
+}
+
+static void choice_add(struct control_desc *control, const char *name)
+{
+	snprintf(control->choices[control->choice_count++], CONTROL_NAME_BYTES, "%s", name);
+}
+
+static bool target_describe(const struct codec *codec, struct control_desc *control)
+{
+	choice_add(control, PORT_ALL);
+	FOR_EACH_ROUTE(route, codec, DIRECTION_PLAY)
+		if (route_is_front(route))
+			choice_add(control, route->name);
+	return control->choice_count > 2;
+}
+
+static bool auto_mute_describe(const struct codec *codec, struct control_desc *control)
+{
+	FOR_EACH_ROUTE(route, codec, DIRECTION_PLAY)
+		if (output_has_sense(codec, route))
+			return codec_has_port(codec, PORT_KIND_SPEAKER);
+	return false;
+}
+
+static bool spdif_describe(const struct codec *codec, struct control_desc *control)
+{
+	return codec_has_port(codec, PORT_KIND_SPDIF);
+}
+
+static bool source_describe(const struct codec *codec, struct control_desc *control)
+{
+	FOR_EACH_ROUTE(route, codec, DIRECTION_RECORD)
+		choice_add(control, route->name);
+	return true;
+}
+
+/* A choice and not a level, since no level is above 0 dB. */
+static bool boost_describe(const struct codec *codec, struct control_desc *control)
+{
+	unsigned most_db = 0;
+
+	FOR_EACH_ROUTE(route, codec, DIRECTION_RECORD)
+		if (route->port == PORT_KIND_MIC)
+			most_db = MAX(most_db, input_headroom_qdb(codec, route) / QDB_PER_DB);
+	for (unsigned db = 0; db <= MIN(most_db, BOOST_MAX_DB); db += BOOST_STEP_DB)
+		snprintf(control->choices[control->choice_count++], CONTROL_NAME_BYTES,
+			 db ? "%udB" : "off", db);
+	return control->choice_count > 1;
+}
+
+static const struct offer {
+	const char *name, *description;
+	enum direction direction;
+	enum control_type type;
+	unsigned initial;
+	bool (*describe)(const struct codec *codec, struct control_desc *control);
+	int (*write)(const struct control_desc *control, unsigned value);
+} offers[HDA_CONTROLS_MAX] = {
+	{ CONTROL_VOLUME, "Master volume, in the codec", DIRECTION_PLAY, CONTROL_STEREO, LEVEL_FULL,
+	  volume_describe, volume_write },
+	{ CONTROL_PLAY_TARGET, "Which outputs sound", DIRECTION_PLAY, CONTROL_CHOICE, 0,
+	  target_describe, target_write },
+	{ PORT_SPEAKER, "Level of the speaker", DIRECTION_PLAY, CONTROL_STEREO, LEVEL_FULL,
+	  speaker_describe, speaker_write },
+	{ PORT_HEADPHONES, "Level of the headphones", DIRECTION_PLAY, CONTROL_STEREO, LEVEL_FULL,
+	  headphones_describe, headphones_write },
+	{ "auto-mute", "A plug in an output silences the speaker", DIRECTION_PLAY, CONTROL_SWITCH,
+	  true, auto_mute_describe, auto_mute_write },
+	{ "spdif", "Plays the front pair through S/PDIF too", DIRECTION_PLAY, CONTROL_SWITCH, true,
+	  spdif_describe, spdif_write },
+	{ CONTROL_RECORD_SOURCE, "What programs record", DIRECTION_RECORD, CONTROL_CHOICE, 0,
+	  source_describe, source_write },
+	{ "mic-boost", "Gain of the microphone, in the codec", DIRECTION_RECORD, CONTROL_CHOICE, 0,
+	  boost_describe, boost_write },
+};
 
 unsigned codec_describe_controls(struct codec *codec, enum direction direction,
 				 struct control_desc *controls)
 {
 	unsigned count = 0;
 
-	if (direction == DIRECTION_RECORD) {
-		controls[count] = (struct control_desc){
-			CONTROL_RECORD_SOURCE, "What programs record", CONTROL_CHOICE,
-			CONTROL_GROUP_RECORD,  .write = source_write,  .context = codec,
+	for (const struct offer *offer = offers; offer < offers + ARRAY_SIZE(offers); offer++) {
+		struct control_desc control = {
+			.description = offer->description,
+			.type = offer->type,
+			.group = direction == DIRECTION_PLAY ? CONTROL_GROUP_PLAYBACK
+							     : CONTROL_GROUP_RECORD,
+			.initial = offer->initial,
+			.write = offer->write,
+			.context = codec,
 		};
-		pins_name(codec, direction, &controls[count++]);
-		return count;
-	}
-	count += volume_describe(codec, controls);
-	if (codec->route_counts[DIRECTION_PLAY] > 1) {
-		controls[count] = (struct control_desc){
-			CONTROL_PLAY_TARGET,    "Which outputs sound",   CONTROL_CHOICE,
-			CONTROL_GROUP_PLAYBACK, .write = target_write,   .context = codec,
-			.choice_count = 1,      .choices = { PORT_ALL },
-		};
-		pins_name(codec, DIRECTION_PLAY, &controls[count++]);
+
+		snprintf(control.name, sizeof(control.name), "%s", offer->name);
+		if (offer->direction == direction && offer->describe(codec, &control))
+			controls[count++] = control;
 	}
 	return count;
 }

@@ -5,7 +5,7 @@
 #include "boomer/control.h"
 #include "codec.h"
 
-#define HDA_CONTROLS_MAX 3
+#define HDA_CONTROLS_MAX 8
 
 /* Appends the controls of one direction, and returns how many. The codec must outlive them. */
 unsigned codec_describe_controls(struct codec *codec, enum direction direction,

@@ -1,124 +1,93 @@
 /*
- * Runs a stream descriptor as an endless ring. The mixer paces itself by the position register,
- * so the stream interrupts only for errors.
+ * Runs a stream descriptor as an endless ring. The mixer paces itself by the position, so the
+ * stream interrupts only for errors.
  */
 #include "engine.h"
 
-#include <stdio.h>
-
 #include "boomer/log.h"
-#include "boomer/util.h"
 
-#define CHANNELS 2U
+#define STEREO 2U
 /* Long, so that a stalled machine does not miss a lap: a third of a second at the highest rate. */
-#define RING_FRAMES    65536U
-#define RING_MAX_BYTES ((size_t)RING_FRAMES * CHANNELS * sizeof(int32_t))
+#define RING_FRAMES_MAX 65536U
 /* A page each, since Creative's controllers cannot cross one. */
 #define PIECE_BYTES 4096U
-#define BDL_BYTES   4096U
+#define PIECES_MAX  256U
+#define BDL_BYTES   (PIECES_MAX * (uint32_t)sizeof(struct bdl_entry))
 
 /* The position can be a FIFO ahead of memory when recording, and behind it when playing. */
-#define FIFO_FRAMES 64U
+#define FIFO_FRAMES_MIN 64U
+#define FIFO_FRAMES_MAX 1024U
+#define EARLY_FRAMES    32U /* for QUIRK_POSITION_EARLY */
+#define CODEC_FRAMES    32U /* a typical delay of a converter's filter */
 /* QEMU moves sound in bursts through a buffer of 8 KiB, and its guests are woken late. */
 #define EMULATED_FIFO_FRAMES 2048U
 #define EMULATED_LEAD_NS     (100 * NS_PER_MS)
 
-/* In the order of their capability bits. */
-static const struct rate {
-	unsigned hz;
-	unsigned format;
-} rates[] = {
-	{ 8000, FORMAT_OVER(6) },
-	{ 11025, FORMAT_BASE_44100 | FORMAT_OVER(4) },
-	{ 16000, FORMAT_OVER(3) },
-	{ 22050, FORMAT_BASE_44100 | FORMAT_OVER(2) },
-	{ 32000, FORMAT_TIMES(2) | FORMAT_OVER(3) },
-	{ 44100, FORMAT_BASE_44100 },
-	{ 48000, 0 },
-	{ 88200, FORMAT_BASE_44100 | FORMAT_TIMES(2) },
-	{ 96000, FORMAT_TIMES(2) },
-	{ 176400, FORMAT_BASE_44100 | FORMAT_TIMES(4) },
-	{ 192000, FORMAT_TIMES(4) },
-};
-
-static const struct rate *rate_find(uint32_t pcm_caps, unsigned hz)
+static bool engine_can(const struct hda_engine *engine, struct hda_format format)
 {
-	for (unsigned i = 0; i < ARRAY_SIZE(rates); i++)
-		if (rates[i].hz == hz && pcm_caps & 1U << i)
-			return &rates[i];
-	return NULL;
+	return format_is_possible(engine->controller, engine->codec, engine->kind, format);
 }
 
-static unsigned bits_code(unsigned bits)
+static int play_format_settle(struct hda_engine *engine, const struct spec *spec)
 {
-	return bits == 16 ? 1 : bits == 24 ? 3 : 4;
-}
+	struct codec *codec = engine->codec;
 
-static int format_refuse(const struct hda_engine *engine, uint32_t pcm_caps)
-{
-	char offer[160] = "";
-	size_t length = 0;
-
-	for (unsigned i = 0; i < ARRAY_SIZE(rates); i++)
-		if (pcm_caps & 1U << i)
-			length += (size_t)snprintf(offer + length, sizeof(offer) - length, "%s%u",
-						   length ? "|" : "rate=", rates[i].hz);
-	for (unsigned bits = 16, listed = 0; bits <= 32; bits += 8)
-		if (pcm_caps & PCM_CAPS_BITS(bits_code(bits)))
-			length += (size_t)snprintf(offer + length, sizeof(offer) - length, "%s%u",
-						   listed++ ? "|" : ", bits=", bits);
-	return log_failure(
-		EINVAL, "%s cannot run at rate=%u,bits=%u,channels=%u; choose from %s, channels=%u",
-		engine->card->address, engine->spec->rate_hz, engine->spec->bits,
-		engine->spec->channels, offer, CHANNELS);
-}
-
-static int format_settle(struct hda_engine *engine)
-{
-	const uint32_t pcm_caps = codec_pcm_caps(engine->codec, engine->direction);
-
-	engine->rate_hz = engine->spec->rate_hz;
-	engine->bits = engine->spec->bits;
-	/* Converters often record in fewer formats than they play in. All must have 48 kHz. */
-	if (engine->direction == DIRECTION_RECORD) {
-		if (!rate_find(pcm_caps, engine->rate_hz))
-			engine->rate_hz = 48000;
-		if (!(pcm_caps & PCM_CAPS_BITS(bits_code(engine->bits))))
-			engine->bits = 16;
-	}
-	if (!rate_find(pcm_caps, engine->rate_hz) || engine->spec->channels != CHANNELS ||
-	    !(pcm_caps & PCM_CAPS_BITS(bits_code(engine->bits))))
-		return format_refuse(engine, pcm_caps);
-	/* Samples of 24 bits travel in the high end of 32. */
-	engine->format = (struct pcm_format){ engine->bits == 16 ? SAMPLE_S16_LE : SAMPLE_S32_LE,
-					      engine->rate_hz, CHANNELS };
+	engine->usual = (struct hda_format){ spec->rate_hz, spec->bits, spec->channels };
+	codec->settings.channels =
+		codec_has_channels(codec, spec->channels) ? spec->channels : STEREO;
+	if (!engine_can(engine, engine->usual))
+		return format_refuse(engine->controller, codec, engine->usual);
+	if (format_to_stream(engine->usual, STREAM_PLAY).pcm_caps &
+	    ~codec_pcm_caps(codec, STREAM_AC3))
+		log_warning("%s: an S/PDIF output lacks rate=%u,bits=%u, and will pass only AC-3",
+			    engine->controller->card->address, spec->rate_hz, spec->bits);
 	return 0;
 }
 
-static int codec_failed(const struct hda_engine *engine)
+/* Converters often record in fewer formats than they play in. */
+static int format_settle(struct hda_engine *engine, const struct spec *spec)
 {
-	return log_failure(EIO, "%s: codec %u has stopped answering; restart boomerd to reset it",
-			   engine->card->address, engine->codec->address);
+	engine->usual = (struct hda_format){ LINK_RATE_HZ, 16, STEREO };
+	if (engine->kind == STREAM_PLAY)
+		return play_format_settle(engine, spec);
+	if (engine->kind == STREAM_AC3)
+		return 0;
+	engine->codec->settings.records = true;
+	if (engine_can(engine, (struct hda_format){ spec->rate_hz, 16, STEREO }))
+		engine->usual.rate_hz = spec->rate_hz;
+	if (engine_can(engine, (struct hda_format){ engine->usual.rate_hz, spec->bits, STEREO }))
+		engine->usual.bits = spec->bits;
+	return 0;
+}
+
+static uint32_t ring_bytes(const struct hda_engine *engine)
+{
+	return engine->ring_frames * (uint32_t)pcm_frame_bytes(&engine->format);
 }
 
 int hda_engine_init(struct hda_engine *engine, struct controller *controller, struct codec *codec,
-		    enum direction direction, const struct spec *spec)
+		    enum stream_kind kind, const struct spec *spec)
 {
-	const unsigned index = direction == DIRECTION_PLAY ? controller->input_streams : 0;
+	struct controller_memory *memory = controller->dma.memory;
+	const unsigned index =
+		kind == STREAM_RECORD ? 0 : controller->input_streams + (kind == STREAM_AC3);
 	int error;
 
-	*engine = (struct hda_engine){ .card = controller->card,
-				       .spec = spec,
+	*engine = (struct hda_engine){ .controller = controller,
 				       .codec = codec,
-				       .direction = direction,
-				       .registers = controller->registers + SD_BASE(index) };
-	error = format_settle(engine);
-	if (!error)
-		error = vfio_map_dma(&controller->card->vfio, BDL_BYTES + RING_MAX_BYTES,
-				     &engine->dma);
-	if (!error && codec_enable(codec, direction) < 0)
-		error = codec_failed(engine);
-	return error;
+				       .kind = kind,
+				       .follows_rate = spec->follows_rate || kind == STREAM_AC3,
+				       .registers = controller->registers + SD_BASE(index),
+				       .ring_frames = RING_FRAMES_MAX };
+	if (kind == STREAM_RECORD && controller->quirks & QUIRK_POSITION_BUFFER)
+		engine->position = &memory->positions[index];
+	error = format_settle(engine, spec);
+	if (error)
+		return error;
+	engine->format = format_to_pcm(engine->usual, kind);
+	while (ring_bytes(engine) > PIECES_MAX * PIECE_BYTES)
+		engine->ring_frames /= 2;
+	return vfio_map_dma(&controller->card->vfio, BDL_BYTES + ring_bytes(engine), &engine->dma);
 }
 
 void hda_engine_acknowledge(struct hda_engine *engine)
@@ -129,7 +98,7 @@ void hda_engine_acknowledge(struct hda_engine *engine)
 	if (status & ~SD_STS_COMPLETION && !engine->has_complained) {
 		engine->has_complained = true;
 		log_warning("%s: the card could not reach its memory%s; see dmesg for IOMMU faults",
-			    engine->card->address,
+			    engine->controller->card->address,
 			    status & SD_STS_DESCRIPTOR_ERROR ? "" : " in time");
 	}
 }
@@ -140,17 +109,17 @@ static bool descriptor_reset(volatile uint8_t *registers)
 	reg_write(registers, SD_CTL, 0);
 	reg_await(registers, SD_CTL, SD_CTL_RUN, 0);
 	reg_write(registers, SD_CTL, SD_CTL_RESET);
-	/* Some controllers are done before the bit can be seen. */
-	reg_await(registers, SD_CTL, SD_CTL_RESET, SD_CTL_RESET);
+	reg_glimpse(registers, SD_CTL, SD_CTL_RESET);
 	reg_write(registers, SD_CTL, 0);
+	if (!reg_await(registers, SD_CTL, SD_CTL_RESET, 0))
+		return false;
 	reg_write(registers, SD_CTL_TAG, 0);
-	return reg_await(registers, SD_CTL, SD_CTL_RESET, 0);
+	return true;
 }
 
-static void descriptor_program(const struct hda_engine *engine, unsigned tag, unsigned format)
+static void descriptor_program(const struct hda_engine *engine, struct link_stream stream)
 {
-	const uint32_t ring_bytes = RING_FRAMES * (uint32_t)pcm_frame_bytes(&engine->format);
-	const uint32_t pieces = ring_bytes / PIECE_BYTES;
+	const uint32_t pieces = ring_bytes(engine) / PIECE_BYTES;
 	volatile uint8_t *registers = engine->registers;
 	struct bdl_entry *bdl = engine->dma.memory;
 
@@ -162,52 +131,68 @@ static void descriptor_program(const struct hda_engine *engine, unsigned tag, un
 		};
 	reg_write(registers, SD_BDPL, engine->dma.bus_address);
 	reg_write(registers, SD_BDPU, 0);
-	reg_write(registers, SD_CBL, ring_bytes);
+	reg_write(registers, SD_CBL, ring_bytes(engine));
 	reg_write(registers, SD_LVI, pieces - 1);
-	reg_write(registers, SD_FMT, format);
+	reg_write(registers, SD_FMT, stream.format & ~FORMAT_NON_PCM);
 	reg_write(registers, SD_STS, SD_STS_ALL);
-	reg_write(registers, SD_CTL_TAG, tag << SD_CTL_TAG_SHIFT);
+	reg_write(registers, SD_CTL_TAG, stream.tag << SD_CTL_TAG_SHIFT);
+	if (engine->position)
+		engine->position->bytes = 0;
 }
 
-static int engine_open(void *context, unsigned first_rate_hz, struct engine_setup *setup)
+/* The FIFO's size holds only once the format is set. */
+static unsigned margin_frames(const struct hda_engine *engine)
 {
-	struct hda_engine *engine = context;
-	const uint32_t pcm_caps = codec_pcm_caps(engine->codec, engine->direction);
-	const struct rate *followed =
-		engine->spec->follows_rate ? rate_find(pcm_caps, first_rate_hz) : NULL;
-	const struct rate *rate = followed ? followed : rate_find(pcm_caps, engine->rate_hz);
-	const unsigned format =
-		rate->format | FORMAT_BITS(bits_code(engine->bits)) | FORMAT_CHANNELS(CHANNELS);
-	const unsigned tag = 1 + engine->direction;
-	const bool is_emulated = engine->card->is_emulated;
+	const unsigned fifo_frames =
+		reg_read(engine->registers, SD_FIFOS) / (unsigned)pcm_frame_bytes(&engine->format);
 
-	engine->format.rate_hz = rate->hz;
-	engine->has_complained = false;
-	if (!descriptor_reset(engine->registers))
-		return log_failure(EIO, "%s: a stream does not come out of reset; restart boomerd",
-				   engine->card->address);
-	descriptor_program(engine, tag, format);
-	engine->codec->error = 0;
-	if (codec_set_stream(engine->codec, engine->direction, tag, format) < 0)
-		return codec_failed(engine);
-
-	*setup = (struct engine_setup){
-		.format = engine->format,
-		.ring = (uint8_t *)engine->dma.memory + BDL_BYTES,
-		.ring_frames = RING_FRAMES,
-		.lead_frames = is_emulated ? (unsigned)ns_to_frames(EMULATED_LEAD_NS, rate->hz)
-					   : 4 * FIFO_FRAMES,
-		.fifo_frames = is_emulated ? EMULATED_FIFO_FRAMES : FIFO_FRAMES / 2,
-	};
-	return 0;
+	return CLAMP(fifo_frames + 1, FIFO_FRAMES_MIN, FIFO_FRAMES_MAX) +
+	       (engine->controller->quirks & QUIRK_POSITION_EARLY ? EARLY_FRAMES : 0);
 }
 
 static void engine_close(void *context)
 {
 	struct hda_engine *engine = context;
 
-	codec_set_stream(engine->codec, engine->direction, 0, 0);
+	codec_set_stream(engine->codec, engine->kind, (struct link_stream){ 0 });
+	engine->codec->error = 0;
 	descriptor_reset(engine->registers);
+}
+
+static int engine_open(void *context, unsigned first_rate_hz, struct engine_setup *setup)
+{
+	struct hda_engine *engine = context;
+	const struct card *card = engine->controller->card;
+	struct hda_format format = { first_rate_hz, engine->usual.bits, engine->usual.channels };
+	struct link_stream stream;
+
+	if (!engine->follows_rate || !engine_can(engine, format))
+		format = engine->usual;
+	stream = format_to_stream(format, engine->kind);
+	engine->format = format_to_pcm(format, engine->kind);
+	engine->has_complained = false;
+	if (!descriptor_reset(engine->registers))
+		return log_failure(EIO, "%s: a stream does not come out of reset; restart boomerd",
+				   card->address);
+	descriptor_program(engine, stream);
+	engine->margin_frames = margin_frames(engine);
+	if (codec_set_stream(engine->codec, engine->kind, stream) < 0) {
+		engine_close(engine);
+		return log_failure(
+			EIO, "%s: codec %u has stopped answering; restart boomerd to reset it",
+			card->address, engine->codec->address);
+	}
+
+	*setup = (struct engine_setup){
+		.format = engine->format,
+		.ring = (uint8_t *)engine->dma.memory + BDL_BYTES,
+		.ring_frames = engine->ring_frames,
+		.lead_frames = card->is_emulated
+				       ? (unsigned)ns_to_frames(EMULATED_LEAD_NS, format.rate_hz)
+				       : 4 * engine->margin_frames,
+		.fifo_frames = card->is_emulated ? EMULATED_FIFO_FRAMES : CODEC_FRAMES,
+	};
+	return 0;
 }
 
 static void engine_start(void *context, int64_t now_ns)
@@ -226,29 +211,44 @@ static void engine_stop(void *context)
 	reg_write(engine->registers, SD_CTL, 0);
 }
 
+/* On some boards the position buffer is never written. */
+static uint32_t position_bytes(const struct hda_engine *engine)
+{
+	const uint32_t written = engine->position ? le32toh(engine->position->bytes) : 0;
+
+	return written ? written : reg_read(engine->registers, SD_LPIB);
+}
+
 static uint64_t engine_count(void *context, int64_t now_ns)
 {
 	struct hda_engine *engine = context;
-	const uint64_t position =
-		reg_read(engine->registers, SD_LPIB) / pcm_frame_bytes(&engine->format);
-	const uint64_t step_frames = (position - engine->moved_frames) % RING_FRAMES;
+	const uint64_t position = position_bytes(engine) / pcm_frame_bytes(&engine->format);
+	const uint64_t step_frames = (position - engine->moved_frames) % engine->ring_frames;
 	const uint64_t due_frames =
 		ns_to_frames(now_ns - engine->moved_at_ns, engine->format.rate_hz);
 
 	/* A card that is gone reads as all ones, and a small step back looks like almost a lap. */
-	if (position <= RING_FRAMES && step_frames <= due_frames + RING_FRAMES / 2) {
+	if (position <= engine->ring_frames &&
+	    step_frames <= due_frames + engine->ring_frames / 2) {
 		engine->moved_frames += step_frames;
 		engine->moved_at_ns = now_ns;
 	}
-	if (engine->direction == DIRECTION_PLAY)
+	if (engine->kind != STREAM_RECORD)
 		return engine->moved_frames;
-	return engine->moved_frames - MIN(engine->moved_frames, FIFO_FRAMES);
+	return engine->moved_frames - MIN(engine->moved_frames, engine->margin_frames);
 }
 
-const struct engine_ops hda_engine_ops = {
-	.open = engine_open,
-	.close = engine_close,
-	.start = engine_start,
-	.stop = engine_stop,
-	.count = engine_count,
-};
+struct engine_desc hda_engine_describe(struct hda_engine *engine)
+{
+	static const struct engine_ops ops = {
+		.open = engine_open,
+		.close = engine_close,
+		.start = engine_start,
+		.stop = engine_stop,
+		.count = engine_count,
+	};
+
+	return (struct engine_desc){ engine->kind == STREAM_RECORD ? DIRECTION_RECORD
+								   : DIRECTION_PLAY,
+				     engine->follows_rate, &ops, engine, engine->format };
+}

@@ -3,30 +3,31 @@
 #define HW_HDA_ENGINE_H
 
 #include "boomer/driver.h"
-#include "codec.h"
-#include "controller.h"
+#include "format.h"
 
 struct hda_engine {
-	const struct card *card;
-	const struct spec *spec;
-	struct codec *codec; /* NULL if the card lacks this direction */
-	enum direction direction;
+	struct controller *controller;
+	struct codec *codec; /* NULL if the card lacks this kind */
+	enum stream_kind kind;
+	struct hda_format usual; /* the SPEC's, or the nearest that the codec has */
+	bool follows_rate;
 	volatile uint8_t *registers;
+	volatile struct position_entry *position; /* NULL where only the register counts */
 	struct dma dma;
-	unsigned rate_hz, bits; /* the SPEC's, or the nearest that the codec has */
+	unsigned ring_frames;
 	bool has_complained;
 
 	/* The audio thread's, while running. */
 	struct pcm_format format;
+	unsigned margin_frames; /* how far memory may be from the position */
 	uint64_t moved_frames;
 	int64_t moved_at_ns;
 };
 
-extern const struct engine_ops hda_engine_ops;
-
-/* Settles the format and enables the codec's routes. Event thread, like the next. */
+/* Settles the format, and tells the codec's settings of it. Event thread, like the rest. */
 int hda_engine_init(struct hda_engine *engine, struct controller *controller, struct codec *codec,
-		    enum direction direction, const struct spec *spec);
+		    enum stream_kind kind, const struct spec *spec);
+struct engine_desc hda_engine_describe(struct hda_engine *engine);
 /* Clears and reports the descriptor's errors. */
 void hda_engine_acknowledge(struct hda_engine *engine);
 

@@ -1,9 +1,16 @@
 hda_sources = files(
+  'amp.c',
   'codec.c',
+  'command.c',
   'controller.c',
   'controls.c',
+  'converter.c',
   'engine.c',
+  'format.c',
   'hda.c',
+  'power.c',
   'program.c',
+  'quirks.c',
   'route.c',
+  'vendor.c',
 )

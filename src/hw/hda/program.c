@@ -1,70 +1,26 @@
-/* Sets a codec up so that sound flows along its routes. */
-#include <errno.h>
-
-#include "boomer/util.h"
+/* Connects a codec's routes, and turns its pins on and off as the settings and the jacks say. */
 #include "codec.h"
 
-#define POWER_TIMEOUT_NS (500 * NS_PER_MS)
-#define POWER_POLL_NS    (1 * NS_PER_MS)
+/* Every jack is read again whichever of them speaks, so one tag does for all. */
+#define JACK_TAG 1U
 
-static unsigned routes_in_use(const struct codec *codec, enum direction direction)
+static void route_connect(struct codec *codec, const struct codec_route *route)
 {
-	const unsigned count = codec->route_counts[direction];
+	for (unsigned i = 0; i < route->length; i++) {
+		const struct widget *widget = &codec->widgets[route->hops[i].nid];
+		const bool is_input_pin = widget_is(widget, WIDGET_PIN) && i > 0;
 
-	return direction == DIRECTION_PLAY ? count : MIN(count, 1);
-}
-
-static void group_power_up(struct codec *codec)
-{
-	const int64_t deadline_ns = monotonic_ns() + POWER_TIMEOUT_NS;
-
-	codec_verb(codec, codec->group_nid, VERB_SET_POWER, POWER_D0);
-	while (POWER_ACTUAL(codec_verb(codec, codec->group_nid, VERB_GET_POWER, 0)) != POWER_D0) {
-		if (monotonic_ns() > deadline_ns)
-			codec->error = -ETIMEDOUT;
-		sleep_ns(POWER_POLL_NS);
+		/* A digital converter that has a choice of sources has the link as its first. */
+		if (widget->source_count > 1 && !widget_is(widget, WIDGET_MIXER) && !is_input_pin)
+			codec_verb(codec, route->hops[i].nid, VERB_SET_CONNECTION,
+				   route->hops[i].source_index);
 	}
 }
 
-static void amp_open(struct codec *codec, unsigned nid, unsigned which, uint32_t caps)
+static void pin_switch(struct codec *codec, const struct codec_route *route,
+		       enum direction direction, bool is_on)
 {
-	codec_verb(codec, nid, VERB_SET_AMP, which | AMP_SET_BOTH_SIDES | AMP_OPEN_STEP(caps));
-}
-
-/* A mixer adds all its inputs, and firmware may have left some of them open. */
-static void hop_prepare(struct codec *codec, unsigned nid)
-{
-	const struct widget *widget = &codec->widgets[nid];
-
-	if (widget->caps & WIDGET_HAS_POWER)
-		codec_verb(codec, nid, VERB_SET_POWER, POWER_D0);
-	if (WIDGET_TYPE(widget->caps) != WIDGET_MIXER || !(widget->caps & WIDGET_HAS_INPUT_AMP))
-		return;
-	for (unsigned i = 0; i < MIN(widget->source_count, AMP_INDEX_COUNT); i++)
-		codec_verb(codec, nid, VERB_SET_AMP,
-			   AMP_SET_INPUT | AMP_SET_BOTH_SIDES | AMP_SET_INDEX(i) | AMP_SET_MUTE);
-}
-
-static void hop_open(struct codec *codec, struct hop hop, enum direction direction)
-{
-	const struct widget *widget = &codec->widgets[hop.nid];
-	const enum widget_type type = WIDGET_TYPE(widget->caps);
-	/* A pin's two amplifiers face the jack, so only one of them is on the route. */
-	const bool is_output_pin = type == WIDGET_PIN && direction == DIRECTION_PLAY;
-	const bool is_input_pin = type == WIDGET_PIN && direction == DIRECTION_RECORD;
-
-	if (widget->source_count > 1 && type != WIDGET_MIXER && !is_input_pin)
-		codec_verb(codec, hop.nid, VERB_SET_CONNECTION, hop.source_index);
-	if (widget->caps & WIDGET_HAS_INPUT_AMP && !is_output_pin &&
-	    hop.source_index < AMP_INDEX_COUNT)
-		amp_open(codec, hop.nid, AMP_SET_INPUT | AMP_SET_INDEX((unsigned)hop.source_index),
-			 widget->input_amp_caps);
-	if (widget->caps & WIDGET_HAS_OUTPUT_AMP && !is_input_pin)
-		amp_open(codec, hop.nid, AMP_SET_OUTPUT, widget->output_amp_caps);
-}
-
-static void pin_enable(struct codec *codec, unsigned nid, enum direction direction)
-{
+	const unsigned nid = route_pin(route, direction);
 	const uint32_t caps = codec->widgets[nid].pin_caps;
 	const enum pin_device device = PIN_DEVICE(codec->widgets[nid].pin_config);
 	unsigned control = direction == DIRECTION_PLAY ? PIN_CONTROL_OUTPUT : PIN_CONTROL_INPUT;
@@ -73,69 +29,123 @@ static void pin_enable(struct codec *codec, unsigned nid, enum direction directi
 		control |= PIN_CONTROL_HEADPHONES;
 	if (device == PIN_MIC && caps & (PIN_CAN_BIAS_80 | PIN_CAN_BIAS_50))
 		control |= caps & PIN_CAN_BIAS_80 ? PIN_CONTROL_BIAS_80 : PIN_CONTROL_BIAS_50;
-	codec_verb(codec, nid, VERB_SET_PIN_CONTROL, control);
+	codec_verb(codec, nid, VERB_SET_PIN_CONTROL, is_on ? control : 0);
 }
 
-/* Boards hang their amplifier on any pin that has the signal, even one that is not wired. */
-static void amplifiers_enable(struct codec *codec)
+/* The surrounds go with a line output. S/PDIF has a switch of its own. */
+static bool output_is_chosen(const struct codec *codec, const struct codec_route *route)
 {
-	for (unsigned nid = 0; nid < NID_COUNT; nid++)
-		if (codec->widgets[nid].pin_caps & PIN_HAS_EAPD)
-			codec_verb(codec, nid, VERB_SET_EAPD, EAPD_AMPLIFIER_ON);
+	const struct codec_route *target = codec->settings.target;
+
+	if (output_first_channel(codec, route) < 0)
+		return false;
+	if (!target || route == target || route->port == PORT_KIND_SPDIF)
+		return true;
+	return !route_is_front(route) && target->port == PORT_KIND_LINE_OUT;
 }
 
-int codec_enable(struct codec *codec, enum direction direction)
+/* A plug counts only in a jack that sounds, so that choosing the speaker is never silence. */
+static bool speaker_gives_way(const struct codec *codec)
 {
-	const struct codec_route *routes =
-		codec->routes[direction] + (direction == DIRECTION_RECORD ? codec->input_index : 0);
-	const struct codec_route *end = routes + routes_in_use(codec, direction);
+	const struct codec_route *routes = codec->routes[DIRECTION_PLAY];
 
-	group_power_up(codec);
-	/* Routes may share a mixer, so all the muting comes before any unmuting. */
-	for (const struct codec_route *route = routes; route < end; route++)
-		for (unsigned i = 0; i < route->length; i++)
-			hop_prepare(codec, route->hops[i].nid);
-	for (const struct codec_route *route = routes; route < end; route++) {
-		for (unsigned i = 0; i < route->length; i++)
-			hop_open(codec, route->hops[i], direction);
-		pin_enable(codec, route_pin(route, direction), direction);
+	for (unsigned i = 0; i < codec->route_counts[DIRECTION_PLAY]; i++)
+		if (codec->plugged_mask & 1U << i && output_is_chosen(codec, &routes[i]))
+			return codec->settings.auto_mutes;
+	return false;
+}
+
+static bool output_is_on(const struct codec *codec, const struct codec_route *route)
+{
+	if (route->port == PORT_KIND_SPEAKER && speaker_gives_way(codec))
+		return false;
+	/* Level 0 is silence, even where no amplifier can mute. */
+	if (route->port <= PORT_KIND_HEADPHONES) {
+		const unsigned *cuts_qdb = codec->settings.cuts_qdb[route->port];
+
+		if (MIN(cuts_qdb[SIDE_LEFT], cuts_qdb[SIDE_RIGHT]) >= CUT_SILENT_QDB)
+			return false;
 	}
-	if (direction == DIRECTION_PLAY)
-		amplifiers_enable(codec);
+	return output_is_chosen(codec, route);
+}
+
+bool output_has_sense(const struct codec *codec, const struct codec_route *route)
+{
+	const struct widget *pin = &codec->widgets[route_pin(route, DIRECTION_PLAY)];
+
+	return route->port != PORT_KIND_SPEAKER && route->port != PORT_KIND_SPDIF &&
+	       pin->pin_caps & PIN_CAN_SENSE && !(pin->pin_config & PIN_LACKS_SENSE);
+}
+
+void codec_connect_outputs(struct codec *codec)
+{
+	FOR_EACH_ROUTE(route, codec, DIRECTION_PLAY) {
+		const unsigned nid = route_pin(route, DIRECTION_PLAY);
+
+		route_connect(codec, route);
+		pin_switch(codec, route, DIRECTION_PLAY, output_is_on(codec, route));
+		if (output_has_sense(codec, route) && codec->widgets[nid].caps & WIDGET_CAN_NOTIFY)
+			codec_verb(codec, nid, VERB_SET_UNSOLICITED, UNSOLICITED_ENABLE | JACK_TAG);
+	}
+}
+
+/* A pin is switched while its amplifier is muted. */
+int codec_update_outputs(struct codec *codec)
+{
+	FOR_EACH_ROUTE(route, codec, DIRECTION_PLAY) {
+		const bool is_on = output_is_on(codec, route);
+
+		if (output_first_channel(codec, route) < 0)
+			continue;
+		if (is_on)
+			pin_switch(codec, route, DIRECTION_PLAY, true);
+		output_set_gains(codec, route, is_on);
+		if (!is_on)
+			pin_switch(codec, route, DIRECTION_PLAY, false);
+	}
 	return codec->error;
 }
 
-int codec_select_outputs(struct codec *codec, unsigned route_mask)
+int codec_sense_jacks(struct codec *codec)
 {
-	for (unsigned i = 0; i < codec->route_counts[DIRECTION_PLAY]; i++) {
-		const unsigned nid = route_pin(&codec->routes[DIRECTION_PLAY][i], DIRECTION_PLAY);
+	unsigned plugged_mask = 0;
 
-		if (route_mask & 1U << i)
-			pin_enable(codec, nid, DIRECTION_PLAY);
-		else
-			codec_verb(codec, nid, VERB_SET_PIN_CONTROL, 0);
+	FOR_EACH_ROUTE(route, codec, DIRECTION_PLAY) {
+		const unsigned nid = route_pin(route, DIRECTION_PLAY);
+
+		if (!output_has_sense(codec, route))
+			continue;
+		if (codec->widgets[nid].pin_caps & PIN_NEEDS_TRIGGER)
+			codec_verb(codec, nid, VERB_START_PIN_SENSE, 0);
+		if (codec_verb(codec, nid, VERB_GET_PIN_SENSE, 0) & PIN_SENSE_PRESENT)
+			plugged_mask |= 1U << (route - codec->routes[DIRECTION_PLAY]);
 	}
-	return codec->error;
+	if (codec->error || plugged_mask == codec->plugged_mask)
+		return codec->error;
+	codec->plugged_mask = plugged_mask;
+	return codec_update_outputs(codec);
 }
 
-int codec_set_stream(struct codec *codec, enum direction direction, unsigned tag, unsigned format)
+int codec_select_input(struct codec *codec, unsigned index)
 {
-	for (unsigned i = 0; i < routes_in_use(codec, direction); i++) {
-		const unsigned nid = route_converter(&codec->routes[direction][i], direction);
+	struct codec_settings *settings = &codec->settings;
+	const struct codec_route *old = &codec->routes[DIRECTION_RECORD][settings->input_index];
+	const struct codec_route *new = &codec->routes[DIRECTION_RECORD][index];
+	const struct link_stream stream = settings->streams[STREAM_RECORD];
+	const bool moves_stream = stream.tag && route_converter(old, DIRECTION_RECORD) !=
+							route_converter(new, DIRECTION_RECORD);
 
-		if (tag)
-			codec_verb(codec, nid, VERB_SET_FORMAT, format);
-		codec_verb(codec, nid, VERB_SET_STREAM, STREAM_TAG(tag));
+	if (old != new) {
+		input_set_gains(codec, old, false);
+		pin_switch(codec, old, DIRECTION_RECORD, false);
 	}
+	if (moves_stream)
+		codec_set_stream(codec, STREAM_RECORD, (struct link_stream){ 0 });
+	settings->input_index = index;
+	if (moves_stream)
+		codec_set_stream(codec, STREAM_RECORD, stream);
+	route_connect(codec, new);
+	pin_switch(codec, new, DIRECTION_RECORD, true);
+	input_set_gains(codec, new, true);
 	return codec->error;
-}
-
-uint32_t codec_pcm_caps(const struct codec *codec, enum direction direction)
-{
-	uint32_t caps = UINT32_MAX;
-
-	for (unsigned i = 0; i < routes_in_use(codec, direction); i++)
-		caps &= codec->widgets[route_converter(&codec->routes[direction][i], direction)]
-				.pcm_caps;
-	return caps;
 }

@@ -16,9 +16,13 @@ struct reg {
 #define REG(offset, bits) ((struct reg){ offset, (bits) / 8 })
 
 #define GCAP      REG(0x00, 16)
+#define OUTPAY    REG(0x04, 16)
 #define GCTL      REG(0x08, 32)
+#define WAKEEN    REG(0x0c, 16)
 #define STATESTS  REG(0x0e, 16)
+#define LLCH      REG(0x14, 16) /* Intel's, since Skylake: where its list of capabilities begins */
 #define INTCTL    REG(0x20, 32)
+#define INTSTS    REG(0x24, 32)
 #define CORBLBASE REG(0x40, 32)
 #define CORBUBASE REG(0x44, 32)
 #define CORBWP    REG(0x48, 16)
@@ -32,6 +36,11 @@ struct reg {
 #define RIRBCTL   REG(0x5c, 8)
 #define RIRBSTS   REG(0x5d, 8)
 #define RIRBSIZE  REG(0x5e, 8)
+#define ICOI      REG(0x60, 32)
+#define ICII      REG(0x64, 32)
+#define ICIS      REG(0x68, 16)
+#define DPLBASE   REG(0x70, 32)
+#define DPUBASE   REG(0x74, 32)
 
 /* A stream descriptor's, from its own base. Input streams come first. */
 #define SD_BASE(index) (0x80U + 0x20U * (index))
@@ -41,20 +50,26 @@ struct reg {
 #define SD_LPIB        REG(0x04, 32)
 #define SD_CBL         REG(0x08, 32)
 #define SD_LVI         REG(0x0c, 16)
+#define SD_FIFOS       REG(0x10, 16)
 #define SD_FMT         REG(0x12, 16)
 #define SD_BDPL        REG(0x18, 32)
 #define SD_BDPU        REG(0x1c, 32)
 
-#define REGISTERS_BYTES SD_BASE(30)
+#define STREAMS_MAX     30U
+#define REGISTERS_BYTES SD_BASE(STREAMS_MAX)
 
-#define GCAP_OUTPUT_STREAMS(gcap) ((gcap) >> 12 & 0xfU)
-#define GCAP_INPUT_STREAMS(gcap)  ((gcap) >> 8 & 0xfU)
+#define GCAP_OUTPUT_STREAMS(gcap)  ((gcap) >> 12 & 0xfU)
+#define GCAP_INPUT_STREAMS(gcap)   ((gcap) >> 8 & 0xfU)
+#define GCAP_TWO_WAY_STREAMS(gcap) ((gcap) >> 3 & 0x1fU)
+#define OUTPAY_WORD_BITS           16U /* it counts words in each 48 kHz frame of the link */
 
 #define GCTL_CRST         0x1U /* 0 holds the link in reset */
+#define GCTL_UNSOLICITED  0x100U
 #define STATESTS_CODECS   0x7fffU
 #define INTCTL_GIE        0x80000000U
 #define INTCTL_CIE        0x40000000U
 #define INTCTL_STREAMS    0x3fffffffU
+#define INTSTS_SOURCES    (INTCTL_CIE | INTCTL_STREAMS)
 #define CORBRP_RESET      0x8000U
 #define RIRBWP_RESET      0x8000U
 #define RING_POINTER_MASK 0xffU
@@ -64,6 +79,9 @@ struct reg {
 #define RIRBSTS_OVERRUN   0x4U
 #define RINGSIZE_HAS_16   0x20U /* in CORBSIZE and RIRBSIZE */
 #define RINGSIZE_HAS_256  0x40U
+#define ICIS_BUSY         0x1U
+#define ICIS_VALID        0x2U
+#define DPLBASE_ENABLE    0x1U
 
 #define SD_CTL_RESET            0x01U
 #define SD_CTL_RUN              0x02U
@@ -82,6 +100,11 @@ struct rirb_entry {
 
 #define RIRB_SOURCE_CODEC       0xfU
 #define RIRB_SOURCE_UNSOLICITED 0x10U
+
+struct position_entry {
+	uint32_t bytes;
+	uint32_t reserved;
+};
 
 struct bdl_entry {
 	uint64_t bus_address;
