@@ -23,7 +23,10 @@ static const struct exception {
 	unsigned pin;
 	const char *reason;
 } exceptions[] = {
-	{ "", 0, "" },
+	{ "asus-a6jc-q077.txt", 0x1c,
+	  "the firmware left every pin default at 0, a line output; this stereo pin is input only" },
+	{ "asus-a6jc-q077.txt", 0x1d,
+	  "the firmware left every pin default at 0, a line output; this mono pin is input only" },
 };
 
 static struct {

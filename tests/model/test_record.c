@@ -64,7 +64,6 @@ static void a_mixer_passes_only_the_chosen_source(void **state)
 			{ PORT_LINE_IN, DESKTOP_LINE_IN } };
 
 	record_start("desktop", 24);
-	bench_set("mic-boost", 0);
 	for (size_t i = 0; i < ARRAY_SIZE(sources); i++) {
 		bench_choose(CONTROL_RECORD_SOURCE, sources[i].name);
 		record_window();
@@ -75,7 +74,6 @@ static void a_mixer_passes_only_the_chosen_source(void **state)
 static void a_selector_reaches_both_microphones(void **state)
 {
 	record_start("laptop", 16);
-	bench_set("mic-boost", 0);
 	bench_choose(CONTROL_RECORD_SOURCE, PORT_MIC);
 	record_window();
 	assert_records_only(LAPTOP_INTERNAL_MIC, 0);
@@ -87,13 +85,8 @@ static void a_selector_reaches_both_microphones(void **state)
 /* The pin's amplifier has three steps of 10 dB. */
 static void boost_raises_the_microphone_alone(void **state)
 {
-	const struct control_desc *boost;
-
 	record_start("desktop", 24);
-	bench_set("mic-boost", 0);
-	boost = &control_find(bench.device, "mic-boost")->desc;
-	bench_set("mic-boost",
-		  boost->type == CONTROL_CHOICE ? boost->choice_count - 1 : LEVEL_FULL);
+	bench_choose("mic-boost", "30dB");
 	bench_choose(CONTROL_RECORD_SOURCE, PORT_MIC);
 	record_window();
 	assert_records_only(DESKTOP_MIC, 30);
