@@ -105,6 +105,7 @@ int track_transfer(struct track *track, struct request *request, bool is_nonbloc
 	if (error)
 		return error;
 	track_note_user(track, request);
+	track->is_draining = false;
 	if (track->direction == DIRECTION_RECORD)
 		request->done_bytes += stream_read(track->stream, data, bytes);
 	else if (request->is_signalled && request->done_bytes == 0)
@@ -129,7 +130,8 @@ int track_drain(struct track *track, struct request *request)
 		return 0;
 	if (!request->is_retry)
 		request->mark = stream_post(track->stream);
-	return stream_has_played(track->stream, request->mark) ? 0 : REQUEST_BLOCKED;
+	track->is_draining = !stream_has_played(track->stream, request->mark);
+	return track->is_draining ? REQUEST_BLOCKED : 0;
 }
 
 /* Another thread may write meanwhile, so the end is marked anew at each try. */

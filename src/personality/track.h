@@ -25,7 +25,8 @@ struct track {
 	char label[16];
 	char song[64];
 	unsigned changes;
-	bool is_held; /* its client, or a panel, has paused it */
+	bool is_draining; /* its client has waited for its end, and written nothing since */
+	bool is_held;     /* its client, or a panel, has paused it */
 
 	/* What a personality whose panels show other APIs' tracks keeps about this one, or NULL. */
 	void *shadow;

@@ -24,7 +24,7 @@ def test_solariss_own_numbers_work(boomerd):
     assert audio.send(0x40304104, ctypes.create_string_buffer(48)).value == b"SUNW,boomer"
     audio.send(0x8004667e, ctypes.c_int(1))
     audio.set(dict(pause=1))
-    assert os.write(audio.fd, bytes(70000)) == 65536 and audio.number(0x4004667f) > 0
+    assert os.write(audio.fd, bytes(80000)) == 73728 and audio.number(0x4004667f) > 0
 
 
 def test_fionread_and_i_nread_tell_what_can_be_read(boomerd):

@@ -79,9 +79,10 @@ def test_a_second_open_waits_and_shows_it_until_the_first_closes(boomerd):
 
 def test_a_signal_ends_a_waiting_open(boomerd):
     daemon = boomerd("null")
-    sun.open(daemon)
+    reader = sun.open(daemon, flags=os.O_RDONLY)
     with libc.alarms(), pytest.raises(InterruptedError):
-        libc.call("open", bytes(daemon.folder / "audio"), os.O_WRONLY)
+        libc.call("open", bytes(daemon.folder / "audio"), os.O_RDONLY)
+    assert (reader.get().record.waiting, reader.get().play.waiting) == (1, 0)
 
 
 def test_multiple_open_lifts_the_limit_until_single_open(boomerd):
@@ -107,6 +108,11 @@ def test_recording_starts_at_open_and_a_read_fills_its_buffer(boomerd):
     assert until(lambda: audio.get().record.samples) and audio.get().record.active
     audio.set(record=sun.linear())
     assert audio.read(noise.nbytes) == noise.tobytes()
+    audio.set(record=dict(pause=1))
+    os.set_blocking(audio.fd, False)
+    unread = audio.get().record.samples - len(noise)
+    assert not unread or len(os.read(audio.fd, 1 << 18)) == 4 * unread
+    assert not audio.poll(select.POLLIN, 0)
 
 
 def test_paused_recording_keeps_its_queue_until_it_is_read_or_flushed(boomerd):
@@ -127,10 +133,9 @@ def test_paused_recording_keeps_its_queue_until_it_is_read_or_flushed(boomerd):
 
 def test_a_full_input_queue_sets_the_error_and_stops_until_there_is_room(boomerd):
     audio = opened(boomerd("null"), os.O_RDONLY)
-    first = audio.get().record.samples
     until(lambda: audio.get().record.error)
     full = audio.set(record=dict(error=0)).record
-    assert full.error and 48000 - 4800 <= full.samples - first <= 48000
+    assert full.error and full.samples == 48000
     assert (audio.get().record.samples, audio.get().record.error) == (full.samples, 0)
     audio.read(40000)
     until(lambda: audio.get().record.samples > full.samples)
@@ -177,12 +182,13 @@ def test_every_rate_and_channel_count_is_in_tune_and_counted(boomerd, rate_hz, c
 def test_writes_stop_at_the_high_water_mark_and_go_on_at_the_low_one(boomerd):
     audio = opened(boomerd("null"), NONBLOCKING, sample_rate=32000, channels=1, pause=1)
     assert audio.poll(select.POLLOUT, 0) and audio.send(sun.I_CANPUT)
-    assert os.write(audio.fd, bytes(100000)) == 65536
+    audio.write(bytes(65534))
+    assert audio.poll(select.POLLOUT, 0) and os.write(audio.fd, bytes(100000)) == 8194
     assert not audio.poll(select.POLLOUT, 0) and not audio.send(sun.I_CANPUT)
     audio.set(dict(pause=0))
     until(lambda: audio.get().play.samples)
     played = audio.set(dict(pause=1)) and audio.get().play.samples
-    assert bool(audio.poll(select.POLLOUT, 0)) == (played >= 16384)
+    assert bool(audio.poll(select.POLLOUT, 0)) == (played >= 20480)
     audio.set(dict(pause=0))
     audio.poll(select.POLLOUT)
     assert os.write(audio.fd, bytes(100000)) >= 32768
@@ -325,6 +331,24 @@ def test_sigpoll_on_audioctl_announces_each_of_the_four_events(boomerd, mark_end
     elsewhere(watcher)
 
 
+def test_a_programs_own_records_do_not_cut_its_close_short(boomerd, mark_end):
+    daemon, noise = boomerd(), sound.noise(15000)
+
+    def player():
+        signal.signal(signal.SIGPOLL, lambda *_: None)
+        control, audio = sun.open(daemon, "audioctl"), opened(daemon, pause=1)
+        for part in np.split(noise, 5):
+            audio.write(part)
+            mark_end(audio)
+        control.send(sun.I_SETSIG, sun.S_MSG)
+        audio.set(dict(pause=0))
+        control.get()
+        audio.close()
+
+    elsewhere(player)
+    sound.assert_same(daemon.played().gapless(), noise)
+
+
 def test_only_the_process_that_asked_is_signalled(boomerd):
     daemon = boomerd("null")
     control = sun.open(daemon, "audioctl")
@@ -356,6 +380,13 @@ def test_audioctl_shows_and_changes_its_own_process_and_carries_no_sound(boomerd
     control.set(dict(pause=0))
     audio.close()
     assert gains(daemon) == [0.1, 0.1]
+
+
+def test_audioctl_speaks_for_one_device(boomerd):
+    daemon = boomerd("null", "null")
+    audio = sun.open(daemon, "sound/1")
+    sun.open(daemon, "sound/0ctl").set(dict(gain=10))
+    assert audio.get().play.gain == 255
 
 
 def test_gain_reads_back_as_set_and_balance_and_mute_are_heard(boomerd):

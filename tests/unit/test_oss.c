@@ -1,11 +1,13 @@
-/* OSS on the stage, for what needs an exact clock or a driver with controls of its own. */
+/* The APIs on the stage, for what needs an exact clock or a driver with controls of its own. */
 #include <errno.h>
 #include <fcntl.h>
 #include <math.h>
+#include <sys/mixer.h>
 #include <sys/soundcard.h>
 
 #include "boomer/panel.h"
 #include "personality/oss/oss.h"
+#include "personality/sun/sun.h"
 #include "stage.h"
 
 #define FRAME_BYTES 4
@@ -235,6 +237,24 @@ static void sources_and_monitors_reach_the_driver(void **state)
 	mixer.ops->close(mixer.file);
 }
 
+static void a_sun_panel_chooses_the_input(void **state)
+{
+	const struct node panel = node_open(&sun_control_ops, O_RDWR);
+	audio_info_t info;
+
+	AUDIO_INITINFO(&info);
+	info.record.port = AUDIO_MICROPHONE;
+	assert_int_equal(ioctl_try(panel, AUDIO_MIXERCTL_SETINFO, &info), 0);
+	assert_int_equal(info.record.port, AUDIO_MICROPHONE);
+	assert_int_equal(info.record.avail_ports,
+			 AUDIO_MICROPHONE | AUDIO_CD | AUDIO_CODEC_LOOPB_IN);
+	assert_int_equal(written_values[3], 0);
+	info.record.port = AUDIO_CD;
+	assert_int_equal(ioctl_try(panel, AUDIO_MIXERCTL_SETINFO, &info), 0);
+	assert_int_equal(written_values[3], 1);
+	panel.ops->close(panel.file);
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -245,6 +265,8 @@ int main(void)
 		cmocka_unit_test_setup_teardown(a_level_comes_back_as_the_hardware_has_it,
 						mixer_setup, stage_teardown),
 		cmocka_unit_test_setup_teardown(sources_and_monitors_reach_the_driver, mixer_setup,
+						stage_teardown),
+		cmocka_unit_test_setup_teardown(a_sun_panel_chooses_the_input, mixer_setup,
 						stage_teardown),
 	};
 

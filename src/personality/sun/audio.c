@@ -101,13 +101,16 @@ static int audio_open(struct device *device, struct request *request, void **sta
 	return error;
 }
 
-/* The high water mark is the queue's size, and the low one is half of that. */
+/* The low water mark is half of the high one. */
 static bool half_takes_writes(struct half *half)
 {
 	const struct stream *stream = half->track->stream;
+	const size_t buffer_bytes = stream_params(stream)->buffer_bytes;
+	const size_t high_bytes = buffer_bytes - MIN(HEADROOM_BYTES, buffer_bytes / 2);
+	const size_t queued_bytes = stream_queued_bytes(stream);
 
-	if (stream_queued_bytes(stream) <= stream_params(stream)->buffer_bytes / 2)
-		half->is_full = false;
+	half->is_full =
+		queued_bytes >= high_bytes || (half->is_full && queued_bytes > high_bytes / 2);
 	return !half->is_full;
 }
 
@@ -120,16 +123,18 @@ static int audio_write(void *state, struct request *request)
 
 	if (!half)
 		return -ENXIO;
-	first_frame = half_written_frames(half);
+	file->is_closing = false;
+	first_frame = half_client_frames(half);
 	if (file->oss_view) {
 		result = oss_dsp_ops.write(file->oss_view, request);
 	} else if (half_takes_writes(half) || (request->is_signalled && !half->track->is_held)) {
 		result = track_transfer(half->track, request, file->is_nonblocking);
-		half->is_full |= result != 0 || stream_room_bytes(half->track->stream) == 0;
+		half->is_full |= result != 0;
+		half_takes_writes(half);
 	} else {
 		result = track_refuse(half->track, request, file->is_nonblocking);
 	}
-	if (half_written_frames(half) > first_frame)
+	if (half_client_frames(half) > first_frame)
 		half->newest_write_frame = first_frame;
 	if (result != 0)
 		file->told_ready &= ~(unsigned)POLLOUT;
@@ -184,9 +189,12 @@ static int audio_drain(void *state, struct request *request)
 	return track_drain(file->tracks[DIRECTION_PLAY], request);
 }
 
-/* The file's own SIGPOLL must not cut its close short. */
-static int audio_drain_last(void *file, struct request *request)
+/* SIGPOLL must not cut the close short, so audioctl's is held back too. */
+static int audio_drain_last(void *state, struct request *request)
 {
+	struct sun_file *file = state;
+
+	file->is_closing = true;
 	listeners_clear(file);
 	return audio_drain(file, request);
 }

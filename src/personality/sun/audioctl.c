@@ -18,8 +18,15 @@ static void control_close(void *file)
 	sun_file_destroy(file);
 }
 
-static int nothing_do(void *file, struct request *request)
+static int control_read(void *file, struct request *request)
 {
+	return 0;
+}
+
+/* Under --mount this comes before close() returns, and the release only after. */
+static int control_drain(void *file, struct request *request)
+{
+	listeners_clear(file);
 	return 0;
 }
 
@@ -45,11 +52,11 @@ static const struct ioctl *control_ioctl_find(unsigned number)
 
 const struct node_ops sun_control_ops = {
 	.open = control_open,
-	.read = nothing_do,
+	.read = control_read,
 	.write = control_discard,
 	.poll = control_poll,
 	.ioctl_find = control_ioctl_find,
-	.drain = nothing_do,
+	.drain = control_drain,
 	.close = control_close,
 	.settle = signals_settle,
 };

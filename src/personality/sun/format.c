@@ -28,14 +28,15 @@ const struct pcm_format sun_default_format = { SAMPLE_ULAW, AM_DEFAULT_SAMPLERAT
 
 struct stream_params sun_plan(struct pcm_format format, enum direction direction)
 {
-	const size_t least_bytes = roundup(QUEUE_MIN_BYTES, pcm_frame_bytes(&format));
+	const size_t wanted_bytes =
+		MAX(pcm_bytes_in(&format, queue_min_ns[direction]), QUEUE_MIN_BYTES) +
+		(direction == DIRECTION_PLAY ? HEADROOM_BYTES : 0);
 	const size_t most_bytes =
 		STREAM_BUFFER_MAX_BYTES - STREAM_BUFFER_MAX_BYTES % pcm_frame_bytes(&format);
 
 	return (struct stream_params){
 		.format = format,
-		.buffer_bytes = CLAMP(pcm_bytes_in(&format, queue_min_ns[direction]), least_bytes,
-				      most_bytes),
+		.buffer_bytes = MIN(roundup(wanted_bytes, pcm_frame_bytes(&format)), most_bytes),
 		.start_bytes = pcm_bytes_in(&format, START_NS),
 	};
 }

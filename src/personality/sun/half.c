@@ -44,7 +44,7 @@ struct half *half_of(struct track *track)
 	return half;
 }
 
-uint64_t half_written_frames(const struct half *half)
+uint64_t half_client_frames(const struct half *half)
 {
 	const struct stream_position at = stream_position(half->track->stream);
 
@@ -65,7 +65,7 @@ static uint64_t played_frames(const struct half *half, const struct stream_posit
 
 	if (!stream_is_running(half->track->stream))
 		return mixed;
-	if (mixed > half->newest_write_frame && half_written_frames(half) - mixed < mixed - heard)
+	if (mixed > half->newest_write_frame && half_client_frames(half) - mixed < mixed - heard)
 		return MAX(heard, half->newest_write_frame);
 	return heard;
 }
@@ -81,7 +81,7 @@ void half_observe(struct half *half)
 
 	half->done_frames = MAX(half->done_frames, frames);
 	/* Records that lie beyond the queue's end went with sound that an OSS call dropped. */
-	records_pass(half, half->done_frames, half->done_frames >= half_written_frames(half));
+	records_pass(half, half->done_frames, half->done_frames >= half_client_frames(half));
 	if (at.xruns != half->xruns || track->is_held != half->was_held ||
 	    memcmp(volume, &half->volume, sizeof(*volume)) != 0)
 		event_note(track);
@@ -94,7 +94,7 @@ void half_observe(struct half *half)
 /* Without memory a record joins the one before it, and so counts early instead of never. */
 void half_queue_eof(struct half *half, uint64_t count)
 {
-	const uint64_t frame = half_written_frames(half);
+	const uint64_t frame = half_client_frames(half);
 	struct records *last;
 
 	half_observe(half);
@@ -115,7 +115,7 @@ void half_flush(struct half *half)
 {
 	stream_flush(half->track->stream);
 	if (half->track->direction == DIRECTION_PLAY)
-		half->done_frames = half_written_frames(half);
+		half->done_frames = half_client_frames(half);
 	half_observe(half);
 }
 

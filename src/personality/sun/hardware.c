@@ -133,13 +133,14 @@ static int port_set(struct device *device, const char *name, unsigned wanted)
 	return 0;
 }
 
+/* A close does not wait for a paused stream, so one that is draining is left to finish. */
 static void streams_pause(const struct device *device, enum direction direction, bool pauses,
 			  uid_t uid)
 {
 	hub_of(device)->is_paused[direction] = pauses;
 	for (struct track *track = track_next(NULL); track; track = track_next(track))
 		if (track->device == device && track->direction == direction &&
-		    track_obeys(track, uid) && half_of(track))
+		    track_obeys(track, uid) && !(pauses && track->is_draining) && half_of(track))
 			half_pause(half_of(track), pauses);
 }
 

@@ -49,7 +49,7 @@ static void half_describe(struct half *half, audio_prinfo_t *info)
 	info->open = true;
 	info->active =
 		stream_is_running(track->stream) && (track->direction == DIRECTION_RECORD ||
-						     half->done_frames < half_written_frames(half));
+						     half->done_frames < half_client_frames(half));
 }
 
 /* A process chooses for itself between the mix and the input, but not among the inputs. */
@@ -102,17 +102,39 @@ void subject_describe(const struct subject *subject, audio_info_t *info)
 	subject_recall(subject, info);
 }
 
-static int half_reformat(struct half *half, struct pcm_format format)
+/* Input that is dropped leaves the count, which is then still what was read and what is queued. */
+static int half_replan(struct half *half, struct pcm_format format)
 {
 	const struct stream_params params = sun_plan(format, half->track->direction);
+	const bool records = half->track->direction == DIRECTION_RECORD;
+	const uint64_t read_frames = half_client_frames(half);
 	const int error = track_configure(half->track, &params);
 
-	if (!error) {
-		oss_view_close(half->file->oss_view);
-		half->file->oss_view = NULL;
-		half->is_full = false;
-	}
+	if (!error && records)
+		half->samples_offset -= (unsigned)(half_client_frames(half) - read_frames);
+	half->is_full = false;
 	return error;
+}
+
+/* This takes the file back from OSS, and its other stream too unless that has sound queued. */
+static int half_reformat(struct half *half, struct pcm_format format)
+{
+	struct sun_file *file = half->file;
+	struct half *other = file_half(file, !half->track->direction);
+	const int error = half_replan(half, format);
+
+	if (error || !file->oss_view)
+		return error;
+	oss_view_close(file->oss_view);
+	file->oss_view = NULL;
+	half->track->api = SUN_API;
+	if (!other)
+		return 0;
+	other->track->api = SUN_API;
+	if (other->track->direction == DIRECTION_PLAY &&
+	    other->done_frames < half_client_frames(other))
+		return 0;
+	return half_replan(other, *stream_format(other->track->stream));
 }
 
 /* The format of a direction that is not open is read-only. */
@@ -169,7 +191,8 @@ static void volume_set(const struct subject *subject, enum direction direction,
 	virtual->volumes[direction] = volume;
 	virtual->dials[direction] = *dial;
 	for (struct track *track = track_next(NULL); track; track = track_next(track))
-		if (track->direction == direction && track_is_owned_by(track, virtual->program))
+		if (track->device == virtual->device && track->direction == direction &&
+		    track_is_owned_by(track, virtual->program))
 			track_set_volume(track, &volume);
 }
 

@@ -76,6 +76,16 @@ static unsigned news_take(struct sun_file *file)
 	return news;
 }
 
+static bool virtual_is_closing(const struct virtual_device *virtual)
+{
+	const struct sun_file *file;
+
+	LIST_FOREACH(file, &sun_files, link)
+		if (file->virtual == virtual && file->is_closing)
+			return true;
+	return false;
+}
+
 bool signals_settle(void *state)
 {
 	struct sun_file *file = state;
@@ -84,7 +94,7 @@ bool signals_settle(void *state)
 
 	if (LIST_EMPTY(&file->listeners))
 		return false;
-	news = news_take(file);
+	news = file_is_control(file) && virtual_is_closing(file->virtual) ? 0 : news_take(file);
 	LIST_FOREACH(listener, &file->listeners, link)
 		if (listener->wanted & news)
 			program_signal(listener->program, SIGPOLL);

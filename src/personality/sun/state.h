@@ -13,6 +13,8 @@
 #define SUN_API             "sun"
 #define SLOT_COUNT          118 /* as on Solaris. Panels size their structs by it. */
 #define BUFFER_SIZE_DEFAULT 8192U
+/* Above the high water mark: a write that begins below it has this much room, as in STREAMS. */
+#define HEADROOM_BYTES ((size_t)8192)
 
 /* Levels are coarser than gains, so this keeps what was set for as long as the levels stay. */
 struct dial {
@@ -78,7 +80,8 @@ struct sun_file {
 	bool has_slot;
 	struct track *tracks[DIRECTION_COUNT]; /* both NULL for audioctl */
 	void *oss_view;                        /* from the first OSS call about the streams */
-	bool is_nonblocking;                   /* by Solaris's FIONBIO */
+	bool is_closing;
+	bool is_nonblocking; /* by Solaris's FIONBIO */
 
 	LIST_HEAD(, listener) listeners;
 	/* How things stood when the listeners were last told. */
@@ -126,7 +129,8 @@ void virtual_note_event(struct virtual_device *virtual);
 struct half *half_of(struct track *track);
 /* Brings the counts and flags up to now. */
 void half_observe(struct half *half);
-uint64_t half_written_frames(const struct half *half);
+/* Written or read, and whatever was recorded before the last change of format. */
+uint64_t half_client_frames(const struct half *half);
 void half_queue_eof(struct half *half, uint64_t count);
 void half_flush(struct half *half);
 void half_pause(struct half *half, bool pauses);
