@@ -131,6 +131,7 @@ int codec_power_down(struct codec *codec);
 
 /* vendor.c: what some makers' codecs need before they behave as the specification says. */
 void codec_apply_vendor_fixes(struct codec *codec);
+bool pin_needs_trigger(const struct codec *codec, unsigned nid);
 
 /* amp.c */
 void codec_mute_all(struct codec *codec);
@@ -162,9 +163,11 @@ uint32_t codec_pcm_caps(const struct codec *codec, enum stream_kind kind);
 int codec_set_stream(struct codec *codec, enum stream_kind kind, struct link_stream stream);
 int codec_update_spdif(struct codec *codec);
 
+/* NOLINTBEGIN(bugprone-macro-parentheses): `route` is a name to declare. */
 #define FOR_EACH_ROUTE(route, codec, direction)                                                    \
 	for (const struct codec_route *route = (codec)->routes[direction];                         \
 	     (route) < (codec)->routes[direction] + (codec)->route_counts[direction]; (route)++)
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 static inline unsigned route_pin(const struct codec_route *route, enum direction direction)
 {

@@ -12,7 +12,7 @@
 /* A page each, since Creative's controllers cannot cross one. */
 #define PIECE_BYTES 4096U
 #define PIECES_MAX  256U
-#define BDL_BYTES   (PIECES_MAX * (uint32_t)sizeof(struct bdl_entry))
+#define BDL_BYTES   4096U /* room for that many entries */
 
 /* The position can be a FIFO ahead of memory when recording, and behind it when playing. */
 #define FIFO_FRAMES_MIN 64U

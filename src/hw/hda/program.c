@@ -115,7 +115,7 @@ int codec_sense_jacks(struct codec *codec)
 
 		if (!output_has_sense(codec, route))
 			continue;
-		if (codec->widgets[nid].pin_caps & PIN_NEEDS_TRIGGER)
+		if (pin_needs_trigger(codec, nid))
 			codec_verb(codec, nid, VERB_START_PIN_SENSE, 0);
 		if (codec_verb(codec, nid, VERB_GET_PIN_SENSE, 0) & PIN_SENSE_PRESENT)
 			plugged_mask |= 1U << (route - codec->routes[DIRECTION_PLAY]);

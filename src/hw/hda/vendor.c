@@ -1,9 +1,10 @@
 /* Settings outside the specification that whole families of codecs need, whatever the board. */
 #include "codec.h"
 
-#define MAKER_REALTEK  0x10ecU
-#define MAKER_IDT      0x111dU
-#define MAKER_SIGMATEL 0x8384U
+#define MAKER_REALTEK        0x10ecU
+#define MAKER_IDT            0x111dU
+#define MAKER_ANALOG_DEVICES 0x11d4U
+#define MAKER_SIGMATEL       0x8384U
 
 #define REALTEK_COEFFICIENTS_NID  0x20U
 #define REALTEK_IDENTITY_INDEX    0U
@@ -84,6 +85,13 @@ static void knobs_open(struct codec *codec)
 	for (unsigned nid = 0; nid < NID_COUNT; nid++)
 		if (widget_is(&codec->widgets[nid], WIDGET_KNOB))
 			codec_verb(codec, nid, VERB_SET_KNOB, KNOB_DIRECT_FULL);
+}
+
+/* Analog Devices' codecs ask for it, but sense without it, and Linux found it troubles them. */
+bool pin_needs_trigger(const struct codec *codec, unsigned nid)
+{
+	return codec->widgets[nid].pin_caps & PIN_NEEDS_TRIGGER &&
+	       VENDOR_MAKER(codec->vendor) != MAKER_ANALOG_DEVICES;
 }
 
 void codec_apply_vendor_fixes(struct codec *codec)
