@@ -27,7 +27,7 @@ def start(specs):
     return "daemon_start " + " ".join(f"--device pci:{spec}" for spec in specs) + "\n"
 
 
-def duplex(step, kinds, meanwhile=""):
+def duplex(step, kinds):
     """Plays and records on each card at once."""
     script = "jobs=\n"
     for number, kind in enumerate(kinds):
@@ -36,7 +36,7 @@ def duplex(step, kinds, meanwhile=""):
             sox -q -r {RATES_HZ[kind]} -b 16 -c 2 -t oss /dev/dsp{number} {step}-{kind}.wav \\
                 trim 0 {FRAMES}s & jobs="$jobs $!"
             """
-    return script + f"""{meanwhile}
+    return script + f"""
         for job in $jobs; do wait $job; done
         cp {step}-*.wav "$keep"
         """
@@ -74,12 +74,32 @@ SLEEP_AND_RESET = f"""
     for reset in $resets; do wait $reset; done
     boomer-mixerctl resume
     """
-ALL_UNDER_WAY = """
-    for file in /run/rig/out?.wav suspend-hda.wav suspend-es1370.wav suspend-ac97.wav; do
-        until [ -e $file ] && [ "$(stat -c %s $file)" -gt 50000 ]; do sleep 0.02; done
-    done
-    """
-SUSPEND = start(OWN_BUSES) + duplex("suspend", KINDS, ALL_UNDER_WAY + SLEEP_AND_RESET) + f"""
+# Every stream runs from before the suspend until after it, however slow the machine is.
+ENDLESS_DUPLEX = "".join(f"""
+    touch {kind}.raw
+    while [ ! -e enough ]; do tail -c {4 * FRAMES} {kind}.wav; echo >>{kind}.laps; done |
+        sox -q -t s16 -r {rate_hz} -c 2 - -t oss /dev/dsp{number} & players="$players $!"
+    sox -q -r {rate_hz} -b 16 -c 2 -t oss /dev/dsp{number} {kind}.raw & recorders="$recorders $!"
+    """ for number, (kind, rate_hz) in enumerate(RATES_HZ.items()))
+SUSPEND = start(OWN_BUSES) + f"""
+    all_move() {{
+        for file in /run/rig/out?.wav *.raw; do
+            goal=$(($(stat -c %s $file) + 40000))
+            until [ "$(stat -c %s $file)" -gt $goal ]; do sleep 0.05; done
+        done
+    }}
+    players= recorders=
+    {ENDLESS_DUPLEX}
+    all_move
+    {SLEEP_AND_RESET}
+    all_move
+    touch enough
+    cp *.raw "$keep"
+    kill $recorders
+    for player in $players; do wait $player; done
+    wait $recorders || true
+    cp *.laps "$keep"
+
     boomer-mixerctl -d 2 set volume 50
     {SLEEP_AND_RESET}
     sox -q tone.wav -t oss /dev/dsp2"""
@@ -170,23 +190,23 @@ def test_an_ac97_engine_that_ran_dry_and_halted_goes_on(steps):
 
 
 @pytest.mark.parametrize("kind", KINDS)
-def test_playback_goes_on_where_it_was_after_a_reset(suspend, kind):
-    played = suspend.played_by_card[KINDS.index(kind)].trimmed()
-    sound.assert_same(played.gapless()[:FRAMES], NOISES[kind])
-    sounding = np.flatnonzero(played.samples.any(axis=1))[:FRAMES]
+def test_playback_goes_on_where_it_was_after_a_reset(suspend, sleep_folder, kind):
+    played = suspend.played_by_card[KINDS.index(kind)]
+    expected = np.tile(NOISES[kind], ((sleep_folder / f"{kind}.laps").stat().st_size, 1))
+    sound.assert_same(played.gapless()[:len(expected)], expected)
+    sounding = np.flatnonzero(played.samples.any(axis=1))[:len(expected)]
     assert np.count_nonzero(np.diff(sounding) > 1) == 1, "the suspend is the one gap"
 
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_recording_goes_on_after_a_reset(suspend, sleep_folder, inputs, kind):
-    found = stretches(sound.read(sleep_folder / f"suspend-{kind}.wav").samples, inputs[kind])
-    assert len(found) <= 2 and found == sorted(found)
-    assert sum(length for _, length in found) == FRAMES
+    recorded = np.fromfile(sleep_folder / f"{kind}.raw", "<i2").reshape(-1, 2)
+    found = stretches(recorded, inputs[kind])
+    assert len(recorded) > 20000 and len(found) <= 2 and found == sorted(found)
 
 
 def test_a_level_comes_back_after_a_reset(suspend):
-    played = suspend.played_by_card[KINDS.index("ac97")]
-    noise_end = np.flatnonzero(played.samples.any(axis=1))[FRAMES - 1] + 1
-    (amplitude,), _ = sound.Sound(played.samples[noise_end:]).inner().fit(TONE_HZ)
+    tone = suspend.played_by_card[KINDS.index("ac97")].inner().samples[-24000:]
+    (amplitude,), _ = sound.Sound(tone).fit(TONE_HZ)
     # QEMU's master is linear.
     assert amplitude == pytest.approx(0.25 / 2, abs=0.005)
