@@ -16,6 +16,7 @@
 #define CONTROL_PLAY_TARGET   "play-target"
 #define CONTROL_MONITOR_GAIN  "monitor-gain"
 #define CONTROL_RECORD_GAIN   "record-gain"
+#define CONTROL_MIC_BOOST     "mic-boost"
 #define CONTROL_RECORD_MUTE   "record-mute"
 #define CONTROL_RECORD_SOURCE "record-source"
 /* An input's name is a choice of the record source, and a level. With this after it, a switch. */

@@ -268,7 +268,7 @@ static struct control_desc *inputs_describe(const struct ac97 *codec, struct con
 			 input->name);
 	}
 	if (ac97_has(codec, AC97_MIC))
-		*next++ = (struct control_desc){ "mic-boost",
+		*next++ = (struct control_desc){ CONTROL_MIC_BOOST,
 						 "Gain of the microphone, in the codec",
 						 CONTROL_CHOICE,
 						 CONTROL_GROUP_RECORD,

@@ -182,7 +182,7 @@ unsigned ak4531_describe_controls(struct ak4531 *codec,
 	*next++ = (struct control_desc){ CONTROL_MUTE,        "Silences the output",
 					 CONTROL_SWITCH,      CONTROL_GROUP_PLAYBACK,
 					 .write = mute_write, codec };
-	*next++ = (struct control_desc){ "mic-boost",
+	*next++ = (struct control_desc){ CONTROL_MIC_BOOST,
 					 "Gain of the microphone, in the codec",
 					 CONTROL_CHOICE,
 					 CONTROL_GROUP_RECORD,

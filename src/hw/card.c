@@ -2,7 +2,6 @@
 #include "card.h"
 
 #include <pciaccess.h>
-#include <regex.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -127,27 +126,6 @@ unsigned pci_list_ready_cards(char addresses[][PCI_ADDRESS_BYTES], unsigned max_
 	return count;
 }
 
-/* Takes an address as lspci prints it, with or without its domain, and spells it as sysfs does. */
-static int address_parse(const char *text, char address[PCI_ADDRESS_BYTES])
-{
-	const bool has_domain = strchr(text, ':') != strrchr(text, ':');
-	regex_t pattern;
-	bool is_valid;
-
-	if (regcomp(&pattern, "^([0-9a-f]{4,8}:)?[0-9a-f]{2}:[0-9a-f]{2}\\.[0-7]$",
-		    REG_EXTENDED | REG_ICASE | REG_NOSUB) != 0)
-		return log_out_of_memory();
-	is_valid = regexec(&pattern, text, 0, NULL, 0) == 0;
-	regfree(&pattern);
-	if (!is_valid)
-		return log_failure(EINVAL,
-				   "bad device 'pci:%s': that is no PCI address; write it like "
-				   "pci:0000:00:1b.0, as `lspci -D` shows it",
-				   text);
-	snprintf(address, PCI_ADDRESS_BYTES, "%s%s", has_domain ? "" : "0000:", text);
-	return 0;
-}
-
 static int card_find(const char *address, struct sighting *found)
 {
 	char choices[256] = "";
@@ -156,7 +134,7 @@ static int card_find(const char *address, struct sighting *found)
 	bool exists = false;
 
 	for (size_t i = 0; i < device_count; i++) {
-		if (strcasecmp(all[i].card.address, address) == 0) {
+		if (strcmp(all[i].card.address, address) == 0) {
 			*found = all[i];
 			exists = true;
 		}
@@ -196,10 +174,14 @@ static int card_create(struct core *core, const struct spec *spec)
 	char address[PCI_ADDRESS_BYTES];
 	struct sighting found;
 	struct card *card;
-	int error = address_parse(spec->target, address);
+	int error;
 
-	if (!error)
-		error = card_find(address, &found);
+	if (!pci_address_parse(spec->target, address))
+		return log_failure(EINVAL,
+				   "bad device 'pci:%s': that is no PCI address; write it like "
+				   "pci:0000:00:1b.0, as `lspci -D` shows it",
+				   spec->target);
+	error = card_find(address, &found);
 	if (error)
 		return error;
 	LIST_FOREACH(card, &held_cards, link)

@@ -184,8 +184,8 @@ static const struct offer {
 	  spdif_describe, spdif_write },
 	{ CONTROL_RECORD_SOURCE, "What programs record", DIRECTION_RECORD, CONTROL_CHOICE, 0,
 	  source_describe, source_write },
-	{ "mic-boost", "Gain of the microphone, in the codec", DIRECTION_RECORD, CONTROL_CHOICE, 0,
-	  boost_describe, boost_write },
+	{ CONTROL_MIC_BOOST, "Gain of the microphone, in the codec", DIRECTION_RECORD,
+	  CONTROL_CHOICE, 0, boost_describe, boost_write },
 };
 
 unsigned codec_describe_controls(struct codec *codec, enum direction direction,
