@@ -23,9 +23,6 @@
 #define QEMU_ES1370_SUBSYSTEM_ID        0x4c4c
 #define CPUID_HYPERVISOR                (1U << 31)
 
-/* QEMU moves sound in bursts, and its guests are woken late. */
-#define EMULATED_LEAD_NS (100 * NS_PER_MS)
-
 static const struct card_driver {
 	unsigned pci_class;            /* base class and subclass */
 	uint16_t vendor_id, device_id; /* 0 if the class is enough */
@@ -153,12 +150,6 @@ static int card_find(const char *address, struct sighting *found)
 		address,
 		length ? choices
 		       : "`lspci -D` shows no supported card here, so try --device wav:out.wav");
-}
-
-unsigned card_lead_frames(const struct card *card, unsigned fifo_frames, unsigned rate_hz)
-{
-	return card->is_emulated ? (unsigned)ns_to_frames(EMULATED_LEAD_NS, rate_hz)
-				 : 4 * fifo_frames;
 }
 
 void card_release(struct card *card)

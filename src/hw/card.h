@@ -21,7 +21,15 @@ struct card {
 void card_release(struct card *card);
 
 /* The least lead that is safe for an engine with such a FIFO. */
-unsigned card_lead_frames(const struct card *card, unsigned fifo_frames, unsigned rate_hz);
+static inline unsigned card_lead_frames(const struct card *card, unsigned fifo_frames,
+					unsigned rate_hz)
+{
+	/* QEMU moves sound in bursts, and its guests are woken late. */
+	const int64_t emulated_lead_ns = 100 * NS_PER_MS;
+
+	return card->is_emulated ? (unsigned)ns_to_frames(emulated_lead_ns, rate_hz)
+				 : 4 * fifo_frames;
+}
 
 /* The drivers. Each registers a device, and owns the card from the call on, even if it fails. */
 int hda_attach(struct core *core, const struct spec *spec, struct card *card);

@@ -19,6 +19,8 @@ static int card_open(void *context, unsigned first_rate_hz, struct engine_setup 
 					.ring = engine->ring,
 					.ring_frames = STAGE_RING_FRAMES,
 					.fifo_frames = STAGE_FIFO_FRAMES };
+	if (engine == &stage.ac3)
+		setup->format.sample = SAMPLE_AC3;
 	return 0;
 }
 
@@ -54,7 +56,7 @@ static uint64_t card_count(void *context, int64_t now_ns)
 		int16_t *on_tape = engine->tape[engine->tape_frames++];
 
 		assert_true(engine->tape_frames <= STAGE_TAPE_FRAMES);
-		if (engine == &stage.play)
+		if (engine != &stage.record)
 			memcpy(on_tape, in_ring, sizeof(engine->ring[0]));
 		else
 			memcpy(in_ring, on_tape, sizeof(engine->ring[0]));
@@ -83,9 +85,14 @@ int stage_setup_with(const struct control_desc *controls, unsigned control_count
 		.ops = &ops,
 		.controls = controls,
 		.control_count = control_count,
-		.engine_count = 2,
+		.engine_count = 3,
 		.engines = { { DIRECTION_PLAY, false, &engine_ops, &stage.play },
-			     { DIRECTION_RECORD, false, &engine_ops, &stage.record } },
+			     { DIRECTION_RECORD, false, &engine_ops, &stage.record },
+			     { DIRECTION_PLAY,
+			       false,
+			       &engine_ops,
+			       &stage.ac3,
+			       { SAMPLE_AC3, STAGE_RATE_HZ, 2 } } },
 	};
 
 	memset(&stage, 0, sizeof(stage));

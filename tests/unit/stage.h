@@ -29,7 +29,7 @@ extern struct stage {
 	struct core *core;
 	struct device *device;
 	int64_t now_ns;
-	struct stage_engine play, record;
+	struct stage_engine play, record, ac3;
 } stage;
 
 int stage_setup(void **state);

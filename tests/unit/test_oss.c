@@ -160,6 +160,32 @@ static void the_software_master_and_mute_are_ramps(void **state)
 	dsp.ops->close(dsp.file);
 }
 
+static void ac3_goes_untouched_to_one_program_at_a_time(void **state)
+{
+	const struct node first = node_open(&oss_dsp_ops, O_RDWR),
+			  second = node_open(&oss_dsp_ops, O_WRONLY);
+	size_t heard_frames = 0;
+
+	assert_true(ioctl_int(first, SNDCTL_DSP_GETFMTS, 0) & AFMT_AC3);
+	assert_int_equal(ioctl_int(first, SNDCTL_DSP_SETFMT, AFMT_AC3), AFMT_AC3);
+	assert_int_equal(ioctl_int(first, SNDCTL_DSP_SPEED, 96000), 48000);
+	assert_int_equal(ioctl_int(first, SNDCTL_DSP_CHANNELS, 6), 2);
+	assert_int_equal(ioctl_int(second, SNDCTL_DSP_SETFMT, AFMT_AC3), AFMT_U8);
+
+	ioctl_int(first, SNDCTL_DSP_SETPLAYVOL, 0);
+	control_write(stage.device, control_find(stage.device, CONTROL_MUTE), 1);
+	steady_write(first, 6144);
+	stage_run(100 * NS_PER_MS);
+	for (size_t i = 0; i < stage.ac3.tape_frames; i++)
+		heard_frames += stage.ac3.tape[i][0] == 16384 && stage.ac3.tape[i][1] == 16384;
+	assert_int_equal(heard_frames, 6144 / FRAME_BYTES);
+	assert_int_equal(stage.play.tape_frames, 0);
+
+	first.ops->close(first.file);
+	assert_int_equal(ioctl_int(second, SNDCTL_DSP_SETFMT, AFMT_AC3), AFMT_AC3);
+	second.ops->close(second.file);
+}
+
 static unsigned written_values[4];
 static int write_result;
 
@@ -261,6 +287,7 @@ int main(void)
 		stage_test(two_short_fragments_play_without_a_gap),
 		stage_test(a_ring_shorter_than_the_lead_can_be_paced_by_its_pointer),
 		stage_test(both_pointers_are_right_to_a_frame_between_ticks),
+		stage_test(ac3_goes_untouched_to_one_program_at_a_time),
 		stage_test(the_software_master_and_mute_are_ramps),
 		cmocka_unit_test_setup_teardown(a_level_comes_back_as_the_hardware_has_it,
 						mixer_setup, stage_teardown),

@@ -19,9 +19,8 @@
 #define FIFO_FRAMES_MAX 1024U
 #define EARLY_FRAMES    32U /* for QUIRK_POSITION_EARLY */
 #define CODEC_FRAMES    32U /* a typical delay of a converter's filter */
-/* QEMU moves sound in bursts through a buffer of 8 KiB, and its guests are woken late. */
+/* QEMU moves sound in bursts through a buffer of 8 KiB. */
 #define EMULATED_FIFO_FRAMES 2048U
-#define EMULATED_LEAD_NS     (100 * NS_PER_MS)
 
 static bool engine_can(const struct hda_engine *engine, struct hda_format format)
 {
@@ -187,9 +186,7 @@ static int engine_open(void *context, unsigned first_rate_hz, struct engine_setu
 		.format = engine->format,
 		.ring = (uint8_t *)engine->dma.memory + BDL_BYTES,
 		.ring_frames = engine->ring_frames,
-		.lead_frames = card->is_emulated
-				       ? (unsigned)ns_to_frames(EMULATED_LEAD_NS, format.rate_hz)
-				       : 4 * engine->margin_frames,
+		.lead_frames = card_lead_frames(card, engine->margin_frames, format.rate_hz),
 		.fifo_frames = card->is_emulated ? EMULATED_FIFO_FRAMES : CODEC_FRAMES,
 	};
 	return 0;
@@ -199,8 +196,7 @@ static void engine_start(void *context, int64_t now_ns)
 {
 	struct hda_engine *engine = context;
 
-	engine->moved_frames = 0;
-	engine->moved_at_ns = now_ns;
+	engine->odometer = (struct odometer){ engine->ring_frames, engine->format.rate_hz, now_ns };
 	reg_write(engine->registers, SD_CTL, SD_CTL_RUN | SD_CTL_ERROR_INTERRUPTS);
 }
 
@@ -222,20 +218,12 @@ static uint32_t position_bytes(const struct hda_engine *engine)
 static uint64_t engine_count(void *context, int64_t now_ns)
 {
 	struct hda_engine *engine = context;
-	const uint64_t position = position_bytes(engine) / pcm_frame_bytes(&engine->format);
-	const uint64_t step_frames = (position - engine->moved_frames) % engine->ring_frames;
-	const uint64_t due_frames =
-		ns_to_frames(now_ns - engine->moved_at_ns, engine->format.rate_hz);
+	const unsigned frame_bytes = (unsigned)pcm_frame_bytes(&engine->format);
 
-	/* A card that is gone reads as all ones, and a small step back looks like almost a lap. */
-	if (position <= engine->ring_frames &&
-	    step_frames <= due_frames + engine->ring_frames / 2) {
-		engine->moved_frames += step_frames;
-		engine->moved_at_ns = now_ns;
-	}
+	odometer_advance(&engine->odometer, position_bytes(engine) / frame_bytes, now_ns);
 	if (engine->kind != STREAM_RECORD)
-		return engine->moved_frames;
-	return engine->moved_frames - MIN(engine->moved_frames, engine->margin_frames);
+		return engine->odometer.frames;
+	return engine->odometer.frames - MIN(engine->odometer.frames, engine->margin_frames);
 }
 
 struct engine_desc hda_engine_describe(struct hda_engine *engine)

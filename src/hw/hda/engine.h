@@ -4,6 +4,7 @@
 
 #include "boomer/driver.h"
 #include "format.h"
+#include "hw/odometer.h"
 
 struct hda_engine {
 	struct controller *controller;
@@ -20,8 +21,7 @@ struct hda_engine {
 	/* The audio thread's, while running. */
 	struct pcm_format format;
 	unsigned margin_frames; /* how far memory may be from the position */
-	uint64_t moved_frames;
-	int64_t moved_at_ns;
+	struct odometer odometer;
 };
 
 /* Settles the format, and tells the codec's settings of it. Event thread, like the rest. */
