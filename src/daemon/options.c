@@ -15,7 +15,7 @@
 
 static const char usage[] =
 	"Usage: boomerd [--device SPEC]... [--mount DIR] [--latency MS] [--config FILE]\n"
-	"Serves /dev/dsp, /dev/audio and /dev/mixer until SIGTERM or SIGINT.\n"
+	"Serves /dev/dsp, /dev/mixer, /dev/audio and /dev/audioctl until SIGTERM or SIGINT.\n"
 	"\n"
 	"  --device SPEC  A device to drive. The first is the default. With none, the\n"
 	"                 supported cards that are bound to vfio-pci.\n"
@@ -25,13 +25,13 @@ static const char usage[] =
 	"  --help, --version\n"
 	"\n"
 	"SPEC is one of\n"
-	"  pci:0000:00:1b.0  that HDA card, through VFIO\n"
+	"  pci:0000:00:1b.0  that HDA, ES1370 or AC'97 card, through VFIO\n"
 	"  wav:FILE          plays into a WAV file in real time; records input=FILE\n"
 	"  loop              records what it plays\n"
 	"  null              plays to nowhere and records silence\n"
 	"with any of these options, each after a comma:\n"
 	"  rate=HZ|follow  channels=N  bits=16|24|32  quality=low|medium|high|best\n"
-	"The defaults are rate=48000,channels=2,bits=16,quality=high.\n";
+	"The defaults are rate=48000,channels=2,bits=16,quality=high. An ES1370 has rate=44100.\n";
 
 int options_add_device(struct options *options, const char *text)
 {

@@ -186,7 +186,7 @@ static void ac3_goes_untouched_to_one_program_at_a_time(void **state)
 	second.ops->close(second.file);
 }
 
-static unsigned written_values[4];
+static unsigned written_values[5];
 static int write_result;
 
 static int control_keep(const struct control_desc *control, unsigned value)
@@ -214,6 +214,16 @@ static int mixer_setup(void **state)
 		  &written_values[3],
 		  2,
 		  { PORT_MIC, PORT_CD } },
+		{ CONTROL_PLAY_TARGET,
+		  "",
+		  CONTROL_CHOICE,
+		  CONTROL_GROUP_PLAYBACK,
+		  0,
+		  0,
+		  control_keep,
+		  &written_values[4],
+		  3,
+		  { PORT_ALL, PORT_SPEAKER, PORT_HEADPHONES } },
 	};
 
 	write_result = 0;
@@ -263,7 +273,7 @@ static void sources_and_monitors_reach_the_driver(void **state)
 	mixer.ops->close(mixer.file);
 }
 
-static void a_sun_panel_chooses_the_input(void **state)
+static void a_sun_panel_chooses_the_ports(void **state)
 {
 	const struct node panel = node_open(&sun_control_ops, O_RDWR);
 	audio_info_t info;
@@ -278,6 +288,14 @@ static void a_sun_panel_chooses_the_input(void **state)
 	info.record.port = AUDIO_CD;
 	assert_int_equal(ioctl_try(panel, AUDIO_MIXERCTL_SETINFO, &info), 0);
 	assert_int_equal(written_values[3], 1);
+
+	assert_int_equal(info.play.port, AUDIO_SPEAKER | AUDIO_HEADPHONE);
+	for (unsigned port = AUDIO_SPEAKER; port <= (AUDIO_SPEAKER | AUDIO_HEADPHONE); port++) {
+		info.play.port = port;
+		assert_int_equal(ioctl_try(panel, AUDIO_MIXERCTL_SETINFO, &info), 0);
+		assert_int_equal(info.play.port, port);
+		assert_int_equal(written_values[4], port % 3);
+	}
 	panel.ops->close(panel.file);
 }
 
@@ -293,7 +311,7 @@ int main(void)
 						mixer_setup, stage_teardown),
 		cmocka_unit_test_setup_teardown(sources_and_monitors_reach_the_driver, mixer_setup,
 						stage_teardown),
-		cmocka_unit_test_setup_teardown(a_sun_panel_chooses_the_input, mixer_setup,
+		cmocka_unit_test_setup_teardown(a_sun_panel_chooses_the_ports, mixer_setup,
 						stage_teardown),
 	};
 
