@@ -1,0 +1,50 @@
+daemon_sources = files(
+  'argument.c',
+  'call.c',
+  'config.c',
+  'cuse.c',
+  'file.c',
+  'main.c',
+  'mount.c',
+  'node.c',
+  'options.c',
+  'process.c',
+  'server.c',
+  'session.c',
+  'spec_parse.c',
+)
+
+libbpf = dependency('libbpf', version: '>= 1.0', required: get_option('bpf'), include_type: 'system')
+clang = find_program('clang', required: get_option('bpf'))
+if libbpf.found() and clang.found()
+  probe_object = custom_target(
+    input: 'probe.bpf.c',
+    output: 'probe.bpf.o',
+    depend_files: 'probe_key.h',
+    command: [
+      clang, '-target', 'bpf', '-O2', '-g', '-Wall', '-c', '@INPUT@', '-o', '@OUTPUT@',
+      '-fdebug-compilation-dir=.',
+      # Debian keeps <asm/types.h> in a folder named after the machine.
+      '-idirafter', '/usr/include/@0@-linux-gnu'.format(host_machine.cpu_family()),
+    ],
+  )
+  probe_bytes = custom_target(
+    input: probe_object,
+    output: 'probe_bytes.h',
+    command: ['sh', '-c', 'od -An -v -tu1 "$0" | sed "s/[0-9][0-9]*/&,/g"', '@INPUT@'],
+    capture: true,
+  )
+  probe = declare_dependency(sources: ['probe.c', probe_bytes], dependencies: libbpf)
+else
+  probe = declare_dependency(sources: 'probe_absent.c')
+endif
+
+libsystemd = dependency('libsystemd', version: '>= 241', required: get_option('logind'))
+logind = declare_dependency()
+if libsystemd.found()
+  logind = declare_dependency(
+    sources: 'logind.c',
+    compile_args: '-DBOOMER_HAS_LOGIND',
+    dependencies: libsystemd,
+  )
+endif
