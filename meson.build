@@ -13,6 +13,7 @@ add_project_arguments(
   '-DFUSE_USE_VERSION=35',
   '-DBOOMER_VERSION="@0@"'.format(meson.project_version()),
   '-DBOOMER_CONFIG_PATH="@0@"'.format(get_option('prefix') / get_option('sysconfdir') / 'boomer.conf'),
+  '-DBOOMER_LIBEXEC_DIR="@0@"'.format(get_option('prefix') / get_option('libexecdir')),
   # Callbacks ignore arguments, and table rows leave out the fields that they do not need.
   '-Wno-unused-parameter',
   '-Wno-missing-field-initializers',
@@ -51,6 +52,18 @@ executable(
   install: true,
   kwargs: layer_kwargs,
 )
+
+if alsa_helper_sources.length() > 0
+  executable(
+    'boomer-alsa',
+    alsa_helper_sources,
+    dependencies: alsa_helper_dependencies,
+    link_with: core,
+    install: true,
+    install_dir: get_option('libexecdir'),
+    kwargs: layer_kwargs,
+  )
+endif
 
 executable(
   'boomer-mixerctl',

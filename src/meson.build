@@ -46,10 +46,12 @@ core = static_library(
 )
 
 subdir('ac97')
+subdir('hw/alsa')
 subdir('hw/hda')
 hw = static_library(
   'hw',
   ac97_sources,
+  alsa_sources,
   hda_sources,
   'hw/address.c',
   'hw/ak4531.c',

@@ -23,7 +23,11 @@ struct engine_setup {
 	void *ring;               /* the driver's memory */
 	size_t ring_frames;       /* the lead never exceeds half of it */
 	unsigned lead_frames;     /* playback: the least lead that is safe, even when halved */
-	unsigned fifo_frames;     /* playback: frames that are counted but not heard yet */
+	/*
+	 * Playback: frames that are counted but not heard yet. The setup stays in place until the
+	 * close, so a driver whose delay varies may keep it and store here from `count`.
+	 */
+	_Atomic unsigned fifo_frames;
 };
 
 struct engine_ops {

@@ -24,12 +24,16 @@ struct override {
 /* The options that a kind of device may take, beyond those that all do. */
 enum spec_feature {
 	SPEC_TAKES_INPUT = 1 << 0,
+	SPEC_TAKES_USER = 1 << 1,
+	SPEC_TARGET_HAS_COMMAS = 1 << 2, /* only known options at its end are options */
 };
 
 struct spec {
 	const struct device_kind *kind;
 	const char *target; /* what follows the colon */
 	const char *input;  /* or NULL */
+	const char *user;   /* whose sound server to use, or NULL */
+	bool is_service;    /* the daemon is root, and drops that after every device's create() */
 	unsigned rate_hz;
 	bool has_rate;     /* rate_hz is the user's, and not the default */
 	bool follows_rate; /* rate_hz is then for a stream whose own rate the device cannot take */
@@ -49,7 +53,7 @@ struct device_kind {
 	int (*create)(struct core *core, const struct spec *spec);
 };
 
-extern const struct device_kind pci_kind, wav_kind, loop_kind, null_kind;
+extern const struct device_kind pci_kind, alsa_kind, wav_kind, loop_kind, null_kind;
 
 /* Takes an address as lspci prints it, with or without its domain, and spells it as sysfs does. */
 bool pci_address_parse(const char *text, char address[PCI_ADDRESS_BYTES]);

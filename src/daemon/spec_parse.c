@@ -7,7 +7,8 @@
 #include "boomer/log.h"
 #include "boomer/util.h"
 
-static const struct device_kind *const kinds[] = { &pci_kind, &wav_kind, &loop_kind, &null_kind };
+static const struct device_kind *const kinds[] = { &pci_kind, &alsa_kind, &wav_kind, &loop_kind,
+						   &null_kind };
 
 static bool number_parse(const char *text, unsigned low, unsigned high, unsigned *number)
 {
@@ -52,6 +53,12 @@ static bool input_parse(struct spec *spec, const char *value)
 	return *value != '\0';
 }
 
+static bool user_parse(struct spec *spec, const char *value)
+{
+	spec->user = value;
+	return *value != '\0';
+}
+
 static const struct spec_option {
 	const char *name;
 	bool (*parse)(struct spec *spec, const char *value);
@@ -63,31 +70,58 @@ static const struct spec_option {
 	{ "bits", bits_parse, "16, 24 or 32", 0 },
 	{ "quality", quality_parse, "low, medium, high or best", 0 },
 	{ "input", input_parse, "the name of a sound file", SPEC_TAKES_INPUT },
+	{ "user", user_parse, "the name of a user", SPEC_TAKES_USER },
 };
+
+/* The option that `text` begins with, or NULL. */
+static const struct spec_option *option_find(const struct device_kind *kind, const char *text)
+{
+	const size_t length = strcspn(text, "=,");
+
+	for (const struct spec_option *option = options; option < options + ARRAY_SIZE(options);
+	     option++)
+		if (strlen(option->name) == length && strncmp(text, option->name, length) == 0 &&
+		    !(option->features & ~kind->features))
+			return option;
+	return NULL;
+}
 
 static int option_parse(const char *text, struct spec *spec, char *value, unsigned *seen)
 {
+	const struct spec_option *option = option_find(spec->kind, value);
 	const char *name = strsep(&value, "=");
 
-	for (unsigned i = 0; i < ARRAY_SIZE(options); i++) {
-		const struct spec_option *option = &options[i];
+	if (!option)
+		return log_failure(EINVAL,
+				   "bad device '%s': unknown option '%s'; "
+				   "after a comma, %s takes rate=, channels=, bits=%s and quality=",
+				   text, name, spec->kind->name,
+				   spec->kind->features & SPEC_TAKES_INPUT ? ", input=" : "");
+	if (*seen & 1U << (option - options))
+		return log_failure(EINVAL, "bad device '%s': %s= is given twice; keep one", text,
+				   name);
+	*seen |= 1U << (option - options);
+	if (!value || !option->parse(spec, value))
+		return log_failure(EINVAL, "bad device '%s': %s= takes %s", text, name,
+				   option->values);
+	return 0;
+}
 
-		if (strcmp(name, option->name) != 0 || (option->features & ~spec->kind->features))
-			continue;
-		if (*seen & 1U << i)
-			return log_failure(EINVAL, "bad device '%s': %s= is given twice; keep one",
-					   text, name);
-		*seen |= 1U << i;
-		if (!value || !option->parse(spec, value))
-			return log_failure(EINVAL, "bad device '%s': %s= takes %s", text, name,
-					   option->values);
-		return 0;
+/* Gives the target back all before the known options at the end. Returns those, or NULL. */
+static char *target_extend(const struct device_kind *kind, char *rest)
+{
+	char *first_option = NULL;
+
+	rest[-1] = ',';
+	for (char *comma = rest - 1; comma; comma = strchr(comma + 1, ',')) {
+		if (!option_find(kind, comma + 1))
+			first_option = NULL;
+		else if (!first_option)
+			first_option = comma + 1;
 	}
-	return log_failure(EINVAL,
-			   "bad device '%s': unknown option '%s'; "
-			   "after a comma, %s takes rate=, channels=, bits=%s and quality=",
-			   text, name, spec->kind->name,
-			   spec->kind->features & SPEC_TAKES_INPUT ? ", input=" : "");
+	if (first_option)
+		first_option[-1] = '\0';
+	return first_option;
 }
 
 static int head_parse(const char *text, struct spec *spec, char *target)
@@ -100,7 +134,7 @@ static int head_parse(const char *text, struct spec *spec, char *target)
 	if (!spec->kind)
 		return log_failure(EINVAL,
 				   "bad device '%s': unknown kind '%s'; "
-				   "use pci:ADDRESS, wav:FILE, loop or null",
+				   "use pci:ADDRESS, alsa:NAME, wav:FILE, loop or null",
 				   text, name);
 	if (spec->kind->target_example && (!target || !*target))
 		return log_failure(EINVAL,
@@ -128,6 +162,8 @@ int spec_parse(const char *text, struct spec *spec)
 	if (!rest)
 		return log_out_of_memory();
 	error = head_parse(text, spec, strsep(&rest, ","));
+	if (!error && rest && spec->kind->features & SPEC_TARGET_HAS_COMMAS)
+		rest = target_extend(spec->kind, rest);
 	while (!error && rest)
 		error = option_parse(text, spec, strsep(&rest, ","), &seen);
 	return error;
