@@ -31,9 +31,8 @@ daemon_stop() {
 
 # All that a failed start must leave as it was.
 machine() {
-	for device in /sys/bus/pci/devices/*; do
-		echo "$device $(readlink "$device/driver") $(cat "$device/driver_override")"
-	done
+	find /sys/bus/pci/devices/*/ -maxdepth 1 -name driver -printf '%h %l\n'
+	grep '' /sys/bus/pci/devices/*/driver_override
 	ls /dev/dsp* /sys/class/cuse 2>&1 || true
 }
 
