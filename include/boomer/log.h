@@ -9,7 +9,10 @@
 
 #define PRINTF_LIKE(index) __attribute__((format(printf, index, (index) + 1)))
 
+#define LOG_MESSAGE_BYTES 2048
+
 PRINTF_LIKE(2) void log_line(const char *prefix, const char *format, ...);
+PRINTF_LIKE(1) void log_error(const char *format, ...);
 
 #define log_info(...)    log_line("", __VA_ARGS__)
 #define log_warning(...) log_line("warning: ", __VA_ARGS__)
@@ -18,10 +21,19 @@ PRINTF_LIKE(2) void log_line(const char *prefix, const char *format, ...);
 #define log_failure(code, ...)                                                                     \
 	__extension__({                                                                            \
 		const int failure_code = (code);                                                   \
-		log_line("error: ", __VA_ARGS__);                                                  \
+		log_error(__VA_ARGS__);                                                            \
 		failure_code > 0 ? -failure_code : -1;                                             \
 	})
 
 #define log_out_of_memory() log_failure(ENOMEM, "out of memory")
+
+/* For a caller that knows more than the code that fails: where a value came from, or what now. */
+struct log_hold {
+	char message[LOG_MESSAGE_BYTES]; /* of the last failure; empty if there was none */
+};
+
+/* Between the two, this thread's failures go to `hold` and not to the log. They do not nest. */
+void log_hold(struct log_hold *hold);
+void log_release(void);
 
 #endif

@@ -1,9 +1,9 @@
 /* Reads UTF-8 or UTF-16, and writes through a new file that then takes the old one's name. */
 #include "boomer/textfile.h"
 
-#include <ctype.h>
 #include <fcntl.h>
 #include <iconv.h>
+#include <libgen.h>
 #include <limits.h>
 #include <stdbool.h>
 #include <stdlib.h>
@@ -12,8 +12,10 @@
 #include <unistd.h>
 
 #include "boomer/log.h"
+#include "boomer/util.h"
 
 #define FILE_MAX_BYTES ((size_t)1 << 20)
+#define DRAFT_BYTES    (PATH_MAX + 16)
 #define UTF8_MARK      "\xef\xbb\xbf"
 
 /* Without a mark, the NUL of the first letter tells the byte order. */
@@ -26,7 +28,7 @@ static const char *encoding_guess(const char *raw, size_t bytes)
 	return NULL;
 }
 
-/* `text` is zeroed, and has room for twice the input. */
+/* `text` is zeroed, and has room for twice the input. It ends where a failure begins. */
 static bool text_decode(char *raw, size_t bytes, char *text)
 {
 	const char *encoding = encoding_guess(raw, bytes);
@@ -51,27 +53,56 @@ static bool text_decode(char *raw, size_t bytes, char *text)
 	return true;
 }
 
-int textfile_read(const char *path, char **text)
+/* Takes the next line off the text. It ends with LF, with CRLF, or with CR alone. */
+static char *line_cut(char **rest)
 {
-	static char raw[FILE_MAX_BYTES];
-	FILE *in = strcmp(path, "-") == 0 ? stdin : fopen(path, "re");
-	const size_t bytes = in ? fread(raw, 1, sizeof(raw), in) : 0;
+	char *line = *rest, *end = line + strcspn(line, "\r\n");
+	const size_t return_count = strspn(end, "\r");
+
+	/* A file that was converted twice has more than one CR before each LF. */
+	*rest = *end ? end + (end[return_count] == '\n' ? return_count : 0) + 1 : NULL;
+	*end = '\0';
+	return line;
+}
+
+static int text_refuse(const char *path, char *good_part)
+{
+	unsigned line_count = 0;
+
+	for (; good_part; line_count++)
+		line_cut(&good_part);
+	return log_failure(
+		EINVAL, "%s:%u: this is not a small text file; save it as UTF-8, or name another",
+		path, line_count);
+}
+
+static int stream_read(FILE *in, const char *path, char **text)
+{
+	char *raw = malloc(FILE_MAX_BYTES);
+	const size_t bytes = raw && in ? fread(raw, 1, FILE_MAX_BYTES, in) : 0;
 	int error = 0;
 
-	*text = NULL;
 	if (!in || ferror(in))
 		error = log_failure(errno, "cannot read %s: %m; name a file that you can read",
 				    path);
+	else if (!raw || !(*text = calloc(2, bytes + 1)))
+		error = log_out_of_memory();
+	else if (!text_decode(raw, bytes, *text) || bytes == FILE_MAX_BYTES)
+		error = text_refuse(path, *text);
+	free(raw);
+	return error;
+}
+
+int textfile_read(const char *path, char **text)
+{
+	FILE *in = strcmp(path, "-") == 0 ? stdin : fopen(path, "re");
+	int error;
+
+	*text = NULL;
+	error = stream_read(in, path, text);
 	if (in && in != stdin)
 		fclose(in);
-	if (error)
-		return error;
-	*text = calloc(2, bytes + 1);
-	if (!*text)
-		return log_out_of_memory();
-	if (bytes == sizeof(raw) || !text_decode(raw, bytes, *text))
-		return log_failure(EINVAL, "%s is not a small text file; name another", path);
-	return 0;
+	return error;
 }
 
 static bool stream_finish(FILE *out, void (*print)(FILE *out, const void *context),
@@ -87,63 +118,112 @@ static bool stream_finish(FILE *out, void (*print)(FILE *out, const void *contex
 	return fclose(out) == 0 && is_whole;
 }
 
+/* Not mkstemp(), whose mode could be put right only by a look at the umask that races. */
+static FILE *draft_create(const char *target, const struct stat *old, char draft[DRAFT_BYTES])
+{
+	unsigned attempt = 0;
+	FILE *out = NULL;
+	int fd;
+
+	do {
+		snprintf(draft, DRAFT_BYTES, "%s.new-%u", target, ++attempt);
+		fd = open(draft, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC,
+			  old ? S_IRUSR | S_IWUSR : DEFFILEMODE);
+	} while (fd < 0 && errno == EEXIST);
+	if (fd < 0) {
+		*draft = '\0';
+		return NULL;
+	}
+	/* Only root can, and needs to, keep another user's file theirs. */
+	if (!old || ((fchown(fd, old->st_uid, old->st_gid) == 0 || errno == EPERM) &&
+		     fchmod(fd, old->st_mode & ACCESSPERMS) == 0))
+		out = fdopen(fd, "w");
+	if (!out)
+		close(fd);
+	return out;
+}
+
+/* Makes a rename outlast a power cut. Without it, the old file would be back, and whole. */
+static void folder_sync(char *file_path)
+{
+	const int fd = open(dirname(file_path), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+
+	if (fd < 0)
+		return;
+	fsync(fd);
+	close(fd);
+}
+
 int textfile_write(const char *path, void (*print)(FILE *out, const void *context),
 		   const void *context)
 {
-	char target[PATH_MAX], draft[PATH_MAX + 8];
-	const mode_t mask = umask(0);
-	struct stat old = { .st_mode = S_IFREG | (DEFFILEMODE & ~mask),
-			    .st_uid = (uid_t)-1,
-			    .st_gid = (gid_t)-1 };
-	int fd, error;
+	char target[PATH_MAX], draft[DRAFT_BYTES];
+	struct stat old;
+	const bool exists = stat(path, &old) == 0;
+	int error;
 
-	umask(mask);
 	if (strcmp(path, "-") == 0) {
 		print(stdout, context);
 		return 0;
 	}
-	if (stat(path, &old) == 0 && !S_ISREG(old.st_mode))
+	if (exists && !S_ISREG(old.st_mode))
 		return stream_finish(fopen(path, "we"), print, context)
 			       ? 0
 			       : log_failure(errno, "cannot write %s: %m; name an ordinary file",
 					     path);
 
 	/* A link stays a link, even one whose file is yet to be made. */
-	if (lstat(path, &(struct stat){ 0 }) == 0 && access(path, F_OK) < 0)
+	if (!exists && lstat(path, &(struct stat){ 0 }) == 0)
 		close(open(path, O_WRONLY | O_CREAT | O_CLOEXEC, DEFFILEMODE));
 	if (!realpath(path, target))
 		snprintf(target, sizeof(target), "%s", path);
-	snprintf(draft, sizeof(draft), "%s.XXXXXX", target);
-	fd = mkstemp(draft);
-	/* Only root can, and needs to, keep another user's file theirs. */
-	if (fd >= 0 && (fchown(fd, old.st_uid, old.st_gid) == 0 || errno == EPERM) &&
-	    fchmod(fd, old.st_mode & ACCESSPERMS) == 0 &&
-	    stream_finish(fdopen(fd, "w"), print, context) && rename(draft, target) == 0)
+	if (stream_finish(draft_create(target, exists ? &old : NULL, draft), print, context) &&
+	    rename(draft, target) == 0) {
+		folder_sync(target);
 		return 0;
+	}
 	error = log_failure(errno,
 			    "cannot write %s: %m; name a file in a folder that you can write "
 			    "to, on a disk with room",
 			    path);
-	if (fd >= 0)
+	if (*draft)
 		unlink(draft);
 	return error;
 }
 
+/* How long the blank is with which the text begins or ends; 0 if there is none. */
+static size_t blank_bytes(const char *text, size_t bytes, bool is_at_end)
+{
+	/* Web pages and joined files bring no-break and zero-width spaces, and byte order marks. */
+	static const char *const blanks[] = { " ",  "\t",     "\n",     "\v",     "\f",
+					      "\r", "\u00a0", "\u200b", UTF8_MARK };
+
+	for (size_t i = 0; i < ARRAY_SIZE(blanks); i++) {
+		const size_t length = strlen(blanks[i]);
+
+		if (length <= bytes &&
+		    memcmp(is_at_end ? text + bytes - length : text, blanks[i], length) == 0)
+			return length;
+	}
+	return 0;
+}
+
 char *text_trim(char *text)
 {
-	char *end = text + strlen(text);
+	size_t bytes = strlen(text);
 
-	while (end > text && isspace((unsigned char)end[-1]))
-		*--end = '\0';
-	while (isspace((unsigned char)*text))
-		text++;
+	for (size_t length; (length = blank_bytes(text, bytes, true)) > 0;)
+		bytes -= length;
+	text[bytes] = '\0';
+	for (size_t length; (length = blank_bytes(text, bytes, false)) > 0; bytes -= length)
+		text += length;
 	return text;
 }
 
 bool settings_next(struct settings_reader *reader)
 {
 	while (reader->rest) {
-		char *line = text_trim(strsep(&reader->rest, "\n"));
+		char *line = text_trim(line_cut(&reader->rest));
 
 		snprintf(reader->where, sizeof(reader->where), "%s:%u: ", reader->path,
 			 ++reader->line_number);

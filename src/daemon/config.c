@@ -1,29 +1,80 @@
-/* Reads the configuration whole before anything is started. Nothing is guessed or passed over. */
+/* The settings, in one table for flags and the file. Nothing is guessed or passed over. */
 #include "config.h"
 
+#include <assert.h>
 #include <ctype.h>
+#include <stddef.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
 #include "boomer/log.h"
 #include "boomer/textfile.h"
+#include "boomer/util.h"
+#include "spec_parse.h"
 
 #define BLANKS " \t"
+
+#define LATENCY_DEFAULT_MS 16
+#define LATENCY_MIN_MS     1
+#define LATENCY_MAX_MS     500
+
+enum setting_trait {
+	SETTING_IS_FLAG = 1 << 0,
+	SETTING_REPEATS = 1 << 1,
+	SETTING_LAST_FLAG_WINS = 1 << 2,
+};
 
 struct setting {
 	const char *key;
 	const char *form;
-	bool (*take)(struct config *config, const struct setting *setting, const char *value);
+	unsigned traits;
+	/* If it fails without logging a cause, the user is shown the form. */
+	bool (*take)(struct config *config, const struct setting *setting, struct given value);
+	size_t offset; /* of the struct given that text_take() fills */
 	enum override_kind kind;
 	uint32_t target_max, value_max;
 };
 
-static bool mixer_apps_take(struct config *config, const struct setting *setting, const char *value)
+int config_add_device(struct config *config, const char *text, unsigned line_number)
 {
-	if (config->sun_mixer_apps)
+	if (config->spec_count == CORE_DEVICES_MAX)
+		return log_failure(E2BIG, "too many devices; name at most %u", CORE_DEVICES_MAX);
+	config->spec_line_numbers[config->spec_count] = line_number;
+	return spec_parse(text, &config->specs[config->spec_count++]);
+}
+
+static bool device_take(struct config *config, const struct setting *setting, struct given value)
+{
+	return config_add_device(config, value.text, value.line_number) == 0;
+}
+
+static bool text_take(struct config *config, const struct setting *setting, struct given value)
+{
+	memcpy((char *)config + setting->offset, &value, sizeof(value));
+	return true;
+}
+
+static bool name_take(struct config *config, const struct setting *setting, struct given value)
+{
+	return *value.text != '\0' && text_take(config, setting, value);
+}
+
+/* To the text files' code, a dash is standard input. */
+static bool state_take(struct config *config, const struct setting *setting, struct given value)
+{
+	return strcmp(value.text, "-") != 0 && name_take(config, setting, value);
+}
+
+static bool latency_take(struct config *config, const struct setting *setting, struct given value)
+{
+	char *end;
+	const double ms = strtod(value.text, &end);
+
+	/* Written so that NaN fails too. */
+	if (*end || !(ms >= LATENCY_MIN_MS && ms <= LATENCY_MAX_MS))
 		return false;
-	config->sun_mixer_apps = value;
+	config->lead_ns = (int64_t)(ms * NS_PER_MS);
 	return true;
 }
 
@@ -40,8 +91,9 @@ static bool number_take(const char **text, uint32_t max, uint32_t *number)
 	return isdigit((unsigned char)*start) && value <= max;
 }
 
-static bool override_take(struct config *config, const struct setting *setting, const char *value)
+static bool override_take(struct config *config, const struct setting *setting, struct given given)
 {
+	const char *value = given.text;
 	struct override *override = &config->overrides[config->override_count];
 	const size_t address_bytes = strcspn(value, BLANKS);
 	char address[PCI_ADDRESS_BYTES];
@@ -58,42 +110,148 @@ static bool override_take(struct config *config, const struct setting *setting, 
 	       number_take(&value, setting->value_max, &override->value) && *value == '\0';
 }
 
+/* The flags come first. */
 static const struct setting settings[] = {
-	{ "sun_mixer_apps", "NAME, NAME; once only", mixer_apps_take },
+	{ "device", "SPEC, such as alsa:default", SETTING_IS_FLAG | SETTING_REPEATS, device_take },
+	{ "mount", "DIR", SETTING_IS_FLAG, name_take, offsetof(struct config, mount) },
+	{ "latency", "MS, in milliseconds from 1 to 500", SETTING_IS_FLAG | SETTING_LAST_FLAG_WINS,
+	  latency_take },
+	{ "state", "FILE", SETTING_IS_FLAG, state_take, offsetof(struct config, state) },
+	{ "user", "NAME", SETTING_IS_FLAG, name_take, offsetof(struct config, user) },
+	{ "sun_mixer_apps", "NAME, NAME", 0, text_take, offsetof(struct config, sun_mixer_apps) },
 	{ "hda_pin",
 	  "ADDRESS CODEC NID CONFIG, such as 0000:00:1b.0 0 0x14 0x90170110; at most 128 in all",
-	  override_take, OVERRIDE_HDA_PIN, 0x7f, UINT32_MAX },
+	  SETTING_REPEATS, override_take, 0, OVERRIDE_HDA_PIN, 0x7f, UINT32_MAX },
 	{ "hda_gpio",
 	  "ADDRESS CODEC MASK LEVELS, such as 0000:00:1b.0 0 0x03 0x01; at most 128 in all",
-	  override_take, OVERRIDE_HDA_GPIO, 0xff, 0xff },
+	  SETTING_REPEATS, override_take, 0, OVERRIDE_HDA_GPIO, 0xff, 0xff },
 };
 
-static int setting_take(struct config *config, const struct settings_reader *reader)
+static_assert(ARRAY_SIZE(settings) <= SETTINGS_MAX, "struct config has a bit for every setting");
+
+void config_init(struct config *config)
 {
-	for (const struct setting *setting = settings; setting < settings + ARRAY_SIZE(settings);
-	     setting++) {
-		if (strcasecmp(reader->key, setting->key) != 0)
-			continue;
-		if (reader->value && setting->take(config, setting, reader->value))
-			return 0;
-		return log_failure(EINVAL, "%sbad %s; write %s = %s", reader->where, setting->key,
-				   setting->key, setting->form);
-	}
-	return log_failure(EINVAL,
-			   "%sunknown setting '%s'; use sun_mixer_apps, hda_pin or hda_gpio",
-			   reader->where, reader->key);
+	*config = (struct config){ .lead_ns = LATENCY_DEFAULT_MS * NS_PER_MS };
 }
 
-int config_read(struct config *config, const char *path)
+void config_fini(struct config *config)
 {
-	struct settings_reader reader = { path ? path : BOOMER_CONFIG_PATH };
+	free(config->text);
+	while (config->spec_count > 0)
+		free(config->specs[--config->spec_count].storage);
+}
+
+const char *config_flag_name(unsigned index)
+{
+	return index < ARRAY_SIZE(settings) && settings[index].traits & SETTING_IS_FLAG
+		       ? settings[index].key
+		       : NULL;
+}
+
+/* Returns true if it is taken. If not, the hold has the cause, or is empty. */
+static bool setting_take(struct config *config, const struct setting *setting, struct given value,
+			 struct log_hold *hold)
+{
+	bool is_taken;
+
+	log_hold(hold);
+	is_taken = value.text && setting->take(config, setting, value);
+	log_release();
+	return is_taken;
+}
+
+int config_take_flag(struct config *config, unsigned index, const char *value)
+{
+	const struct setting *setting = &settings[index];
+	struct log_hold hold;
+
+	if (config->flagged & 1U << index &&
+	    !(setting->traits & (SETTING_REPEATS | SETTING_LAST_FLAG_WINS)))
+		return log_failure(EINVAL, "--%s is given twice; keep one", setting->key);
+	config->flagged |= 1U << index;
+	if (setting_take(config, setting, (struct given){ value }, &hold))
+		return 0;
+	if (*hold.message)
+		return log_failure(EINVAL, "%s", hold.message);
+	return log_failure(EINVAL, "bad --%s '%s'; write --%s %s", setting->key, value,
+			   setting->key, setting->form);
+}
+
+static int key_refuse(const struct settings_reader *reader)
+{
+	char keys[SETTINGS_MAX * 32], *end = keys;
+
+	for (size_t i = 0; i < ARRAY_SIZE(settings); i++)
+		end = stpcpy(stpcpy(end, i > 0 ? ", " : ""), settings[i].key);
+	return log_failure(EINVAL, "%sunknown setting '%s'; write KEY = VALUE, with one of %s",
+			   reader->where, reader->key, keys);
+}
+
+/* A path can hold anything, so these would quietly become part of one. */
+static bool value_is_dressed(const char *value)
+{
+	static const char *const quotes[] = { "\"", "'", "\u2018", "\u201c" };
+
+	for (size_t i = 0; i < ARRAY_SIZE(quotes); i++)
+		if (strncmp(value, quotes[i], strlen(quotes[i])) == 0)
+			return true;
+	for (const char *blank = value; (blank = strpbrk(blank, BLANKS)); blank++)
+		if (blank[1] == '#' || blank[1] == ';')
+			return true;
+	return *value == '#';
+}
+
+/* A line that yields to a flag is still checked, and goes to `overridden`. */
+static int line_take(struct config *config, struct config *overridden,
+		     const struct settings_reader *reader)
+{
+	const struct given value = { reader->value, reader->line_number };
+	const struct setting *setting = settings;
+	struct log_hold hold;
+	uint32_t bit;
+
+	while (strcasecmp(reader->key, setting->key) != 0)
+		if (++setting == settings + ARRAY_SIZE(settings))
+			return key_refuse(reader);
+	bit = 1U << (setting - settings);
+	if (config->filed & bit && !(setting->traits & SETTING_REPEATS))
+		return log_failure(EINVAL, "%sbad %s; write it once only", reader->where,
+				   setting->key);
+	config->filed |= bit;
+	if (setting->traits & SETTING_IS_FLAG && value.text && value_is_dressed(value.text))
+		return log_failure(EINVAL,
+				   "%sbad %s; write it without quotes, and a comment on a line of "
+				   "its own",
+				   reader->where, setting->key);
+	if (setting_take(config->flagged & bit ? overridden : config, setting, value, &hold))
+		return 0;
+	if (*hold.message)
+		return log_failure(EINVAL, "%s%s", reader->where, hold.message);
+	return log_failure(EINVAL, "%sbad %s; write %s = %s", reader->where, setting->key,
+			   setting->key, setting->form);
+}
+
+int config_read(struct config *config)
+{
+	struct settings_reader reader = { config->path ? config->path : BOOMER_CONFIG_PATH };
+	struct config overridden;
 	int error;
 
-	if (!path && access(reader.path, F_OK) < 0)
+	if (!config->path && access(reader.path, F_OK) < 0)
 		return 0;
+	config->path = reader.path;
+	config_init(&overridden);
 	error = textfile_read(reader.path, &config->text);
 	reader.rest = config->text;
 	while (!error && settings_next(&reader))
-		error = setting_take(config, &reader);
+		error = line_take(config, &overridden, &reader);
+	config_fini(&overridden);
+	return error;
+}
+
+int config_blame(const struct config *config, unsigned line_number, int error)
+{
+	if (error && line_number > 0)
+		log_error("%s:%u: this line asks for what failed above", config->path, line_number);
 	return error;
 }

@@ -1,20 +1,49 @@
-/* The configuration file. docs/boomerd.md has the format, which every later release must read. */
+/*
+ * What boomerd is told, by flags and by the configuration file. docs/boomerd.md has the file's
+ * format, which every later release must read. It does not change once the daemon runs.
+ */
 #ifndef DAEMON_CONFIG_H
 #define DAEMON_CONFIG_H
 
+#include "boomer/core.h"
 #include "boomer/spec.h"
 
 #define OVERRIDES_MAX 128
+#define SETTINGS_MAX  32
 
-struct config {
-	char *text;                 /* owns the strings */
-	const char *sun_mixer_apps; /* or NULL */
-	struct override overrides[OVERRIDES_MAX];
-	size_t override_count;
+/* A value, with its line in the file so that a later failure can point there. */
+struct given {
+	const char *text;     /* NULL if it was not given */
+	unsigned line_number; /* 0 for a flag */
 };
 
-/* With a NULL path, the system's file if there is one. Logs what is wrong. Free `text` afterwards.
- */
-int config_read(struct config *config, const char *path);
+struct config {
+	struct spec specs[CORE_DEVICES_MAX];
+	unsigned spec_line_numbers[CORE_DEVICES_MAX];
+	unsigned spec_count;
+	struct given mount, state, user, sun_mixer_apps;
+	int64_t lead_ns;
+	struct override overrides[OVERRIDES_MAX];
+	size_t override_count;
+
+	uint32_t flagged, filed; /* a bit for each setting that a flag or the file has given */
+	const char *path;
+	char *text; /* owns the file's strings */
+};
+
+void config_init(struct config *config);
+void config_fini(struct config *config);
+
+/* The name of a setting that is a flag too. NULL past the last. */
+const char *config_flag_name(unsigned index);
+
+/* These log what is wrong. Flags come first, since the file yields to them. */
+int config_take_flag(struct config *config, unsigned index, const char *value);
+/* Reads `path` or, if that is NULL, the system's file if there is one. */
+int config_read(struct config *config);
+int config_add_device(struct config *config, const char *text, unsigned line_number);
+
+/* Follows the message of a failure with the line that asked for it, if any. Returns the error. */
+int config_blame(const struct config *config, unsigned line_number, int error);
 
 #endif

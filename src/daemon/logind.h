@@ -6,7 +6,7 @@ struct device;
 struct event_base;
 struct logind;
 
-#ifdef BOOMER_HAS_LOGIND
+#ifdef BOOMER_HAS_SYSTEMD
 /* Returns NULL where there is no system bus. The other calls take that. */
 struct logind *logind_connect(struct event_base *events, struct device *any);
 void logind_close(struct logind *logind);

@@ -1,102 +1,175 @@
 /*
  * boomerd's start-up. The steps run from the harmless to the lasting, so that a failure leaves the
  * machine as it was: check, take the devices, show the nodes, and only then overwrite any file.
+ * Root is given up before the state file is read or any request is served.
  */
+#include <limits.h>
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/mount.h>
 
 #include "boomer/log.h"
 #include "boomer/util.h"
+#include "identity.h"
 #include "options.h"
 #include "personality/sun/sun.h"
+#include "process.h"
 #include "transport.h"
 
 #define EXIT_USAGE 2
 
-static int devices_discover(struct options *options)
+struct daemon {
+	struct config config;
+	struct identity identity;
+	struct server server;
+	char mount_path[PATH_MAX]; /* resolved, so that following it asks the daemon nothing */
+	dev_t mount_device;
+};
+
+static int devices_discover(struct config *config)
 {
 	char addresses[CORE_DEVICES_MAX][PCI_ADDRESS_BYTES];
 	const unsigned count = pci_list_ready_cards(addresses, CORE_DEVICES_MAX);
 	int error = 0;
 
 	if (count == 0)
-		return log_failure(ENODEV, "no supported card is bound to vfio-pci; name one with "
-					   "--device pci:ADDRESS (see `lspci -D`), or try "
-					   "--device wav:out.wav");
+		return config_add_device(config, "alsa:default", 0);
 	for (unsigned i = 0; !error && i < count; i++) {
 		char text[sizeof("pci:") + sizeof(addresses)];
 
 		snprintf(text, sizeof(text), "pci:%s", addresses[i]);
-		error = options_add_device(options, text);
+		error = config_add_device(config, text, 0);
 	}
 	return error;
 }
 
-static int transport_check(const struct options *options)
+static int transport_check(const struct config *config)
 {
 	struct nodes nodes;
 
-	nodes_init(&nodes, NULL, options->spec_count);
-	return options->mount ? mount_check(options->mount) : cuse_check(&nodes);
+	if (config->mount.text)
+		return config_blame(config, config->mount.line_number,
+				    mount_check(config->mount.text));
+	nodes_init(&nodes, NULL, config->spec_count);
+	return cuse_check(&nodes);
 }
 
-static int serve(struct server *server, struct options *options)
+static int devices_create(struct daemon *daemon)
 {
+	struct config *config = &daemon->config;
 	int error = 0;
 
-	for (unsigned i = 0; !error && i < options->spec_count; i++) {
-		struct spec *spec = &options->specs[i];
+	for (unsigned i = 0; !error && i < config->spec_count; i++) {
+		struct spec *spec = &config->specs[i];
 
-		spec->overrides = options->config.overrides;
-		spec->override_count = options->config.override_count;
-		error = spec->kind->create(server->core, spec);
+		spec->overrides = config->overrides;
+		spec->override_count = config->override_count;
+		spec->is_service = daemon->identity.drops_root;
+		error = config_blame(config, config->spec_line_numbers[i],
+				     spec->kind->create(daemon->server.core, spec));
 	}
+	return error;
+}
+
+/*
+ * Someone may have unmounted it already, and what lies beneath is not the daemon's. Force ends the
+ * connection, which tells libfuse that nothing is left for fusermount3 to fail at.
+ */
+static void mount_undo(const void *context)
+{
+	const struct daemon *daemon = context;
+	const char *folder = daemon->mount_path;
+
+	if (path_device(folder) == daemon->mount_device &&
+	    umount2(folder, MNT_FORCE | MNT_DETACH | UMOUNT_NOFOLLOW) < 0)
+		log_warning("cannot unmount %s: %m; free it with `fusermount3 -u`", folder);
+}
+
+/* Only root can unmount what root has mounted. */
+static int mount_serve_kept(struct daemon *daemon, const char *folder)
+{
+	int error;
+
+	if (!realpath(folder, daemon->mount_path))
+		return log_failure(errno, "cannot use %s: %m; name another folder", folder);
+	error = mount_serve(&daemon->server, folder);
+	if (error)
+		return error;
+	daemon->mount_device = path_device(daemon->mount_path);
+	return keeper_start(&daemon->server.unmounter, mount_undo, daemon);
+}
+
+static int transport_serve(struct daemon *daemon)
+{
+	const char *folder = daemon->config.mount.text;
+	const int error = server_probe(&daemon->server, !folder);
+
+	if (error)
+		return error;
+	if (!folder)
+		return cuse_serve(&daemon->server);
+	return daemon->identity.drops_root ? mount_serve_kept(daemon, folder)
+					   : mount_serve(&daemon->server, folder);
+}
+
+static int serve(struct daemon *daemon)
+{
+	const struct config *config = &daemon->config;
+	struct server *server = &daemon->server;
+	int error = devices_create(daemon);
+
 	if (!error)
 		error = core_start_thread(server->core);
 	if (error)
 		return error;
-	nodes_init(&server->nodes, server->core, options->spec_count);
-	sun_set_mixer_apps(options->config.sun_mixer_apps);
-	error = server_probe(server, !options->mount);
+	nodes_init(&server->nodes, server->core, config->spec_count);
+	sun_set_mixer_apps(config->sun_mixer_apps.text);
+	error = transport_serve(daemon);
 	if (!error)
-		error = options->mount ? mount_serve(server, options->mount) : cuse_serve(server);
-	return error ? error : server_run(server);
+		error = server_launch(server);
+	if (!error)
+		error = identity_assume(&daemon->identity);
+	return error ? error : server_run(server, config->state.text);
 }
 
-static int run(struct options *options)
+static int run(struct daemon *daemon)
 {
-	const struct core_config config = { options->lead_ns, monotonic_ns };
-	struct server server;
+	struct config *config = &daemon->config;
+	const struct core_config core_config = { config->lead_ns, monotonic_ns };
 	struct core *core;
-	int error = transport_check(options);
+	int error = config_blame(config, config->user.line_number,
+				 identity_prepare(&daemon->identity, config->user.text));
 
-	if (!error && options->spec_count == 0)
-		error = devices_discover(options);
+	if (!error && config->spec_count == 0)
+		error = devices_discover(config);
 	if (!error)
-		error = core_create(&config, &core);
+		error = transport_check(config);
+	if (!error)
+		error = core_create(&core_config, &core);
 	if (error)
 		return error;
-	error = server_init(&server, core);
+	error = server_init(&daemon->server, core);
 	if (!error)
-		error = serve(&server, options);
-	server_fini(&server);
+		error = serve(daemon);
+	server_fini(&daemon->server);
 	core_destroy(core);
 	return error;
 }
 
 int main(int argc, char **argv)
 {
-	struct options options;
-	int status = EXIT_SUCCESS;
+	struct daemon daemon = { 0 };
+	int status = EXIT_SUCCESS, parsed;
 
 	/* A log that nobody reads, or a WAV file at its size limit, is no reason to die. */
 	signal(SIGPIPE, SIG_IGN);
 	signal(SIGXFSZ, SIG_IGN);
-	if (options_parse(&options, argc, argv) < 0)
+	parsed = options_parse(&daemon.config, argc, argv);
+	if (parsed < 0)
 		status = EXIT_USAGE;
-	else if (!options.is_answered && run(&options) < 0)
+	else if (parsed != OPTIONS_ANSWERED && run(&daemon) < 0)
 		status = EXIT_FAILURE;
-	options_fini(&options);
+	config_fini(&daemon.config);
 	return status;
 }

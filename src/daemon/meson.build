@@ -4,6 +4,7 @@ daemon_sources = files(
   'config.c',
   'cuse.c',
   'file.c',
+  'identity.c',
   'main.c',
   'mount.c',
   'node.c',
@@ -12,6 +13,8 @@ daemon_sources = files(
   'server.c',
   'session.c',
   'spec_parse.c',
+  'state.c',
+  'statefile.c',
 )
 
 libbpf = dependency('libbpf', version: '>= 1.0', required: get_option('bpf'), include_type: 'system')
@@ -40,11 +43,11 @@ else
 endif
 
 libsystemd = dependency('libsystemd', version: '>= 241', required: get_option('logind'))
-logind = declare_dependency()
+systemd = declare_dependency()
 if libsystemd.found()
-  logind = declare_dependency(
-    sources: 'logind.c',
-    compile_args: '-DBOOMER_HAS_LOGIND',
+  systemd = declare_dependency(
+    sources: ['logind.c', 'notify.c'],
+    compile_args: '-DBOOMER_HAS_SYSTEMD',
     dependencies: libsystemd,
   )
 endif

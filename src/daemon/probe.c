@@ -8,6 +8,7 @@
 #include <stdlib.h>
 #include <sys/sysmacros.h>
 
+#include "boomer/log.h"
 #include "probe_key.h"
 
 #define KERNEL_MINOR_BITS 20
@@ -21,6 +22,7 @@ struct probe {
 	struct bpf_link *link;
 	struct ring_buffer *doorbell;
 	int counts_fd;
+	bool is_locked_out;
 };
 
 static int ring_ignore(void *context, void *data, size_t bytes)
@@ -85,9 +87,17 @@ int probe_watch(struct probe *probe, dev_t device, uint64_t handle)
 {
 	const struct probe_key key = key_make(device, handle);
 
-	return probe && bpf_map_update_elem(probe->counts_fd, &key, &(uint64_t){ 0 }, BPF_ANY) < 0
-		       ? -ENOMEM
-		       : 0;
+	if (!probe || probe->is_locked_out ||
+	    bpf_map_update_elem(probe->counts_fd, &key, &(uint64_t){ 0 }, BPF_ANY) == 0)
+		return 0;
+	if (errno != EPERM)
+		return -ENOMEM;
+	/* Before Linux 5.19, unprivileged_bpf_disabled also bars the maps that one has open. */
+	probe->is_locked_out = true;
+	log_warning(
+		"boomerd may no longer use BPF, so zero-length writes go unseen; use Linux 5.19 "
+		"or later, and allow the bpf system call");
+	return 0;
 }
 
 void probe_unwatch(struct probe *probe, dev_t device, uint64_t handle)

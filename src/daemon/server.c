@@ -9,8 +9,10 @@
 #include "call.h"
 #include "file.h"
 #include "logind.h"
+#include "notify.h"
 #include "probe.h"
 #include "session.h"
+#include "state.h"
 
 /* For closes that are draining and for the devices' own tails, together. */
 static const struct timeval stop_timeout = { .tv_sec = 3 };
@@ -102,6 +104,7 @@ int server_probe(struct server *server, bool has_cuse)
 static void clients_dismiss(struct server *server)
 {
 	files_close(server);
+	keeper_finish(&server->unmounter);
 	while (!LIST_EMPTY(&server->sessions))
 		session_destroy(LIST_FIRST(&server->sessions));
 }
@@ -117,6 +120,7 @@ void server_fini(struct server *server)
 	pthread_sigmask(SIG_BLOCK, &stop_signals, NULL);
 
 	clients_dismiss(server);
+	state_close(server->state);
 	while (server->watch_count > 0)
 		event_free(server->watches[--server->watch_count]);
 	logind_close(server->logind);
@@ -135,7 +139,7 @@ void server_settle(struct server *server)
 	core_watch_ticks(server->core, files_wait || !TAILQ_EMPTY(&server->parked));
 }
 
-static int devices_launch(struct server *server)
+int server_launch(struct server *server)
 {
 	struct device *device;
 	int error = 0;
@@ -159,19 +163,43 @@ static void server_step(struct server *server)
 		server_stop(server, log_failure(EIO, "the event loop failed"));
 		server->is_out_of_time = true;
 	}
+	state_settle(server->state);
 }
 
-int server_run(struct server *server)
+static void watchdog_is_due(evutil_socket_t fd, short events, void *core)
 {
-	const int error = devices_launch(server);
+	notify_alive(core);
+}
 
+static int watchdog_start(struct server *server)
+{
+	struct timeval period;
+	int error;
+
+	if (!notify_watchdog_period(&period))
+		return 0;
+	error = server_watch(server, -1, 0, watchdog_is_due, server->core);
+	if (!error && event_add(server->watches[server->watch_count - 1], &period) < 0)
+		error = log_out_of_memory();
+	return error;
+}
+
+int server_run(struct server *server, const char *state_path)
+{
+	int error = watchdog_start(server);
+
+	if (!error && state_path)
+		error = state_open(state_path, server->core, server->events, &server->state);
 	if (error)
 		return error;
+	/* Not earlier: the bus would go on taking the connection for root's. */
 	server->logind = logind_connect(server->events, core_device(server->core, 0));
 	log_info("ready");
+	notify_ready();
 	while (!server->is_stopping)
 		server_step(server);
 
+	notify_stopping();
 	event_base_once(server->events, -1, EV_TIMEOUT, stop_timed_out, server, &stop_timeout);
 	/* Under --mount, the close of a program that has just ended may still be on its way. */
 	event_base_loop(server->events, EVLOOP_NONBLOCK | EVLOOP_ONCE);

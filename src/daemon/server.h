@@ -6,6 +6,7 @@
 #include <sys/queue.h>
 
 #include "boomer/core.h"
+#include "boomer/keeper.h"
 #include "node.h"
 
 struct server {
@@ -18,9 +19,11 @@ struct server {
 
 	struct logind *logind; /* or NULL */
 	struct probe *probe;   /* or NULL */
+	struct state *state;   /* or NULL */
+	struct keeper unmounter;
 
-	struct event
-		*watches[4 + CORE_DEVICES_MAX]; /* two signals, core, probe, and drivers' cues */
+	/* Two signals, the core, the probe, the watchdog, and the drivers' cues. */
+	struct event *watches[5 + CORE_DEVICES_MAX];
 	unsigned watch_count;
 	bool is_stopping;
 	bool is_out_of_time;
@@ -34,8 +37,14 @@ void server_fini(struct server *server);
 /* Starts watching for zero-length writes, or says why they cannot be seen. */
 int server_probe(struct server *server, bool has_cuse);
 
-/* Serves until a signal or server_stop(), and then lets closed streams play out. */
-int server_run(struct server *server);
+/* The last step that may need root, and the first that overwrites files. */
+int server_launch(struct server *server);
+
+/*
+ * Serves until a signal or server_stop(), and then lets closed streams play out. With a path, it
+ * keeps the controls there.
+ */
+int server_run(struct server *server, const char *state_path);
 void server_stop(struct server *server, int error);
 
 /* After anything that may let a call go on or a file become ready. */

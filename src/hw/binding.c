@@ -123,12 +123,23 @@ static int group_check(const char *address, unsigned group_number)
 			   address, group_number, blockers);
 }
 
+static void binding_undo(const void *context)
+{
+	const struct binding *binding = context;
+	const int error = driver_change(binding->address, binding->override, binding->driver);
+
+	if (error)
+		log_warning("cannot give %s back to its driver: %s; "
+			    "try `echo %s > " PCI_ROOT "/drivers_probe`",
+			    binding->address, strerror(-error), binding->address);
+}
+
 int binding_take(struct binding *binding, const char *address)
 {
 	char group[BINDING_NAME_BYTES];
 	int error;
 
-	*binding = (struct binding){ 0 };
+	*binding = (struct binding){ .address = address };
 	link_read(address, "iommu_group", group);
 	if (!*group)
 		return log_failure(ENODEV,
@@ -150,7 +161,9 @@ int binding_take(struct binding *binding, const char *address)
 
 	link_read(address, "driver", binding->driver);
 	override_read(address, binding->override);
-	binding->is_changed = true;
+	error = keeper_start(&binding->keeper, binding_undo, binding);
+	if (error)
+		return error;
 	error = driver_change(address, VFIO_DRIVER, VFIO_DRIVER);
 	if (error)
 		return log_failure(-error,
@@ -159,16 +172,7 @@ int binding_take(struct binding *binding, const char *address)
 	return 0;
 }
 
-void binding_restore(struct binding *binding, const char *address)
+void binding_restore(struct binding *binding)
 {
-	int error;
-
-	if (!binding->is_changed)
-		return;
-	binding->is_changed = false;
-	error = driver_change(address, binding->override, binding->driver);
-	if (error)
-		log_warning("cannot give %s back to its driver: %s; "
-			    "try `echo %s > " PCI_ROOT "/drivers_probe`",
-			    address, strerror(-error), address);
+	keeper_finish(&binding->keeper);
 }

@@ -4,11 +4,14 @@
 
 #include <stdbool.h>
 
+#include "boomer/keeper.h"
+
 #define BINDING_NAME_BYTES 64
 
 struct binding {
 	unsigned group_number;
-	bool is_changed;
+	const char *address;
+	struct keeper keeper;              /* gives the device back, if it was taken */
 	char driver[BINDING_NAME_BYTES];   /* as found; empty for none */
 	char override[BINDING_NAME_BYTES]; /* likewise */
 };
@@ -17,9 +20,10 @@ bool binding_is_vfio(const char *address);
 
 /*
  * Checks all that can be checked before it unbinds anything, and never touches another device.
- * Call binding_restore() whatever it returns.
+ * Call binding_restore() whatever it returns. That needs no root, and happens by itself if the
+ * daemon dies.
  */
 int binding_take(struct binding *binding, const char *address);
-void binding_restore(struct binding *binding, const char *address);
+void binding_restore(struct binding *binding);
 
 #endif

@@ -155,7 +155,7 @@ static int card_find(const char *address, struct sighting *found)
 void card_release(struct card *card)
 {
 	vfio_close(&card->vfio);
-	binding_restore(&card->binding, card->address);
+	binding_restore(&card->binding);
 	LIST_REMOVE(card, link);
 	free(card);
 }

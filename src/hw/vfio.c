@@ -258,6 +258,8 @@ int vfio_map_bar(struct vfio *vfio, unsigned index, size_t min_bytes, volatile v
 		return log_failure(errno,
 				   "cannot map the registers of %s: %m; see dmesg for the reason",
 				   vfio->address);
+	/* A child process with this mapping would keep the card from its next driver. */
+	madvise(bar, (size_t)region.size, MADV_DONTFORK);
 	*registers = vfio->bar = bar;
 	vfio->bar_bytes = (size_t)region.size;
 	return 0;
@@ -279,6 +281,8 @@ int vfio_map_dma(struct vfio *vfio, size_t bytes, struct dma *dma)
 
 	if (memory == MAP_FAILED)
 		return log_out_of_memory();
+	/* After a fork, a write would go to a copy of the page that the card does not see. */
+	madvise(memory, (size_t)map.size, MADV_DONTFORK);
 	map.vaddr = (uintptr_t)memory;
 	if (ioctl(vfio->group->container_fd, VFIO_IOMMU_MAP_DMA, &map) < 0) {
 		const int error = log_failure(errno,

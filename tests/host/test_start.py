@@ -69,6 +69,9 @@ def test_a_bad_device(refused, spec, cause, cure):
     (["--config", "/proc/self/status"], "status:1: unknown setting", "sun_mixer_apps"),
     (["--mount", "absent"], "No such file", "a folder that exists"),
     (["--mount", "old.wav"], "not a folder", "an empty one"),
+    (["--user", "no-such-user"], "there is no user 'no-such-user'", "useradd"),
+    (["--user", "root", "--user", "nobody"], "--user is given twice", "keep one"),
+    (["--state", ""], "bad --state ''", "--state FILE"),
 ])
 def test_a_bad_command_line(refused, arguments, cause, cure):
     log = refused("--device", "wav:old.wav", *arguments)
@@ -78,12 +81,28 @@ def test_a_bad_command_line(refused, arguments, cause, cure):
 @pytest.mark.parametrize("line", [
     "hda_pin = 00:1b.0 0 0x14", "hda_pin = 1b 0 0x14 0", "hda_pin = 00:1b.0 15 0x14 0",
     "hda_pin = 00:1b.0 0 0x14 0x100000000", "hda_gpio = 00:1b.0 0 1 -1", "hda_gpio",
-    "hda_gpio = 00:1b.0 0 1 1 1", "sun_mixer_apps = b",
+    "hda_gpio = 00:1b.0 0 1 1 1", "sun_mixer_apps = b", "latency = 20 ms", "state =", "device",
+    'state = "my state"', "device = wav:x.wav # a comment",
 ])
 def test_a_bad_setting_is_reported_with_its_line(refused, tmp_path_factory, line):
     config = tmp_path_factory.mktemp("config") / "boomer.conf"
     config.write_text(f"sun_mixer_apps = a\nHDA_PIN=0000:00:1B.0\t0 20 0X90170110\n{line}\n")
     assert f"boomer.conf:3: bad {line.split()[0]}; write" in refused("--config", config)
+
+
+@pytest.mark.parametrize("line, cause", [
+    ("device = null,bits=20", "boomer.conf:3: bad device 'null,bits=20': bits= takes"),
+    ("device = pci:1b", "no PCI address"),
+    ("device = wav:nowhere/x.wav", "No such file"),
+    ("user = no-such-user", "there is no user"),
+    ("latency: 20", "boomer.conf:3: unknown setting 'latency: 20'; write KEY = VALUE"),
+    ("user = \0", "boomer.conf:3: this is not a small text file"),
+])
+def test_a_line_that_cannot_be_obeyed_is_named(refused, tmp_path_factory, line, cause):
+    config = tmp_path_factory.mktemp("config") / "boomer.conf"
+    config.write_text(f"mount = dev\r\ndevice = wav:old.wav\r\n{line}")
+    log = refused("--config", config)
+    assert cause in log and "boomer.conf:3: " in log
 
 
 def test_a_folder_that_is_served_already(boomerd, programs):

@@ -2,10 +2,10 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "boomer/suggest.h"
+#include "boomer/value.h"
 #include "commands.h"
 #include "json.h"
-#include "suggest.h"
-#include "value.h"
 
 #define CHANGES_MAX 64
 

@@ -1,8 +1,8 @@
 /* The commands that list devices, controls and streams. */
+#include "boomer/value.h"
 #include "commands.h"
 #include "json.h"
 #include "shown.h"
-#include "value.h"
 
 #define FORMAT_TEXT_BYTES 48
 

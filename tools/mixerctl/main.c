@@ -5,8 +5,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "boomer/suggest.h"
 #include "commands.h"
-#include "suggest.h"
 
 #define EXIT_USAGE 2
 

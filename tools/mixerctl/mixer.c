@@ -8,7 +8,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "suggest.h"
+#include "boomer/suggest.h"
 
 int node_open(const char *name, int flags)
 {

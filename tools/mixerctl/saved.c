@@ -1,44 +1,20 @@
-/*
- * Saves and restores controls. docs/mixerctl.md has the format; every later release must read
- * every earlier one. A device is found by its name, since numbers change with the command line.
- */
+/* Saves and restores controls, in the format of boomer/saved.h. */
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 
-#include "boomer/textfile.h"
+#include "boomer/saved.h"
+#include "boomer/value.h"
 #include "commands.h"
-#include "shown.h"
-#include "value.h"
 
-#define FORMAT_KEY     "boomer-controls"
-#define FORMAT_VERSION "1"
-#define DEVICE_KEY     "device"
-
-#define NO_DEVICE_YET  (-1)
-#define DEVICE_SKIPPED (-2)
-
-static int header_read(struct settings_reader *reader)
-{
-	if (!settings_next(reader) || !reader->value || strcasecmp(reader->key, FORMAT_KEY) != 0)
-		return log_failure(EINVAL,
-				   "%s does not begin with `" FORMAT_KEY " = " FORMAT_VERSION
-				   "`, so it holds no saved controls; name another file",
-				   reader->path);
-	if (strcmp(reader->value, FORMAT_VERSION) != 0)
-		return log_failure(EINVAL,
-				   "%sformat %s is unknown to this boomer-mixerctl; upgrade "
-				   "Boomer, or name another file",
-				   reader->where, reader->value);
-	return 0;
-}
+#define NO_DEVICE (-1)
 
 static void controls_print(FILE *out, const void *context)
 {
 	const struct mixer *mixer = context;
-	int device = NO_DEVICE_YET;
+	int device = NO_DEVICE;
 
-	fputs("# For `boomer-mixerctl restore`.\n" FORMAT_KEY " = " FORMAT_VERSION "\n", out);
+	saved_print_head(out, "For `boomer-mixerctl restore`.");
 	for (size_t i = 0; i < mixer->knob_count; i++) {
 		const struct knob *knob = &mixer->knobs[i];
 		char value[VALUE_TEXT_BYTES];
@@ -46,11 +22,10 @@ static void controls_print(FILE *out, const void *context)
 		if (!mixer_shows(mixer, knob->device))
 			continue;
 		if (knob->device != device)
-			fprintf(out, "\n" DEVICE_KEY " = %s\n",
-				shown(mixer->devices[knob->device].name, 0).text);
+			saved_print_device(out, mixer->devices[knob->device].name);
 		device = knob->device;
 		value_print(&knob->desc, knob->value, value);
-		fprintf(out, "%s = %s\n", knob->desc.name, value);
+		saved_print_control(out, knob->desc.name, value);
 	}
 }
 
@@ -66,15 +41,15 @@ int controls_save(struct mixer *mixer, char **arguments)
 	    old.st_size > 0) {
 		error = textfile_read(path, &text);
 		if (!error)
-			error = header_read(&(struct settings_reader){ path, text });
+			error = saved_begin(&(struct saved_reader){ 0 }, path, text);
 		free(text);
 	}
 	return error ? error : textfile_write(path, controls_print, mixer);
 }
 
 struct restoration {
-	struct settings_reader reader;
-	int device;
+	struct saved_reader reader;
+	int device; /* NO_DEVICE in a section that is passed over */
 	bool is_taken[MIXER_DEVICES_MAX];
 	bool has_gaps;
 };
@@ -86,18 +61,17 @@ static void section_begin(const struct mixer *mixer, struct restoration *state, 
 
 	while (device < mixer->device_count &&
 	       (state->is_taken[device] ||
-		strcmp(text_trim(shown(mixer->devices[device].name, 0).text),
-		       state->reader.value) != 0))
+		!saved_names_device(&state->reader, mixer->devices[device].name)))
 		device++;
 	if (is_only_one && mixer->chosen_device != EVERY_DEVICE)
 		device = mixer->chosen_device;
-	state->device = device < mixer->device_count && mixer_shows(mixer, device) ? device
-										   : DEVICE_SKIPPED;
+	state->device =
+		device < mixer->device_count && mixer_shows(mixer, device) ? device : NO_DEVICE;
 	if (device < mixer->device_count) {
 		state->is_taken[device] = true;
 	} else if (mixer->chosen_device == EVERY_DEVICE) {
 		log_warning("%sthere is no device %s now; start boomerd with it%s",
-			    state->reader.where, state->reader.value,
+			    state->reader.line.where, state->reader.line.value,
 			    is_only_one ? ", or choose another with --device" : "");
 		state->has_gaps = true;
 	}
@@ -106,15 +80,11 @@ static void section_begin(const struct mixer *mixer, struct restoration *state, 
 /* What this machine lacks is a gap, and is passed over. What makes no sense is an error. */
 static int setting_read(struct mixer *mixer, struct restoration *state)
 {
-	const struct settings_reader *reader = &state->reader;
+	const struct settings_reader *reader = &state->reader.line;
 	struct knob *knob = knob_find(mixer, state->device, reader->key);
 	int error;
 
-	if (state->device == NO_DEVICE_YET)
-		return log_failure(
-			EINVAL, "%s%s belongs to no device; put `" DEVICE_KEY " = NAME` before it",
-			reader->where, reader->key);
-	if (state->device == DEVICE_SKIPPED)
+	if (state->device == NO_DEVICE)
 		return 0;
 	error = knob ? value_parse(&knob->desc, reader->value, reader->where, &knob->value)
 		     : knob_miss(mixer, state->device, reader->key, reader->where);
@@ -124,32 +94,28 @@ static int setting_read(struct mixer *mixer, struct restoration *state)
 	return error == -ENOENT ? 0 : error;
 }
 
-static int sections_count(const char *path, const char *text, unsigned *count)
+/* Returns their number, having checked that every line is whole. */
+static int sections_count(const char *path, const char *text)
 {
+	struct saved_reader reader;
 	char *copy = strdup(text);
-	struct settings_reader reader = { path, copy };
+	int result = copy ? saved_begin(&reader, path, copy) : log_out_of_memory();
+	int count = 0;
 
-	if (!copy)
-		return log_out_of_memory();
-	while (settings_next(&reader))
-		*count += strcasecmp(reader.key, DEVICE_KEY) == 0;
+	while (result >= 0 && (result = saved_next(&reader)) > SAVED_END)
+		count += result == SAVED_DEVICE;
 	free(copy);
-	return 0;
+	return result < 0 ? result : count;
 }
 
-static int settings_read(struct mixer *mixer, struct restoration *state)
+static int settings_read(struct mixer *mixer, struct restoration *state, const char *path,
+			 char *text)
 {
-	struct settings_reader *reader = &state->reader;
-	unsigned section_count = 0;
-	int error = sections_count(reader->path, reader->rest, &section_count);
+	const int section_count = sections_count(path, text);
+	int error = section_count < 0 ? section_count : saved_begin(&state->reader, path, text);
 
-	if (!error)
-		error = header_read(reader);
-	while (!error && settings_next(reader)) {
-		if (!reader->value || !*reader->value || !*reader->key)
-			error = log_failure(EINVAL, "%sthe line is not whole; write NAME = VALUE",
-					    reader->where);
-		else if (strcasecmp(reader->key, DEVICE_KEY) == 0)
+	for (int line; !error && (line = saved_next(&state->reader)) > SAVED_END;) {
+		if (line == SAVED_DEVICE)
 			section_begin(mixer, state, section_count == 1);
 		else
 			error = setting_read(mixer, state);
@@ -158,20 +124,19 @@ static int settings_read(struct mixer *mixer, struct restoration *state)
 	    !state->is_taken[mixer->chosen_device])
 		error = log_failure(ENOENT,
 				    "%s has nothing for device %d; name another file or device",
-				    reader->path, mixer->chosen_device);
+				    path, mixer->chosen_device);
 	return error;
 }
 
 /* The whole file is read before anything is set. */
 int controls_restore(struct mixer *mixer, char **arguments)
 {
-	struct restoration state = { .reader.path = arguments[0], .device = NO_DEVICE_YET };
+	struct restoration state = { .device = NO_DEVICE };
 	char *text;
 	int error = textfile_read(arguments[0], &text);
 
-	state.reader.rest = text;
 	if (!error)
-		error = settings_read(mixer, &state);
+		error = settings_read(mixer, &state, arguments[0], text);
 	free(text);
 	for (size_t i = 0; !error && i < mixer->knob_count; i++)
 		if (mixer->knobs[i].is_restored)

@@ -1,5 +1,5 @@
 /* Parses and prints levels, switches and choices. */
-#include "value.h"
+#include "boomer/value.h"
 
 #include <ctype.h>
 #include <stdio.h>
@@ -7,7 +7,7 @@
 #include <string.h>
 
 #include "boomer/log.h"
-#include "suggest.h"
+#include "boomer/suggest.h"
 
 static const struct {
 	const char *word;

@@ -1,5 +1,5 @@
 /* Nearness is the edit distance, with a swap of neighbours as one edit. */
-#include "suggest.h"
+#include "boomer/suggest.h"
 
 #include <ctype.h>
 #include <stdio.h>

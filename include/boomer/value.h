@@ -1,6 +1,6 @@
 /* Values as people type them and read them. What value_print() writes, value_parse() reads. */
-#ifndef MIXERCTL_VALUE_H
-#define MIXERCTL_VALUE_H
+#ifndef BOOMER_VALUE_H
+#define BOOMER_VALUE_H
 
 #include "boomer/control.h"
 

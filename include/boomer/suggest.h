@@ -1,6 +1,6 @@
 /* Finds the name that a misspelt one was meant to be. */
-#ifndef MIXERCTL_SUGGEST_H
-#define MIXERCTL_SUGGEST_H
+#ifndef BOOMER_SUGGEST_H
+#define BOOMER_SUGGEST_H
 
 #include <stddef.h>
 
