@@ -46,14 +46,11 @@ static bool capabilities_set(cap_t set)
 	return is_set;
 }
 
-/* None of this takes a right from the daemon, only from any program that it might run. */
+/* This takes no right from the daemon, nor from a helper that it runs while it is root. */
 static int inheritance_renounce(void)
 {
 	cap_t held = cap_get_proc();
 
-	/* It takes CAP_SETPCAP. Without that the bounds stay, and no_new_privs makes them moot. */
-	for (cap_value_t capability = 0; capability < cap_max_bits(); capability++)
-		cap_drop_bound(capability);
 	cap_clear_flag(held, CAP_INHERITABLE);
 	if (!capabilities_set(held) || prctl(PR_SET_NO_NEW_PRIVS, 1L, 0L, 0L, 0L) < 0)
 		return log_failure(errno, "cannot give up privileges: %m; allow capset and prctl");
@@ -87,6 +84,13 @@ int identity_prepare(struct identity *identity, const char *name)
 	*identity = (struct identity){ true, name, user->pw_uid, user->pw_gid };
 	limit_raise(RLIMIT_RTPRIO, PRIORITY_MAX);
 	return inheritance_renounce();
+}
+
+/* It takes CAP_SETPCAP. Without that the bounds stay, and no_new_privs makes them moot. */
+void identity_bound(const struct identity *identity)
+{
+	for (cap_value_t each = 0; identity->drops_root && each < cap_max_bits(); each++)
+		cap_drop_bound(each);
 }
 
 /* Root locked all memory, present and future. Under a limit, allocations would now fail. */

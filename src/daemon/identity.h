@@ -1,6 +1,6 @@
 /*
- * Who the daemon is. Giving up root has two halves: what each thread inherits is settled before
- * there is a second thread, and the rest once root's work is done. Event thread.
+ * Who the daemon is. Giving up root takes three steps: what a thread can only inherit is settled
+ * before the threads start, and the rest once root's work is done. Event thread.
  */
 #ifndef DAEMON_IDENTITY_H
 #define DAEMON_IDENTITY_H
@@ -17,6 +17,8 @@ struct identity {
 
 /* With a NULL name the daemon stays who it is. Call it before any thread or device is made. */
 int identity_prepare(struct identity *identity, const char *name);
+/* After the devices have started their helpers, and before the audio thread. */
+void identity_bound(const struct identity *identity);
 /* For good, and on every thread. Only CAP_KILL is left, since SIGPOLL goes to other users. */
 int identity_assume(const struct identity *identity);
 

@@ -119,6 +119,7 @@ static int serve(struct daemon *daemon)
 	struct server *server = &daemon->server;
 	int error = devices_create(daemon);
 
+	identity_bound(&daemon->identity);
 	if (!error)
 		error = core_start_thread(server->core);
 	if (error)

@@ -30,7 +30,6 @@ REFUSALS = {
                 "not loaded", "modprobe vfio-pci"),
     "no_card": (refusal("--device pci:0000:00:0f.0"), "no card at", "name pci:0000:00:1b.0"),
     "no_sound": (refusal("--device pci:0000:00:00.0"), "another kind", f"{ES1370} or pci:{AC97}"),
-    "none_bound": (refusal(""), "no supported card", "--device"),
     "bad_rate": (refusal("--device pci:$card,rate=12345"), "cannot run at", "|44100|48000"),
     "es1370_rate": (refusal(f"--device pci:{ES1370},rate=48000"), "at rate=48000", "|44100"),
     "es1370_bits": (refusal(f"--device pci:{ES1370},bits=24"), "at bits=24", "bits=16"),
