@@ -27,7 +27,10 @@ PRINTF_LIKE(1) void log_error(const char *format, ...);
 
 #define log_out_of_memory() log_failure(ENOMEM, "out of memory")
 
-/* For a caller that knows more than the code that fails: where a value came from, or what now. */
+/* Until the next call this thread's failures begin with "PATH:LINE: ". Line 0 is no place. */
+void log_locate(const char *path, unsigned line_number);
+
+/* For a caller that has more to say about a failure, or says it only once. */
 struct log_hold {
 	char message[LOG_MESSAGE_BYTES]; /* of the last failure; empty if there was none */
 };

@@ -8,37 +8,48 @@
 #include "boomer/text.h"
 
 static _Thread_local struct log_hold *held;
+static _Thread_local const char *place_path;
+static _Thread_local unsigned place_line_number;
 
-__attribute__((format(printf, 3, 0))) static void
-line_put(struct log_hold *hold, const char *prefix, const char *format, va_list arguments)
+static void line_put(const char *prefix, const char *message)
 {
-	char message[LOG_MESSAGE_BYTES], escaped[LOG_MESSAGE_BYTES * TEXT_GROWTH];
+	char escaped[LOG_MESSAGE_BYTES * TEXT_GROWTH];
 
-	vsnprintf(message, sizeof(message), format, arguments);
-	if (hold) {
-		memcpy(hold->message, message, strlen(message) + 1);
-		return;
-	}
 	text_escape(escaped, sizeof(escaped), message);
 	fprintf(stderr, "%s: %s%s\n", program_invocation_short_name, prefix, escaped);
 }
 
 void log_line(const char *prefix, const char *format, ...)
 {
+	char message[LOG_MESSAGE_BYTES];
 	va_list arguments;
 
 	va_start(arguments, format);
-	line_put(NULL, prefix, format, arguments);
+	vsnprintf(message, sizeof(message), format, arguments);
 	va_end(arguments);
+	line_put(prefix, message);
 }
 
 void log_error(const char *format, ...)
 {
+	char message[LOG_MESSAGE_BYTES];
 	va_list arguments;
 
 	va_start(arguments, format);
-	line_put(held, "error: ", format, arguments);
+	vsnprintf(message, sizeof(message), format, arguments);
 	va_end(arguments);
+	if (held)
+		memcpy(held->message, message, strlen(message) + 1);
+	else if (place_line_number > 0)
+		log_line("error: ", "%s:%u: %s", place_path, place_line_number, message);
+	else
+		line_put("error: ", message);
+}
+
+void log_locate(const char *path, unsigned line_number)
+{
+	place_path = path;
+	place_line_number = line_number;
 }
 
 void log_hold(struct log_hold *hold)

@@ -248,10 +248,3 @@ int config_read(struct config *config)
 	config_fini(&overridden);
 	return error;
 }
-
-int config_blame(const struct config *config, unsigned line_number, int error)
-{
-	if (error && line_number > 0)
-		log_error("%s:%u: this line asks for what failed above", config->path, line_number);
-	return error;
-}

@@ -43,7 +43,4 @@ int config_take_flag(struct config *config, unsigned index, const char *value);
 int config_read(struct config *config);
 int config_add_device(struct config *config, const char *text, unsigned line_number);
 
-/* Follows the message of a failure with the line that asked for it, if any. Returns the error. */
-int config_blame(const struct config *config, unsigned line_number, int error);
-
 #endif

@@ -47,12 +47,13 @@ static int devices_discover(struct config *config)
 static int transport_check(const struct config *config)
 {
 	struct nodes nodes;
+	int error;
 
-	if (config->mount.text)
-		return config_blame(config, config->mount.line_number,
-				    mount_check(config->mount.text));
 	nodes_init(&nodes, NULL, config->spec_count);
-	return cuse_check(&nodes);
+	log_locate(config->path, config->mount.line_number);
+	error = config->mount.text ? mount_check(config->mount.text) : cuse_check(&nodes);
+	log_locate(NULL, 0);
+	return error;
 }
 
 static int devices_create(struct daemon *daemon)
@@ -66,9 +67,10 @@ static int devices_create(struct daemon *daemon)
 		spec->overrides = config->overrides;
 		spec->override_count = config->override_count;
 		spec->is_service = daemon->identity.drops_root;
-		error = config_blame(config, config->spec_line_numbers[i],
-				     spec->kind->create(daemon->server.core, spec));
+		log_locate(config->path, config->spec_line_numbers[i]);
+		error = spec->kind->create(daemon->server.core, spec);
 	}
+	log_locate(NULL, 0);
 	return error;
 }
 
@@ -139,9 +141,11 @@ static int run(struct daemon *daemon)
 	struct config *config = &daemon->config;
 	const struct core_config core_config = { config->lead_ns, monotonic_ns };
 	struct core *core;
-	int error = config_blame(config, config->user.line_number,
-				 identity_prepare(&daemon->identity, config->user.text));
+	int error;
 
+	log_locate(config->path, config->user.line_number);
+	error = identity_prepare(&daemon->identity, config->user.text);
+	log_locate(NULL, 0);
 	if (!error && config->spec_count == 0)
 		error = devices_discover(config);
 	if (!error)

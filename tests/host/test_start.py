@@ -91,18 +91,17 @@ def test_a_bad_setting_is_reported_with_its_line(refused, tmp_path_factory, line
 
 
 @pytest.mark.parametrize("line, cause", [
-    ("device = null,bits=20", "boomer.conf:3: bad device 'null,bits=20': bits= takes"),
-    ("device = pci:1b", "no PCI address"),
-    ("device = wav:nowhere/x.wav", "No such file"),
+    ("device = null,bits=20", "bad device 'null,bits=20': bits= takes"),
+    ("device = pci:1b", "bad device 'pci:1b': that is no PCI address"),
+    ("device = wav:nowhere/x.wav", "cannot write nowhere/x.wav: No such file"),
     ("user = no-such-user", "there is no user"),
-    ("latency: 20", "boomer.conf:3: unknown setting 'latency: 20'; write KEY = VALUE"),
-    ("user = \0", "boomer.conf:3: this is not a small text file"),
+    ("latency: 20", "unknown setting 'latency: 20'; write KEY = VALUE"),
+    ("user = \0", "this is not a small text file"),
 ])
 def test_a_line_that_cannot_be_obeyed_is_named(refused, tmp_path_factory, line, cause):
     config = tmp_path_factory.mktemp("config") / "boomer.conf"
     config.write_text(f"mount = dev\r\ndevice = wav:old.wav\r\n{line}")
-    log = refused("--config", config)
-    assert cause in log and "boomer.conf:3: " in log
+    assert f"boomer.conf:3: {cause}" in refused("--config", config)
 
 
 def test_a_folder_that_is_served_already(boomerd, programs):
