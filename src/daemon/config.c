@@ -28,10 +28,10 @@ enum setting_trait {
 struct setting {
 	const char *key;
 	const char *form;
-	unsigned traits;
 	/* If it fails without logging a cause, the user is shown the form. */
 	bool (*take)(struct config *config, const struct setting *setting, struct given value);
-	size_t offset; /* of the struct given that text_take() fills */
+	unsigned traits;
+	unsigned offset; /* of the struct given that text_take() fills */
 	enum override_kind kind;
 	uint32_t target_max, value_max;
 };
@@ -112,19 +112,19 @@ static bool override_take(struct config *config, const struct setting *setting, 
 
 /* The flags come first. */
 static const struct setting settings[] = {
-	{ "device", "SPEC, such as alsa:default", SETTING_IS_FLAG | SETTING_REPEATS, device_take },
-	{ "mount", "DIR", SETTING_IS_FLAG, name_take, offsetof(struct config, mount) },
-	{ "latency", "MS, in milliseconds from 1 to 500", SETTING_IS_FLAG | SETTING_LAST_FLAG_WINS,
-	  latency_take },
-	{ "state", "FILE", SETTING_IS_FLAG, state_take, offsetof(struct config, state) },
-	{ "user", "NAME", SETTING_IS_FLAG, name_take, offsetof(struct config, user) },
-	{ "sun_mixer_apps", "NAME, NAME", 0, text_take, offsetof(struct config, sun_mixer_apps) },
+	{ "device", "SPEC, such as alsa:default", device_take, SETTING_IS_FLAG | SETTING_REPEATS },
+	{ "mount", "DIR", name_take, SETTING_IS_FLAG, offsetof(struct config, mount) },
+	{ "latency", "MS, in milliseconds from 1 to 500", latency_take,
+	  SETTING_IS_FLAG | SETTING_LAST_FLAG_WINS },
+	{ "state", "FILE", state_take, SETTING_IS_FLAG, offsetof(struct config, state) },
+	{ "user", "NAME", name_take, SETTING_IS_FLAG, offsetof(struct config, user) },
+	{ "sun_mixer_apps", "NAME, NAME", text_take, 0, offsetof(struct config, sun_mixer_apps) },
 	{ "hda_pin",
 	  "ADDRESS CODEC NID CONFIG, such as 0000:00:1b.0 0 0x14 0x90170110; at most 128 in all",
-	  SETTING_REPEATS, override_take, 0, OVERRIDE_HDA_PIN, 0x7f, UINT32_MAX },
+	  override_take, SETTING_REPEATS, 0, OVERRIDE_HDA_PIN, 0x7f, UINT32_MAX },
 	{ "hda_gpio",
 	  "ADDRESS CODEC MASK LEVELS, such as 0000:00:1b.0 0 0x03 0x01; at most 128 in all",
-	  SETTING_REPEATS, override_take, 0, OVERRIDE_HDA_GPIO, 0xff, 0xff },
+	  override_take, SETTING_REPEATS, 0, OVERRIDE_HDA_GPIO, 0xff, 0xff },
 };
 
 static_assert(ARRAY_SIZE(settings) <= SETTINGS_MAX, "struct config has a bit for every setting");

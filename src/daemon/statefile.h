@@ -26,7 +26,7 @@ struct statefile {
 };
 
 #define FOR_EACH_KEPT(kept, file)                                                                  \
-	for (struct kept_control *kept = (file)->controls;                                         \
+	for (struct kept_control * (kept) = (file)->controls;                                      \
 	     (kept) < (file)->controls + (file)->count; (kept)++)
 
 /* Sets the controls' values from the file. After false they mean nothing. */

@@ -1,4 +1,8 @@
-/* Reads and changes driver bindings through sysfs. */
+/*
+ * Reads and changes driver bindings through sysfs. A device's driver_override matters only while it
+ * is being bound, so afterwards it holds a note of how the device was found. That outlasts any
+ * process, and is gone after a reboot, as the binding is.
+ */
 #include "binding.h"
 
 #include <dirent.h>
@@ -10,10 +14,14 @@
 #include <unistd.h>
 
 #include "boomer/log.h"
+#include "boomer/text.h"
 #include "boomer/util.h"
 
 #define PCI_ROOT    "/sys/bus/pci"
 #define VFIO_DRIVER "vfio-pci"
+/* Then come the driver, a colon and the override. */
+#define NOTE_MARK  "boomer:"
+#define NOTE_BYTES (sizeof(NOTE_MARK) + 2 * (size_t)BINDING_NAME_BYTES)
 
 struct path {
 	char text[PATH_MAX];
@@ -37,12 +45,12 @@ static void link_read(const char *address, const char *link, char name[BINDING_N
 	snprintf(name, BINDING_NAME_BYTES, "%s", exists ? basename(target) : "");
 }
 
-static void override_read(const char *address, char name[BINDING_NAME_BYTES])
+static void override_read(const char *address, char *name, int bytes)
 {
 	const struct path path = device_path(address, "driver_override");
 	FILE *file = fopen(path.text, "re");
 
-	if (!file || !fgets(name, BINDING_NAME_BYTES, file) || strcmp(name, "(null)\n") == 0)
+	if (!file || !fgets(name, bytes, file) || strcmp(name, "(null)\n") == 0)
 		name[0] = '\0';
 	name[strcspn(name, "\n")] = '\0';
 	if (file)
@@ -134,6 +142,27 @@ static void binding_undo(const void *context)
 			    binding->address, strerror(-error), binding->address);
 }
 
+/* Returns false if there is none. */
+static bool note_read(struct binding *binding)
+{
+	char note[NOTE_BYTES], *rest = note + strlen(NOTE_MARK);
+
+	override_read(binding->address, note, sizeof(note));
+	if (strncmp(note, NOTE_MARK, strlen(NOTE_MARK)) != 0 || !strchr(rest, ':'))
+		return false;
+	FIELD_PRINT(binding->driver, "%s", strsep(&rest, ":"));
+	FIELD_PRINT(binding->override, "%s", rest);
+	return true;
+}
+
+static int note_write(const struct binding *binding)
+{
+	char note[NOTE_BYTES];
+
+	FIELD_PRINT(note, NOTE_MARK "%s:%s", binding->driver, binding->override);
+	return path_write(device_path(binding->address, "driver_override"), note);
+}
+
 int binding_take(struct binding *binding, const char *address)
 {
 	char group[BINDING_NAME_BYTES];
@@ -159,17 +188,28 @@ int binding_take(struct binding *binding, const char *address)
 		return log_failure(EACCES, "only root can bind %s to vfio-pci; run boomerd as root",
 				   address);
 
-	link_read(address, "driver", binding->driver);
-	override_read(address, binding->override);
+	if (!note_read(binding)) {
+		link_read(address, "driver", binding->driver);
+		override_read(address, binding->override, sizeof(binding->override));
+	}
 	error = keeper_start(&binding->keeper, binding_undo, binding);
 	if (error)
 		return error;
 	error = driver_change(address, VFIO_DRIVER, VFIO_DRIVER);
+	if (!error)
+		error = note_write(binding);
 	if (error)
 		return log_failure(-error,
 				   "cannot bind %s to vfio-pci: %s; see dmesg for the reason",
 				   address, strerror(-error));
 	return 0;
+}
+
+int binding_inherit(struct binding *binding)
+{
+	if (binding->keeper.pid > 0 || geteuid() != 0 || !note_read(binding))
+		return 0;
+	return keeper_start(&binding->keeper, binding_undo, binding);
 }
 
 void binding_restore(struct binding *binding)

@@ -24,6 +24,11 @@ bool binding_is_vfio(const char *address);
  * daemon dies.
  */
 int binding_take(struct binding *binding, const char *address);
+/*
+ * Takes on the giving back of a device whose daemon was killed along with its keeper. Call it with
+ * the device open, which shows that this daemon is the only one.
+ */
+int binding_inherit(struct binding *binding);
 void binding_restore(struct binding *binding);
 
 #endif

@@ -187,6 +187,8 @@ static int card_create(struct core *core, const struct spec *spec)
 	error = binding_take(&card->binding, card->address);
 	if (!error)
 		error = vfio_open(&card->vfio, card->address, card->binding.group_number);
+	if (!error)
+		error = binding_inherit(&card->binding);
 	if (error) {
 		card_release(card);
 		return error;

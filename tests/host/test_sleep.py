@@ -13,6 +13,10 @@ from support import sound
 from support.daemon import DEADLINE_S, until
 
 MANAGER = DBusAddress("/org/freedesktop/login1", interface="org.freedesktop.login1.Manager")
+# Like the system's bus, it is open to every user.
+BUS_CONFIG = """<busconfig><listen>unix:abstract={}</listen><policy context="default">
+<allow user="*"/><allow own="*"/><allow send_destination="*"/><allow receive_sender="*"/>
+</policy></busconfig>"""
 
 
 def state(daemon):
@@ -38,7 +42,8 @@ def test_streams_go_on_where_they_were(boomerd):
 
 @pytest.fixture
 def logind(tmp_path, monkeypatch):
-    command = ["dbus-daemon", "--session", "--print-address", f"--address=unix:dir={tmp_path}"]
+    (tmp_path / "bus.conf").write_text(BUS_CONFIG.format(tmp_path))
+    command = ["dbus-daemon", "--print-address", "--config-file", tmp_path / "bus.conf"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as bus:
         try:
             address = bus.stdout.readline().strip()
@@ -62,8 +67,9 @@ def lock_grant(logind):
     return ours
 
 
-def test_the_sleep_waits_until_the_devices_have_stopped(logind, boomerd):
-    daemon = boomerd("null")
+@pytest.mark.parametrize("user", ["root", "nobody"])
+def test_the_sleep_waits_until_the_devices_have_stopped(logind, boomerd, user):
+    daemon = boomerd("null", flags=["--user", user])
     daemon.open().roomy().write(bytes(240000))
     for _ in range(2):
         lock = lock_grant(logind)

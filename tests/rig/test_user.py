@@ -39,6 +39,15 @@ STEPS = {
         daemon=
         cat <&3
         machine | diff before -""",
+    "inherited": f"""
+        {START}
+        kill -KILL $(cat /proc/$daemon/task/$daemon/children) $daemon
+        wait $daemon || daemon=
+        cat <&3
+        readlink /sys/bus/pci/devices/$card/driver | grep vfio-pci
+        daemon_start --user nobody
+        daemon_stop
+        machine | diff before -""",
 }
 
 
