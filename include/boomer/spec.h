@@ -45,6 +45,15 @@ struct spec {
 	char *storage; /* owns the strings */
 };
 
+static inline struct pcm_format spec_format(const struct spec *spec)
+{
+	const enum sample_type sample = spec->bits == 16   ? SAMPLE_S16_LE
+					: spec->bits == 24 ? SAMPLE_S24_PACKED_LE
+							   : SAMPLE_S32_LE;
+
+	return (struct pcm_format){ sample, spec->rate_hz, spec->channels };
+}
+
 struct device_kind {
 	const char *name;
 	const char *target_example; /* NULL if it takes no target */

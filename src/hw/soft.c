@@ -103,10 +103,6 @@ static const struct engine_ops engine_ops[DIRECTION_COUNT] = {
 void soft_init(struct soft_device *device, const struct spec *spec,
 	       const struct soft_hooks hooks[DIRECTION_COUNT], struct device_desc *desc)
 {
-	const enum sample_type sample = spec->bits == 16   ? SAMPLE_S16_LE
-					: spec->bits == 24 ? SAMPLE_S24_PACKED_LE
-							   : SAMPLE_S32_LE;
-
 	device->follows_rate = spec->follows_rate;
 	desc->quality = spec->quality;
 	desc->engine_count = DIRECTION_COUNT;
@@ -115,7 +111,7 @@ void soft_init(struct soft_device *device, const struct spec *spec,
 			.device = device,
 			.direction = direction,
 			.hooks = &hooks[direction],
-			.format = { sample, spec->rate_hz, spec->channels },
+			.format = spec_format(spec),
 		};
 		desc->engines[direction] =
 			(struct engine_desc){ direction, spec->follows_rate, &engine_ops[direction],

@@ -1,0 +1,15 @@
+/* A worker: one attempt to keep a PCM and a link in step, in a process that is killed to end it. */
+#ifndef HW_ALSA_HELPER_WORKER_H
+#define HW_ALSA_HELPER_WORKER_H
+
+#include "../link.h"
+#include "../protocol.h"
+#include "boomer/log.h"
+
+/* Returns only when the PCM has failed, with the reason in the link. */
+void worker_run(const char *pcm_name, const struct order *order, struct link *link);
+
+/* Leaves the cause and the cure for the daemon to log, and yields false. */
+PRINTF_LIKE(2) bool worker_fail(struct link *link, const char *format, ...);
+
+#endif
