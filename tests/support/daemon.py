@@ -4,6 +4,7 @@ import grp
 import json
 import os
 import pickle
+import select
 import signal
 import subprocess
 import time
@@ -65,6 +66,14 @@ class Daemon:
             line = self.process.stderr.readline()
             assert line, self.log
             self.log += line
+
+    def await_log(self, text, count=1):
+        """Returns when the log has had the text that many times."""
+        while self.log.count(text) < count:
+            assert select.select([self.process.stderr], [], [], DEADLINE_S)[0], self.log
+            more = os.read(self.process.stderr.fileno(), 65536)
+            assert more, self.log
+            self.log += more.decode()
 
     def open(self, name="dsp", flags=os.O_WRONLY):
         self.nodes.append(Node(self.folder / name, flags))

@@ -17,8 +17,8 @@
 
 #define WATCH_NS (100 * NS_PER_MS)
 #define RETRY_NS (400 * NS_PER_MS)
-/* A worker may stand still this long, with its flow adrift, before another is tried. */
-#define HUNG_NS (5 * NS_PER_S)
+/* For a worker that replaces another, and that nothing waits for, to connect and move. */
+#define HUNG_NS (3 * NS_PER_S)
 /* Enough to start a server on demand or to wake a Bluetooth speaker; less if it failed last time.
  */
 #define FIRST_WAIT_NS      (2500 * NS_PER_MS)
@@ -178,10 +178,11 @@ static void engine_note_steady(struct alsa_engine *engine, const struct link *li
 static void engine_watch(struct alsa_engine *engine)
 {
 	const struct link *link = engine->flow.link;
-	const int64_t adrift_at_ns = engine->flow.wait_until_ns, now_ns = monotonic_ns();
+	const enum flow_state state = flow_state(&engine->flow);
+	const int64_t age_ns = monotonic_ns() - engine->changed_ns;
 
 	if (!link) {
-		if (now_ns - engine->changed_ns >= RETRY_NS)
+		if (age_ns >= RETRY_NS)
 			worker_start(engine);
 		return;
 	}
@@ -189,13 +190,12 @@ static void engine_watch(struct alsa_engine *engine)
 		engine->link_xruns = link->xruns;
 		engine_note_xrun(engine);
 	}
-	if (engine->flow.is_steady)
+	if (state == FLOW_STEADY)
 		engine_note_steady(engine, link);
-	/* A worker that replaces another finds the flow adrift, and gets time to connect. */
-	else if (now_ns >= MAX(adrift_at_ns, engine->changed_ns + engine->flow.first_wait_ns))
+	if (state == FLOW_GIVEN_UP || (state == FLOW_ADRIFT && age_ns >= HUNG_NS)) {
 		engine_note_lost(engine, "the PCM stands still; see whether its server hangs");
-	if (now_ns - MAX(adrift_at_ns, engine->changed_ns) >= HUNG_NS)
 		worker_stop(engine);
+	}
 }
 
 static void alsa_cue(void *driver)

@@ -8,15 +8,24 @@
 
 /* How long a PCM that has been keeping time may stand still. */
 #define WAIT_NS (500 * NS_PER_MS)
+/* A longer time between two counts is the daemon's fault, and not the PCM's. */
+#define BLAME_MAX_NS (100 * NS_PER_MS)
 /*
  * A server takes sound in bursts, which would empty a client's small buffer. So the count moves
  * evenly, and makes up its distance from the PCM in about this time. This far ahead, it stands.
  */
 #define STEER_NS (100 * NS_PER_MS)
+/* Farther than the count runs by itself. */
+#define STEADY_NS (2 * STEER_NS)
 /* Longer than a worker ever sleeps. */
 #define REPORT_AGE_MAX_NS (12 * NS_PER_MS)
 /* Against real time. It bounds the work that a worker can cause. */
 #define SPEED_MAX 4
+
+enum flow_state flow_state(const struct flow *flow)
+{
+	return flow->seen_serial == flow->link_serial ? flow->state : FLOW_ADRIFT;
+}
 
 struct link *flow_set_link(struct flow *flow, struct link *link)
 {
@@ -29,18 +38,31 @@ struct link *flow_set_link(struct flow *flow, struct link *link)
 	return old;
 }
 
+static void link_adopt(struct flow *flow, enum flow_state state)
+{
+	flow->linked_frames = 0;
+	flow->sent_frames = flow->count_frames;
+	flow->state = state;
+	flow->seen_serial = flow->link_serial;
+}
+
+/* Returns the link, if it is to be followed. */
 static struct link *link_enter(struct flow *flow)
 {
 	struct link *link;
 
 	flow->is_using_link = true;
 	link = flow->link;
-	if (link && flow->seen_serial != flow->link_serial) {
-		flow->seen_serial = flow->link_serial;
-		flow->linked_frames = flow->clock_frames = 0;
-		flow->sent_frames = flow->count_frames;
+	if (!link)
+		return NULL;
+	if (flow->seen_serial != flow->link_serial)
+		link_adopt(flow, FLOW_ADRIFT);
+	link->lead_frames = flow->lead_frames;
+	if (flow->state == FLOW_ADRIFT && link->has_moved) {
+		link_adopt(flow, FLOW_FOLLOWING);
+		flow->patience_ns = WAIT_NS;
 	}
-	return link;
+	return flow->state == FLOW_FOLLOWING || flow->state == FLOW_STEADY ? link : NULL;
 }
 
 static void link_leave(struct flow *flow)
@@ -72,27 +94,20 @@ static void frames_copy(struct flow *flow, struct link *link, uint64_t engine_fr
 		link->daemon_frames = flow->linked_frames;
 }
 
-/* Each frame that the PCM moves buys it two frames' time, so one that crawls counts as hung. */
-static void pcm_judge(struct flow *flow, const struct link *link, int64_t now_ns)
+/* Each frame counted buys two frames' time, so a PCM that crawls is given up as well. */
+static void pcm_judge(struct flow *flow, uint64_t moved_frames, int64_t elapsed_ns)
 {
 	const unsigned rate_hz = flow->setup->format.rate_hz;
-	const uint64_t clock_frames = link ? link->clock_frames : flow->clock_frames;
-	const uint64_t moved_frames = MIN(clock_frames - flow->clock_frames, rate_hz);
-	int64_t until_ns = link ? flow->wait_until_ns : MIN(flow->wait_until_ns, now_ns);
+	const int64_t left_ns = flow->patience_ns - MIN(elapsed_ns, BLAME_MAX_NS);
+	const int64_t bought_ns = 2 * frames_to_ns(moved_frames, rate_hz);
+	const uint64_t uncounted_frames =
+		flow->direction == DIRECTION_PLAY ? flow->sent_frames - flow->count_frames : 0;
 
-	if (moved_frames > 0) {
-		const int64_t bought_ns =
-			MAX(until_ns, now_ns + WAIT_NS * (flow->clock_frames == 0)) +
-			2 * frames_to_ns(moved_frames, rate_hz);
-
-		flow->is_steady |= bought_ns >= now_ns + WAIT_NS;
-		until_ns = MAX(until_ns, MIN(bought_ns, now_ns + WAIT_NS));
-	}
-	flow->clock_frames = clock_frames;
-	flow->wait_until_ns = until_ns;
-	flow->is_adrift = now_ns >= until_ns;
-	if (flow->is_adrift)
-		flow->is_steady = false;
+	flow->patience_ns = MAX(left_ns, MIN(left_ns + bought_ns, WAIT_NS));
+	if (flow->patience_ns <= 0)
+		flow->state = FLOW_GIVEN_UP;
+	else if (flow->linked_frames - uncounted_frames >= ns_to_frames(STEADY_NS, rate_hz))
+		flow->state = FLOW_STEADY;
 }
 
 static uint64_t frames_take(struct flow *flow, double frames, uint64_t max_frames)
@@ -131,13 +146,6 @@ static void play_follow(struct flow *flow, const struct link *link, double due_f
 	flow->setup->fifo_frames = (unsigned)CLAMP(unheard_frames, 0, 4.0 * rate_hz);
 }
 
-static void play_drift(struct flow *flow, double due_frames)
-{
-	flow->count_frames +=
-		frames_take(flow, due_frames, flow->mixed_frames - flow->count_frames);
-	flow->sent_frames = MAX(flow->sent_frames, flow->count_frames);
-}
-
 static void record_follow(struct flow *flow, struct link *link, double due_frames)
 {
 	const uint64_t ready_frames = link ? link->worker_frames - flow->linked_frames : UINT64_MAX;
@@ -152,36 +160,39 @@ void flow_start(void *context, int64_t now_ns)
 {
 	struct flow *flow = context;
 
-	flow->wait_until_ns = now_ns + flow->first_wait_ns;
-	flow->is_adrift = false;
+	flow->patience_ns = flow->first_wait_ns;
 	flow->counted_at_ns = now_ns;
 	flow->spare_frames = 0;
-	flow->count_frames = flow->mixed_frames = flow->sent_frames = 0;
+	flow->count_frames = flow->mixed_frames = 0;
 	flow->lead_frames = 0;
+	link_adopt(flow, FLOW_FOLLOWING);
 }
 
 void flow_stop(void *context)
 {
 	struct flow *flow = context;
 
-	flow->is_steady = false;
+	flow->state = FLOW_ADRIFT;
 }
 
 uint64_t flow_count(void *context, int64_t now_ns)
 {
 	struct flow *flow = context;
 	struct link *link = link_enter(flow);
-	const double due_frames = (double)MAX(now_ns - flow->counted_at_ns, 0) *
-				  flow->setup->format.rate_hz / NS_PER_S;
+	const uint64_t old_frames = flow->count_frames;
+	const int64_t elapsed_ns = MAX(now_ns - flow->counted_at_ns, 0);
+	const double due_frames = (double)elapsed_ns * flow->setup->format.rate_hz / NS_PER_S;
 
 	flow->counted_at_ns = now_ns;
-	pcm_judge(flow, link, now_ns);
 	if (flow->direction == DIRECTION_RECORD)
-		record_follow(flow, flow->is_adrift ? NULL : link, due_frames);
-	else if (flow->is_adrift || !link)
-		play_drift(flow, due_frames);
-	else
+		record_follow(flow, link, due_frames);
+	else if (link)
 		play_follow(flow, link, due_frames, now_ns);
+	else
+		flow->count_frames +=
+			frames_take(flow, due_frames, flow->mixed_frames - old_frames);
+	if (link)
+		pcm_judge(flow, flow->count_frames - old_frames, elapsed_ns);
 	link_leave(flow);
 	return flow->count_frames;
 }
@@ -194,7 +205,7 @@ void flow_commit(void *context, uint64_t mixed_frames)
 
 	flow->mixed_frames = mixed_frames;
 	flow->lead_frames = MAX(flow->lead_frames, (unsigned)(mixed_frames - flow->count_frames));
-	if (link && !flow->is_adrift) {
+	if (link) {
 		const size_t ring_frames = flow->setup->ring_frames;
 		const uint64_t used_frames = flow->linked_frames - link->worker_frames;
 		const size_t frames = (size_t)MIN(mixed_frames - flow->sent_frames,
@@ -203,7 +214,5 @@ void flow_commit(void *context, uint64_t mixed_frames)
 		frames_copy(flow, link, flow->sent_frames, frames);
 		flow->sent_frames += frames;
 	}
-	if (link)
-		link->lead_frames = flow->lead_frames;
 	link_leave(flow);
 }

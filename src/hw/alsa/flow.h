@@ -3,8 +3,8 @@
  * worker's link, and keeps the count.
  *
  * The count follows the PCM's clock. It waits for a PCM that is connecting or late, so that no
- * frame is lost, but only so long. After that, and whenever there is no link, the flow is adrift:
- * it follows the monotonic clock, drops what is played and records silence.
+ * frame is lost, but only so long. Without a PCM to follow, it follows the monotonic clock, drops
+ * what is played and records silence.
  */
 #ifndef HW_ALSA_FLOW_H
 #define HW_ALSA_FLOW_H
@@ -12,11 +12,19 @@
 #include "boomer/driver.h"
 #include "link.h"
 
+/* With one link, in this order. The link that an engine starts with is followed at once. */
+enum flow_state {
+	FLOW_ADRIFT, /* there is no link, or its PCM has yet to move */
+	FLOW_FOLLOWING,
+	FLOW_STEADY,   /* following a PCM that has kept time for a while */
+	FLOW_GIVEN_UP, /* adrift, until there is another link */
+};
+
 struct flow {
 	/* Set by the event thread while the engine is stopped. */
 	enum direction direction;
 	struct engine_setup *setup;
-	int64_t first_wait_ns; /* for the PCM's first sign of life */
+	int64_t first_wait_ns; /* for the PCM to connect and move */
 
 	/* The event thread's, through flow_set_link(). */
 	_Atomic(struct link *) link;
@@ -24,16 +32,14 @@ struct flow {
 
 	/* The audio thread's. */
 	atomic_bool is_using_link;
-	_Atomic int64_t wait_until_ns; /* adrift from then on, unless the PCM moves */
-	atomic_bool is_steady;         /* the PCM has kept time for a while */
-	bool is_adrift;
-	unsigned seen_serial;
+	_Atomic enum flow_state state;
+	_Atomic unsigned seen_serial; /* the link that the state is about */
+	int64_t patience_ns;
 	int64_t counted_at_ns;
 	double spare_frames; /* the part of a frame that the count has yet to take */
 	uint64_t count_frames, mixed_frames;
 	uint64_t sent_frames;   /* playback: the engine's frames that the link got, or never will */
 	uint64_t linked_frames; /* the daemon's count in the link */
-	uint64_t clock_frames;  /* the link's, when last seen */
 	unsigned lead_frames;
 };
 
@@ -43,7 +49,9 @@ void flow_stop(void *context);
 uint64_t flow_count(void *context, int64_t now_ns);
 void flow_commit(void *context, uint64_t mixed_frames);
 
-/* On the event thread. Returns the old link, which the audio thread has left by then, or NULL. */
+/* On the event thread. */
+enum flow_state flow_state(const struct flow *flow);
+/* Returns the old link, which the audio thread has left by then, or NULL. */
 struct link *flow_set_link(struct flow *flow, struct link *link);
 
 #endif

@@ -24,12 +24,12 @@ struct link {
 
 	/* The worker's. */
 	_Atomic uint64_t worker_frames;
-	_Atomic uint64_t clock_frames;  /* all that the PCM has moved: its sign of life */
 	_Atomic uint64_t wanted_frames; /* playback: where the ring's sound should end by now */
 	_Atomic uint64_t heard_frames;  /* playback: stored after the time that goes with it */
 	_Atomic int64_t heard_at_ns;
 	_Atomic unsigned xruns;
-	atomic_bool is_converted;      /* the PCM refused the format, and ALSA stands between */
+	_Atomic unsigned has_moved;    /* no bool, which may hold only 0 or 1 */
+	_Atomic unsigned is_converted; /* the PCM refused the format, and ALSA stands between */
 	char failure[LINK_TEXT_BYTES]; /* why the worker ended */
 
 	uint8_t ring[];

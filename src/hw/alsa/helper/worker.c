@@ -19,17 +19,24 @@
 struct worker {
 	struct pcm pcm;
 	struct link *link;
-	unsigned earlier_xruns;
+	unsigned earlier_xruns, xruns;
 	int64_t nap_ns;
 
 	/* Since the PCM last started. */
 	int64_t started_ns;
 	uint64_t passed_frames; /* written or read, with any silence */
-	uint64_t clock_frames;
+	bool has_moved;
 	bool has_clock; /* ALSA's null PCM, and files over it, take any amount at once */
 
 	uint8_t chunk[CHUNK_FRAMES * CHANNELS_MAX * SAMPLE_MAX_BYTES];
 };
+
+static atomic_bool is_stopping;
+
+static void stop_signalled(int signal)
+{
+	is_stopping = true;
+}
 
 bool worker_fail(struct link *link, const char *format, ...)
 {
@@ -138,12 +145,13 @@ static int worker_start(struct worker *worker)
 	if (worker_plays(worker)) {
 		while (link->lead_frames == 0)
 			sleep_ns(NS_PER_MS);
-		buffer_ns = MAX(link_buffer_ns(worker->earlier_xruns + link->xruns),
+		buffer_ns = MAX(link_buffer_ns(worker->earlier_xruns + worker->xruns),
 				frames_to_ns(link->lead_frames, pcm->format.rate_hz));
 		period_ns = MIN(buffer_ns / PERIODS, PERIOD_MAX_NS);
 	}
 	worker->nap_ns = period_ns / 2;
-	worker->passed_frames = worker->clock_frames = 0;
+	worker->passed_frames = 0;
+	worker->has_moved = false;
 	result = pcm_prepare(pcm, buffer_ns, period_ns);
 	if (result >= 0 && worker_plays(worker))
 		result = buffer_fill(worker);
@@ -169,12 +177,12 @@ static long worker_available_frames(const struct worker *worker)
 		      worker->passed_frames);
 }
 
-static void clock_report(struct worker *worker, uint64_t clock_frames)
+static void movement_report(struct worker *worker)
 {
-	if (clock_frames <= worker->clock_frames)
-		return;
-	worker->link->clock_frames += clock_frames - worker->clock_frames;
-	worker->clock_frames = clock_frames;
+	worker->has_moved = true;
+	worker->link->has_moved = true;
+	/* Plugins report a dead server as an xrun too, so only one that was survived counts. */
+	worker->link->xruns = worker->xruns;
 }
 
 static int play_report(struct worker *worker, size_t room_frames)
@@ -188,7 +196,6 @@ static int play_report(struct worker *worker, size_t room_frames)
 
 	if (error)
 		return error;
-	clock_report(worker, worker->passed_frames - MIN(queued_frames, worker->passed_frames));
 	/* Half a period more, so that there is usually sound at hand when room appears. */
 	link->wanted_frames = taken_frames + room_frames + pcm->period_frames / 2;
 	link->heard_at_ns = monotonic_ns();
@@ -203,10 +210,26 @@ static int worker_step(struct worker *worker)
 
 	if (moved < 0)
 		return (int)moved;
-	if (worker_plays(worker))
-		return play_report(worker, (size_t)(available - moved));
-	clock_report(worker, worker->passed_frames);
-	return 0;
+	if (available > 0)
+		movement_report(worker);
+	return worker_plays(worker) ? play_report(worker, (size_t)(available - moved)) : 0;
+}
+
+/* Starts again after an xrun or a card's sleep, unless the last start led nowhere. */
+static int worker_persist(struct worker *worker)
+{
+	for (;;) {
+		int error = worker_start(worker);
+
+		while (!error && !is_stopping && !(error = worker_step(worker)))
+			sleep_ns(worker->nap_ns);
+		if (error == -EPIPE && worker->xruns > worker->link->xruns)
+			return -ENOTCONN;
+		if (error == -EPIPE)
+			worker->xruns++;
+		else if (error != -ESTRPIPE || !worker->has_moved)
+			return error;
+	}
 }
 
 void worker_run(const char *pcm_name, const struct order *order, struct link *link)
@@ -217,15 +240,16 @@ void worker_run(const char *pcm_name, const struct order *order, struct link *li
 	worker.pcm = (struct pcm){ .direction = order->direction, .format = order->format };
 	worker.link = link;
 	worker.earlier_xruns = order->xruns;
+	sigaction(WORKER_STOP_SIGNAL,
+		  &(struct sigaction){ .sa_handler = stop_signalled, .sa_flags = SA_RESTART },
+		  NULL);
 	error = pcm_open(&worker.pcm, pcm_name);
 	link->is_converted = worker.pcm.is_converted;
-	while (!error) {
-		for (error = worker_start(&worker); !error; sleep_ns(worker.nap_ns))
-			error = worker_step(&worker);
-		link->xruns += error == -EPIPE;
-		/* The second is a card that has slept. */
-		if (error == -EPIPE || error == -ESTRPIPE)
-			error = 0;
+	if (!error)
+		error = worker_persist(&worker);
+	if (!error) {
+		snd_pcm_close(worker.pcm.handle);
+		return;
 	}
 	worker_fail(link, "%s; %s", pcm_failure(error),
 		    error == -EBUSY    ? "end the program that has the card, or use alsa:default"

@@ -1,12 +1,16 @@
-/* A worker: one attempt to keep a PCM and a link in step, in a process that is killed to end it. */
+/* A worker: one attempt to keep a PCM and a link in step, in a process of its own. */
 #ifndef HW_ALSA_HELPER_WORKER_H
 #define HW_ALSA_HELPER_WORKER_H
+
+#include <signal.h>
 
 #include "../link.h"
 #include "../protocol.h"
 #include "boomer/log.h"
 
-/* Returns only when the PCM has failed, with the reason in the link. */
+#define WORKER_STOP_SIGNAL SIGHUP
+
+/* Returns after that signal, or when the PCM has failed, with the reason in the link. */
 void worker_run(const char *pcm_name, const struct order *order, struct link *link);
 
 /* Leaves the cause and the cure for the daemon to log, and yields false. */

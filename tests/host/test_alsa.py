@@ -1,0 +1,299 @@
+"""The alsa: device, against a real PulseAudio, a real PipeWire, and ALSA's own file PCM."""
+
+import os
+import select
+import signal
+import subprocess
+import threading
+import time
+from contextlib import contextmanager
+from glob import glob
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from support import oss, servers, sound
+from support.daemon import until
+from support.servers import descendants
+
+# A buffer that outlasts the stalls of a busy machine.
+ROOMY = ["--latency", "200"]
+NOISE = sound.noise(24000)
+
+
+@pytest.fixture(params=[servers.PulseAudio, servers.PipeWire])
+def server(request, tmp_path):
+    server = request.param(tmp_path / "server")
+    yield server
+    server.stop()
+
+
+@pytest.fixture
+def files(boomerd, tmp_path):
+    """Starts a daemon whose PCM `file` plays into out.raw and records in.raw."""
+    (tmp_path / "in.raw").touch()
+    home = servers.Server(tmp_path, """
+        pcm.file { type file; file out.raw; infile in.raw; slave.pcm { type null } }
+        pcm.both { @args [ A B ] @args.A.type string @args.B.type string type file; file $B
+                   format wav; slave.pcm { type null } }
+        pcm.floats { type lfloat; slave { pcm file; format S16_LE } }
+        pcm.plug { @args [ SLAVE ] @args.SLAVE.type string type plug; slave.pcm $SLAVE }
+        pcm.card { type hw; card 31 }""")
+
+    def start(spec, flags=ROOMY):
+        return boomerd(spec, flags=flags, wrapper=home.wrapper)
+
+    start.wrapper = home.wrapper
+    return start
+
+
+def written(channels=2):
+    return np.fromfile("out.raw", "<i2").reshape(-1, channels)
+
+
+def assert_holds(played, expected):
+    sound.assert_same(sound.Sound(played).trimmed().samples, expected)
+
+
+def assert_is_run_of_noise(played):
+    """One unbroken stretch of the noise that `playing` repeats."""
+    played = sound.Sound(played).trimmed().samples
+    first = np.flatnonzero((NOISE == played[0]).all(axis=1))[0]
+    sound.assert_same(played, NOISE[(first + np.arange(len(played))) % len(NOISE)])
+    assert len(played) >= len(NOISE)
+
+
+@contextmanager
+def playing(daemon):
+    """A player that goes on for as long as the block does. Yields a wait for more of its sound."""
+    dsp, rounds, is_over = daemon.open().format().fragments(8, 13), [], threading.Event()
+
+    def play():
+        while not is_over.is_set():
+            dsp.write(NOISE)
+            rounds.append(True)
+
+    def go_on(count):
+        goal = len(rounds) + count
+        until(lambda: len(rounds) >= goal)
+
+    player = threading.Thread(target=play, daemon=True)
+    player.start()
+    try:
+        yield go_on
+    finally:
+        is_over.set()
+    player.join()
+    dsp.close()
+
+
+def test_sound_arrives_bit_for_bit_from_its_first_frame_to_its_last(server, boomerd):
+    daemon = boomerd("alsa:default", flags=ROOMY, wrapper=server.start().wrapper)
+    dsp = daemon.open().format().roomy()
+    dsp.write(NOISE)
+    dsp.close()
+    daemon.stop()
+    assert_holds(server.await_end(), NOISE)
+    assert "alsa:default:" not in daemon.log
+
+
+def test_recording_is_bit_for_bit(server, boomerd):
+    daemon = boomerd("alsa:default", wrapper=server.start().wrapper)
+    dsp = daemon.open(flags=os.O_RDONLY).format().roomy()
+    data = dsp.read(4)
+    server.play(NOISE)
+    while not any(data[-4:]):
+        data = dsp.read(4800)
+    data += dsp.read(NOISE.nbytes)
+    assert_holds(np.frombuffer(data, "<i2").reshape(-1, 2), NOISE)
+
+
+def test_a_player_waits_for_the_server_and_outlives_its_restart(server, boomerd):
+    daemon = boomerd("alsa:default", flags=ROOMY, wrapper=server.wrapper)
+    with playing(daemon) as go_on:
+        for count in 1, 2:
+            server.stop()
+            daemon.await_log("cannot play", count)
+            go_on(1)
+            server.start().await_sound()
+            daemon.await_log("can play again", count)
+        go_on(1)
+    assert_is_run_of_noise(server.await_end())
+    daemon.stop()
+    assert daemon.log.count("cannot play") == daemon.log.count("can play again") == 2
+    assert "start the server" in daemon.log and "underrun" not in daemon.log
+
+
+def test_a_hung_server_hangs_no_call(server, boomerd):
+    daemon = boomerd("alsa:default", flags=ROOMY, wrapper=server.start().wrapper)
+    with playing(daemon) as go_on:
+        server.await_sound()
+        with server.hung():
+            recorder = daemon.open(flags=os.O_RDONLY).format()
+            daemon.open().format().play(np.zeros((480, 2), "<i2"))
+            assert not any(recorder.read(4800))
+            go_on(1)
+        daemon.await_log("can play again")
+        until(lambda: any(recorder.read(4800)))
+    daemon.stop()
+    assert daemon.log.count("cannot play: the PCM stands still") == 1
+
+
+def test_the_delay_is_what_the_server_has_yet_to_play(server, boomerd):
+    """The server's device is read late, but never early: so the best case tells the truth."""
+    daemon = boomerd("alsa:default", flags=ROOMY, wrapper=server.start().wrapper)
+    dsp = daemon.open().format().fragments(8, 13)
+    errors_ms = []
+    for count, block in enumerate(np.split(sound.noise(72000), 100), 1):
+        dsp.write(block)
+        said_frames = count * len(block) - dsp.call(oss.GETODELAY) // 4
+        if said_frames > 12000:
+            errors_ms.append((said_frames - len(sound.Sound(server.played()).gapless())) / 48)
+    # The device takes a whole quantum at once, a little before it is due.
+    assert -25 < np.percentile(errors_ms, 10) < 25
+
+
+def test_an_underrun_is_survived(server, boomerd):
+    daemon = boomerd("alsa:default", flags=ROOMY, wrapper=server.start().wrapper)
+    with playing(daemon) as go_on:
+        server.await_sound()
+        daemon.process.send_signal(signal.SIGSTOP)
+        server.await_end()
+        first = len(server.played())
+        daemon.process.send_signal(signal.SIGCONT)
+        daemon.await_log("underrun 1")
+        go_on(2)
+    assert_is_run_of_noise(server.await_end()[first:])
+    daemon.stop()
+    assert "cannot play" not in daemon.log
+
+
+def test_an_idle_device_has_no_worker_and_does_not_wake(files):
+    def switches():
+        return [line for pid in [daemon.process.pid, *descendants(daemon.process.pid)]
+                for status in Path(f"/proc/{pid}/task").glob("*/status")
+                for line in status.read_text().splitlines() if "ctxt_switches" in line]
+
+    daemon = files("alsa:file", flags=[])
+    dsp = daemon.open().format()
+    dsp.play(NOISE[:480])
+    assert len(descendants(daemon.process.pid)) == 2
+    dsp.close()
+    until(lambda: len(descendants(daemon.process.pid)) == 1)
+    # Quiet can only be shown by waiting: here, for longer than any of the device's timers.
+    until(lambda: (switches(), time.sleep(0.5))[0] == switches())
+
+
+@pytest.mark.parametrize("how", [signal.SIGKILL, signal.SIGSTOP])
+def test_a_worker_that_dies_or_hangs_is_replaced(files, how):
+    daemon = files("alsa:file")
+    with playing(daemon) as go_on:
+        go_on(1)
+        _, worker = descendants(daemon.process.pid)
+        os.kill(worker, how)
+        daemon.await_log("can play again")
+        assert worker not in descendants(daemon.process.pid)
+        go_on(1)
+    daemon.stop()
+    assert_is_run_of_noise(written())
+
+
+def test_nonsense_from_a_worker_harms_only_the_sound(files):
+    daemon = files("alsa:file", flags=[])
+    recorder = daemon.open(flags=os.O_RDONLY).format()
+    recorder.read(4)
+    random, links = np.random.default_rng(1), []
+    with playing(daemon) as go_on:
+        go_on(1)
+        for worker in descendants(daemon.process.pid)[1:]:
+            os.kill(worker, signal.SIGSTOP)
+            links += [os.open(path, os.O_RDWR) for path in glob(f"/proc/{worker}/map_files/*")
+                      if "memfd:boomer-alsa" in os.readlink(path)]
+        assert len(links) == 2
+        for _ in range(100):
+            for link in links:
+                os.pwrite(link, random.bytes(512), 0)
+                with pytest.raises(PermissionError):
+                    os.ftruncate(link, 0)
+            recorder.read(960)
+        go_on(1)
+    for link in links:
+        os.close(link)
+
+
+def test_nothing_outlives_a_killed_daemon(files):
+    daemon = files("alsa:file", flags=[])
+    daemon.open(flags=os.O_RDONLY).read(1)
+    orphans = [os.pidfd_open(pid) for pid in descendants(daemon.process.pid)]
+    assert len(orphans) == 2
+    daemon.process.kill()
+    daemon.process.communicate()
+    subprocess.run(["fusermount3", "-uz", daemon.folder])
+    for orphan in orphans:
+        until(lambda: select.select([orphan], [], [], 0)[0])
+        os.close(orphan)
+    daemon.process.returncode = 0
+
+
+@pytest.mark.parametrize("order", [[0], [0, 1, 2, 3], [0, 1, 4, 5, 2, 3], [0, 1, 6, 7, 2, 3, 4, 5]])
+def test_channels_go_in_alsas_order(files, order):
+    """ALSA has FL FR RL RR FC LFE SL SR, and OSS has L R C LFE, the surrounds, then the rears."""
+    noise = sound.noise(4800, len(order))
+    noise[:, order].tofile("in.raw")
+    daemon = files(f"alsa:file,channels={len(order)}")
+    recorder = daemon.open(flags=os.O_RDONLY).format(channels=len(order)).roomy()
+    assert recorder.read(noise.nbytes) == noise.tobytes()
+    recorder.close()
+    daemon.open().format(channels=len(order)).roomy().play(noise)
+    daemon.stop()
+    assert_holds(written(len(order)), noise[:, order])
+
+
+def test_a_name_keeps_its_commas_and_options_follow_it(files):
+    daemon = files("alsa:both:A=rate,B=x.wav,rate=follow,bits=32")
+    noise = sound.noise(4410).astype("<i4") * 65535
+    daemon.open().format(oss.S32_LE, 44100).roomy().play(noise)
+    daemon.stop()
+    assert "alsa:both:A=rate,B=x.wav, an ALSA PCM" in daemon.log
+    # The header is true only if the PCM was closed.
+    assert sound.read("x.wav").rate_hz == 44100
+    assert_holds(sound.read("x.wav").samples, noise)
+
+
+def test_a_pcm_without_a_clock_is_played_in_real_time(files):
+    dsp = files("alsa:file", flags=[]).open().format().roomy()
+    start = time.monotonic()
+    dsp.play(NOISE)
+    assert time.monotonic() - start >= len(NOISE) / 48000
+
+
+def test_alsa_converts_what_the_pcm_refuses(files):
+    daemon = files("alsa:floats")
+    daemon.open().format().roomy().play(NOISE)
+    daemon.await_log("cannot play 2 channels of 16 bits at 48000 Hz, so ALSA converts")
+    daemon.stop()
+    assert_holds(written(), NOISE)
+
+
+def test_an_absent_card_is_waited_for(files):
+    daemon = files("alsa:card", flags=[])
+    assert not any(daemon.open(flags=os.O_RDONLY).format().read(4800))
+    daemon.await_log("connect the card")
+
+
+@pytest.mark.parametrize("spec, cause, cure", [
+    ("alsa", "after the colon is missing", "alsa:default"),
+    ("alsa:fiel", "knows no PCM 'fiel'", "aplay -L"),
+    ("alsa:file,rat=8000", "knows no PCM 'file,rat=8000'", "spelling"),
+    ("alsa:both:a,b,rat=8000", "knows no PCM 'both:a,b,rat=8000'", "spelling"),
+    ("alsa:both:a,b,rate=1", "rate=", "4000 to 192000"),
+    ("alsa:file,user=no-such-user", "no user 'no-such-user'", "correct user="),
+    ("alsa:file,user=root", "cannot be root", "ordinary user"),
+    ("null,user=nobody", "unknown option 'user'", "rate="),
+])
+def test_a_bad_device(files, programs, spec, cause, cure):
+    Path("dev").mkdir()
+    result = subprocess.run([*files.wrapper, programs / "boomerd", "--mount", "dev",
+                             "--device", spec], capture_output=True, text=True, timeout=60)
+    assert result.returncode in (1, 2) and cause in result.stderr and cure in result.stderr

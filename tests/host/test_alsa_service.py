@@ -1,0 +1,130 @@
+"""As a service, an alsa: device acts as the logged-in user. Each daemon has a /run of its own."""
+
+import grp
+import os
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from support import servers, sound
+from support.daemon import until
+from support.servers import descendants
+
+UIDS = {"boomer": 60900, "alice": 60901, "bob": 60902}
+AUDIO = grp.getgrnam("audio").gr_gid
+NOISE = sound.noise(12000)
+
+
+class Machine:
+    """A user's PCM `mine` is their PulseAudio, and the daemon's a file. Bob is not in audio."""
+
+    def __init__(self, boomerd, folder):
+        self.boomerd, self.run, self.servers = boomerd, folder / "run", {}
+        (self.run / "systemd/seats").mkdir(parents=True)
+        (self.run / "user").mkdir()
+        Path("passwd").write_text("root:x:0:0::/root:\n" + "".join(
+            f"{name}:x:{uid}:{uid}::/run/{name}:\n" for name, uid in UIDS.items()))
+        Path("group").write_text(f"audio:x:{AUDIO}:alice,boomer\n")
+        for name, uid in UIDS.items():
+            (self.run / name).mkdir()
+            os.chown(self.run / name, uid, uid)
+            (self.run / name / ".asoundrc").write_text(
+                'pcm.mine { type file; file "/run/boomer/out.raw"; slave.pcm { type null } }'
+                if name == "boomer" else "pcm.mine { type pulse }")
+
+    def start(self, spec="alsa:mine"):
+        daemon = self.boomerd(spec, flags=["--user", "boomer", "--latency", "200"], wrapper=[
+            "env", "PULSE_SERVER=unix:/dev/null", "unshare", "--mount", "sh", "-ec",
+            "mount -n --bind passwd /etc/passwd; mount -n --bind group /etc/group; "
+            'mount -n --bind run /run; exec "$@"', "sh"])
+        daemon.folder = Path(f"/proc/{daemon.process.pid}/root{daemon.folder}")
+        return daemon
+
+    def log_in(self, name):
+        home = self.run / "user" / str(UIDS[name])
+        self.servers[name] = server = servers.PulseAudio(home)
+        server.start()
+        for path in home, server.socket.parent:
+            os.chown(path, UIDS[name], UIDS[name])
+        return server
+
+    def seat(self, name):
+        (self.run / "seat").write_text(f"ACTIVE=1\nACTIVE_UID={UIDS[name]}\n")
+        (self.run / "seat").rename(self.run / "systemd/seats/seat0")
+
+
+@pytest.fixture
+def machine(boomerd, tmp_path):
+    machine = Machine(boomerd, tmp_path)
+    yield machine
+    for server in machine.servers.values():
+        server.stop()
+
+
+def status(pid):
+    lines = Path(f"/proc/{pid}/status").read_text().splitlines()
+    return {name: value.split() for name, _, value in (line.partition(":") for line in lines)}
+
+
+def play(daemon):
+    """Returns the worker, which the open node keeps running."""
+    daemon.open().format().roomy().play(NOISE)
+    return descendants(daemon.process.pid)[1]
+
+
+def test_it_starts_before_the_login_and_then_has_only_the_users_rights(machine):
+    daemon = machine.start()
+    assert status(play(daemon))["Uid"] == ["60900"] * 4
+    played = np.fromfile(machine.run / "boomer/out.raw", "<i2").reshape(-1, 2)
+    assert played.any()
+
+    server = machine.log_in("alice")
+    daemon.await_log("playing as alice")
+    until(server.has_player)
+    daemon.nodes.pop().close()
+    until(lambda: not server.has_player())
+    worker = play(daemon)
+    sound.assert_same(sound.Sound(server.await_end()).trimmed().samples, NOISE)
+
+    facts = status(worker)
+    assert facts["Uid"] == facts["Gid"] == ["60901"] * 4
+    assert sorted(map(int, facts["Groups"])) == [AUDIO, 60901]
+    assert int(facts["CapPrm"][0], 16) == 0 and facts["NoNewPrivs"] == ["1"]
+    for fd in Path(f"/proc/{worker}/fd").iterdir():
+        assert os.readlink(fd) == "/dev/null" or int(fd.name) > 2
+        assert not any(word in os.readlink(fd) for word in ("fuse", "boomer-alsa", "signalfd"))
+    # CAP_KILL, CAP_SETGID and CAP_SETUID.
+    assert int(status(facts["PPid"][0])["CapPrm"][0], 16) == 0b11100000
+
+
+def test_it_follows_the_seat_and_records_only_members_of_audio(machine):
+    alice, bob = machine.log_in("alice"), machine.log_in("bob")
+    machine.seat("alice")
+    daemon = machine.start()
+    player = daemon.open().format().fragments(8, 13)
+    recorder = daemon.open(flags=os.O_RDONLY).format().fragments(8, 13)
+
+    def exchange():
+        player.write(NOISE[:2400])
+        return any(recorder.read(9600))
+
+    until(exchange)
+    assert alice.played().any() and not bob.played().any()
+    machine.seat("bob")
+    until(lambda: (exchange(), bob.played().any())[1])
+    daemon.await_log("cannot record: bob is not in the audio group")
+    until(lambda: not exchange())
+    assert not any(exchange() for _ in range(10)) and not alice.has_player()
+
+
+def test_a_named_user_is_used_whoever_has_the_seat(machine):
+    alice, bob = machine.log_in("alice"), machine.log_in("bob")
+    machine.seat("alice")
+    daemon = machine.start("alsa:mine,user=bob")
+    recorder = daemon.open(flags=os.O_RDONLY).format().roomy()
+    recorder.read(4)
+    play(daemon)
+    sound.assert_same(sound.Sound(bob.await_end()).trimmed().samples, NOISE)
+    until(lambda: any(recorder.read(4800)))
+    assert not alice.played().any()
