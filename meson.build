@@ -7,12 +7,13 @@ project(
 )
 
 cc = meson.get_compiler('c')
+config_path = get_option('prefix') / get_option('sysconfdir') / 'boomer.conf'
 
 add_project_arguments(
   '-D_GNU_SOURCE',
   '-DFUSE_USE_VERSION=35',
   '-DBOOMER_VERSION="@0@"'.format(meson.project_version()),
-  '-DBOOMER_CONFIG_PATH="@0@"'.format(get_option('prefix') / get_option('sysconfdir') / 'boomer.conf'),
+  '-DBOOMER_CONFIG_PATH="@0@"'.format(config_path),
   '-DBOOMER_LIBEXEC_DIR="@0@"'.format(get_option('prefix') / get_option('libexecdir')),
   # Callbacks ignore arguments, and table rows leave out the fields that they do not need.
   '-Wno-unused-parameter',
@@ -102,4 +103,7 @@ import('pkgconfig').generate(
   install_dir: get_option('datadir') / 'pkgconfig',
 )
 
+subdir('docs')
+subdir('systemd')
+subdir('tools/completion')
 subdir('tests')

@@ -1,0 +1,81 @@
+boomer-mixerctl(1)
+
+# NAME
+
+boomer-mixerctl - show and change Boomer's devices, controls and programs
+
+# SYNOPSIS
+
+*boomer-mixerctl* [*--device* _N_] [*--json*] [_COMMAND_]
+
+# COMMANDS
+
+*overview*
+	Show devices, controls and streams. This is the default.
+
+*devices*, *controls*, *streams*
+	Show one of those.
+
+*get* _CONTROL_...
+	Print each value on a line.
+
+*set* _CONTROL VALUE_...
+	Set controls, and print what was actually set.
+
+*program* _PID_|_NAME LEVEL_
+	Set one program's volume.
+
+*default* [_DEVICE_]
+	Show or change the default device.
+
+*move* _STREAM DEVICE_
+	Move one stream to another device while it runs.
+
+*save* [_FILE_], *restore* _FILE_
+	Save the controls, by default to standard output; set them from a saved file, or from -.
+
+*meters* [_COUNT_]
+	Show live peaks, 20 times a second.
+
+*speakers*
+	Play a tone from each channel in turn, and name it.
+
+*suspend*, *resume*
+	Hold all sound and power the cards down; go on from there. For root or the daemon's user.
+
+A level is 0 to 100, _LEFT_:_RIGHT_, a step such as +5 or -5, or mute, unmute or toggle. A switch is
+on, off or toggle.
+
+# OPTIONS
+
+*-d*, *--device* _N_
+	A device's number or name. Without it, *get*, *set* and *speakers* use the default device, and
+	the rest cover all.
+
+*-j*, *--json*
+	Print JSON.
+
+*-h*, *--help*, *--version*
+	Print that, and exit.
+
+# ENVIRONMENT
+
+*BOOMER_DEV_DIR*
+	The folder of *boomerd --mount*, in place of /dev.
+
+# EXIT STATUS
+
+0, 1 for a failure, or 2 for a bad command line.
+
+# EXAMPLES
+
+```
+boomer-mixerctl set volume -5
+boomer-mixerctl program mpg123 60
+```
+
+# SEE ALSO
+
+*boomerd*(8)
+
+mixerctl.md and controls.md in @docs@

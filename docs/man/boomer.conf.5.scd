@@ -1,0 +1,50 @@
+boomer.conf(5)
+
+# NAME
+
+boomer.conf - the configuration of boomerd
+
+# SYNOPSIS
+
+@config@
+
+# DESCRIPTION
+
+The file has lines of _KEY_ = _VALUE_, without quotes, and lines of comment that begin with #.
+A key's letter case, spaces, line endings, a byte order mark and UTF-16 make no difference. A line
+that is not understood is reported with its number, and *boomerd* does not start.
+
+The file is read at the start, so run *systemctl restart boomer* after a change.
+
+# KEYS
+
+*device* = _SPEC_
+	As *--device* in *boomerd*(8), one on each line. Any *--device* replaces them all.
+
+*latency* = _MS_, *mount* = _DIR_, *state* = _FILE_, *user* = _NAME_
+	As the flags, which win. The service passes *--state* and *--user*, and cannot mount.
+
+*sun_mixer_apps* = _NAME_, ...
+	Programs whose /dev/audioctl means the real device.
+
+*hda_pin* = _ADDRESS CODEC NID CONFIG_
+	Replaces the firmware's description of one pin of an HDA codec.
+
+*hda_gpio* = _ADDRESS CODEC MASK LEVELS_
+	Drives an HDA codec's GPIO lines while the card is up.
+
+# EXAMPLE
+
+The desktop's sound server is /dev/dsp, and a card is /dev/dsp1:
+
+```
+device = alsa:default
+device = pci:0000:00:1b.0,rate=follow
+latency = 30
+```
+
+# SEE ALSO
+
+*boomerd*(8)
+
+boomerd.md and hda.md in @docs@

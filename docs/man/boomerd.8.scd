@@ -1,0 +1,74 @@
+boomerd(8)
+
+# NAME
+
+boomerd - serve the OSS and Sun sound devices
+
+# SYNOPSIS
+
+*boomerd* [*--device* _SPEC_]... [*--mount* _DIR_] [*--latency* _MS_] [*--config* _FILE_] [*--state* _FILE_] [*--user* _NAME_]
+
+# DESCRIPTION
+
+*boomerd* creates /dev/dsp, /dev/mixer, /dev/audio, /dev/audioctl and /dev/sndstat for its default
+device, and /dev/dspN, /dev/mixerN, /dev/sound/N and /dev/sound/Nctl for each. Members of the group
+audio may open them, any number at once.
+
+It stays in the foreground and logs to standard error. It is usually run by *boomer.service*, whose
+log is shown by *journalctl -u boomer*.
+
+# OPTIONS
+
+*--device* _SPEC_
+	A device to drive. The first is the default. With none, the supported cards that are bound to
+	vfio-pci, or else *alsa:default*.
+
+*--mount* _DIR_
+	Serve the nodes as files in _DIR_, through FUSE, instead of in /dev.
+
+*--latency* _MS_
+	How far to mix ahead of the device: 1 to 500, by default 16.
+
+*--config* _FILE_
+	Read this in place of @config@.
+
+*--state* _FILE_
+	Keep the controls in _FILE_, and restore them at the start.
+
+*--user* _NAME_
+	Give up root for this user once the devices and nodes are up.
+
+*--help*, *--version*
+	Print that, and exit.
+
+# DEVICES
+
+*alsa:*_NAME_
+	Any ALSA device, such as PipeWire or PulseAudio behind *alsa:default*. *user=*_NAME_ opens it
+	as that user.
+
+*pci:*_ADDRESS_
+	That HDA, ES1370 or AC'97 card, through VFIO. ALSA has lost it until *boomerd* ends. The
+	drivers have run only on emulated cards.
+
+*wav:*_FILE_
+	Plays into a WAV file in real time, and records *input=*_FILE_.
+
+*loop*
+	Records what it plays.
+
+*null*
+	Plays to nowhere and records silence.
+
+Options follow after commas: *rate=*_HZ_|follow, *channels=*_N_, *bits=*16|24|32 and
+*quality=*low|medium|high|best. The defaults are 48000 (44100 on an ES1370), 2, 16 and high.
+
+# EXIT STATUS
+
+0 after SIGTERM or SIGINT, 1 if it cannot start, and 2 for a bad command line or configuration.
+
+# SEE ALSO
+
+*boomer-hdainfo*(1), *boomer-mixerctl*(1), *boomer-run*(1), *boomer.conf*(5)
+
+boomerd.md and service.md in @docs@
