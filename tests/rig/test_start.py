@@ -60,6 +60,10 @@ STEPS = {name: script for name, (script, _, _) in REFUSALS.items()} | {
         head -c 1000 /dev/dsp >/dev/dsp
         daemon_stop
         machine | diff before -""",
+    "none_bound": """
+        echo 'pcm.default { type null }' >alsa.conf
+        export ALSA_CONFIG_PATH="$PWD/alsa.conf"
+        daemon_start --latency 20""",
     "discover": f"""
         echo $card >/sys/bus/pci/devices/$card/driver/unbind
         for address in $card {ES1370} {AC97}; do
@@ -95,6 +99,11 @@ def test_with_no_device_named_it_takes_the_cards_bound_to_vfio(steps):
     output = steps["discover"].check().output
     assert "dsp0: pci:0000:00:1b.0" in output and "dsp3" not in output
     assert f"dsp1: pci:{ES1370}, Ensoniq" in output and f"dsp2: pci:{AC97}, ICH" in output
+
+
+def test_with_no_device_named_and_no_card_bound_it_takes_alsas_default(steps):
+    output = steps["none_bound"].check().output
+    assert "dsp0: alsa:default" in output and "dsp1" not in output
 
 
 def test_hda_plays_at_the_pace_of_the_codecs_own_timer(steps):
