@@ -3,13 +3,13 @@ layer_kwargs = {'c_args': strict_args, 'include_directories': includes}
 # Each vector kernel is built apart, so that its instructions leak into no other code.
 kernel_flags = {}
 if host_machine.cpu_family() == 'x86_64'
-  kernel_flags = {'avx2': ['-mavx2', '-mfma'], 'avx512': ['-mavx512f', '-mavx512vl']}
+  kernel_flags = {'avx2': ['-mavx2', '-mfma'], 'avx512': ['-mavx512f', '-mavx512bw']}
 endif
 kernels = []
 foreach isa, flags : kernel_flags
   kernels += static_library(
-    'grc3_' + isa,
-    'core/grc3/kernel_@0@.c'.format(isa),
+    'kernels_' + isa,
+    'core/kernel/@0@.c'.format(isa),
     c_args: strict_args + flags,
     include_directories: includes,
   )
@@ -22,10 +22,12 @@ core = static_library(
   'core/device.c',
   'core/engine.c',
   'core/fader.c',
+  'core/grc3/filter.c',
   'core/grc3/grc3.c',
-  'core/grc3/kernel_portable.c',
   'core/grc3/table.c',
   'core/keeper.c',
+  'core/kernel/isa.c',
+  'core/kernel/portable.c',
   'core/limiter.c',
   'core/log.c',
   'core/meter.c',
@@ -40,13 +42,16 @@ core = static_library(
   'core/speaker.c',
   'core/stream.c',
   'core/suggest.c',
+  'core/sum.c',
   'core/text.c',
   'core/textfile.c',
   'core/thread.c',
   'core/value.c',
   dependencies: [math, threads],
   link_with: kernels,
-  kwargs: layer_kwargs,
+  # Nothing enables floating-point traps, and minding them keeps loops with a choice scalar.
+  c_args: strict_args + '-fno-trapping-math',
+  include_directories: includes,
 )
 
 subdir('ac97')

@@ -10,7 +10,7 @@ if cmocka.found()
     include_directories: includes,
   )
   units = ['grc3', 'hda_codec', 'limiter', 'oss', 'play', 'record', 'ring', 'router', 'sample']
-  units += ['ac97', 'ak4531']
+  units += ['ac97', 'ak4531', 'kernel']
   foreach name : units
     program = executable(
       'test_' + name,
@@ -24,33 +24,32 @@ if cmocka.found()
 endif
 
 if cmocka.found() and kernels.length() > 0 and cc.has_header('simde/x86/avx512.h')
-  program = executable(
-    'test_grc3_simulated',
-    'unit/test_grc3.c',
-    'unit/tone.c',
-    '../src/core/grc3/grc3.c',
-    '../src/core/grc3/kernel_avx2.c',
-    '../src/core/grc3/kernel_avx512.c',
+  simulated_kernels = static_library(
+    'simulated_kernels',
+    '../src/core/kernel/isa.c',
+    '../src/core/kernel/avx2.c',
+    '../src/core/kernel/avx512.c',
     c_args: ['-D__builtin_cpu_supports(feature)=1', '-Wno-psabi', '-fno-sanitize=all'],
-    dependencies: [cmocka, math],
     include_directories: [includes, 'unit/simulated'],
-    link_with: core,
   )
-  test('grc3_simulated', program, kwargs: tap)
+  foreach name : ['grc3', 'kernel']
+    program = executable(
+      'test_@0@_simulated'.format(name),
+      'unit/test_@0@.c'.format(name),
+      dependencies: [cmocka, math],
+      include_directories: includes,
+      link_whole: simulated_kernels,
+      link_with: [unit_support, core],
+    )
+    test(name + '_simulated', program, kwargs: tap)
+  endforeach
 endif
 
-soxr = dependency('soxr', required: get_option('benchmarks'))
-if soxr.found()
-  program = executable(
-    'bench_grc3',
-    'bench/grc3.c',
-    'unit/tone.c',
-    dependencies: [soxr, math],
-    include_directories: includes,
-    link_with: core,
-  )
-  benchmark('grc3', program, timeout: 300)
+if cmocka.found()
+  shared_module('audio_guard', 'programs/audio_guard.c', override_options: 'b_sanitize=none')
 endif
+
+subdir('bench')
 
 if cmocka.found()
   subdir('model')

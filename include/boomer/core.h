@@ -35,11 +35,13 @@ int64_t core_tick(struct core *core);
 
 /*
  * When this descriptor is readable the host calls core_service(), which stops idle engines and
- * logs for the audio thread. While ticks are watched, it is readable after each.
+ * logs for the audio thread. It is also readable after each tick from the earliest time that was
+ * given to core_watch_ticks(), until core_unwatch_ticks().
  */
 int core_service_fd(const struct core *core);
 void core_service(struct core *core);
-void core_watch_ticks(struct core *core, bool watched);
+void core_watch_ticks(struct core *core, int64_t from_ns);
+void core_unwatch_ticks(struct core *core);
 
 /* Stops the sound that the core makes by itself, so that it can become idle. */
 void core_wind_down(struct core *core);

@@ -29,11 +29,18 @@ struct device_facts {
 	unsigned changes;
 };
 
+/* Of the audio thread, which serves every device. */
+struct mixer_load {
+	unsigned busy_ppm;     /* of one processor, over the last quarter of a second */
+	int64_t worst_tick_ns; /* since the daemon started */
+};
+
 /* The daemon's devices by number, from any one of them. NULL past the last. */
 struct device *device_sibling(const struct device *device, unsigned number);
 unsigned device_sibling_count(const struct device *device);
 
 struct device_facts device_facts(const struct device *device);
+struct mixer_load mixer_load(const struct device *any);
 /* For a change that the core cannot see, such as a stream's label. */
 void device_note_change(struct device *device);
 /* Of the last tenth of a second or less: what is sent to the device, or comes from its input. */

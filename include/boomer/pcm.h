@@ -93,7 +93,7 @@ struct peaks {
 #define LEVEL_RIGHT(pair)       ((pair) >> 8 & 0xffU)
 #define LEVEL_FULL              LEVEL_PAIR(LEVEL_MAX, LEVEL_MAX)
 
-/* Levels of the rate converter; core/grc3/table.c gives their figures. */
+/* Levels of the rate converter; core/grc3/filter.c gives their figures. */
 enum quality {
 	QUALITY_LOW,
 	QUALITY_MEDIUM,

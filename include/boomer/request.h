@@ -42,6 +42,8 @@ struct request {
 	bool is_retry;
 	bool is_signalled; /* this is its last chance to move something */
 	uint64_t mark;     /* the handler's own, kept between tries */
+	/* A handler that waits may say when it expects to finish, and how long it can be left. */
+	int64_t due_in_ns, slack_ns;
 };
 
 /* The daemon fetches and returns the argument, by the size and direction within the number. */

@@ -9,6 +9,9 @@
 #define ARRAY_SIZE(array)       (sizeof(array) / sizeof((array)[0]))
 #define CLAMP(value, low, high) MIN(MAX(value, low), high)
 
+/* For a loop that is compiled anew for each constant that it is called with. */
+#define ALWAYS_INLINE static inline __attribute__((always_inline))
+
 #define NS_PER_US INT64_C(1000)
 #define NS_PER_MS INT64_C(1000000)
 #define NS_PER_S  INT64_C(1000000000)

@@ -7,6 +7,8 @@
 #include "engine.h"
 #include "memory.h"
 
+#define TRIM_MIN_BYTES ((size_t)1 << 20)
+
 int core_create(const struct core_config *config, struct core **created)
 {
 	struct core *core = resident_alloc(sizeof(*core));
@@ -14,7 +16,7 @@ int core_create(const struct core_config *config, struct core **created)
 	if (!core)
 		return log_out_of_memory();
 	core->config = *config;
-	core->alarm_ns = CORE_TICK_NEVER;
+	core->alarm_ns = core->watched_from_ns = CORE_TICK_NEVER;
 	core->service_fd = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
 	if (core->service_fd < 0) {
 		const int error = log_failure(errno, "cannot make an eventfd: %m");
@@ -52,6 +54,7 @@ int core_start_thread(struct core *core)
 
 int64_t core_tick(struct core *core)
 {
+	const int64_t start_ns = core->config.clock_ns();
 	int64_t next_ns = CORE_TICK_NEVER;
 	bool needs_service = false;
 	struct engine *engine;
@@ -61,7 +64,7 @@ int64_t core_tick(struct core *core)
 			engine_tick(engine, core->config.clock_ns(), &needs_service);
 
 		next_ns = MIN(next_ns, tick_ns);
-		needs_service |= core->ticks_are_watched;
+		needs_service |= start_ns >= core->watched_from_ns;
 	}
 	if (core->alarm_ns != CORE_TICK_NEVER) {
 		const int64_t left_ns = core->alarm_ns - core->config.clock_ns();
@@ -69,6 +72,7 @@ int64_t core_tick(struct core *core)
 		needs_service |= left_ns <= 0;
 		next_ns = left_ns > 0 ? MIN(next_ns, left_ns) : next_ns;
 	}
+	load_add_tick(&core->load, start_ns, core->config.clock_ns());
 	if (needs_service)
 		eventfd_write(core->service_fd, 1);
 	return next_ns;
@@ -77,6 +81,14 @@ int64_t core_tick(struct core *core)
 int core_service_fd(const struct core *core)
 {
 	return core->service_fd;
+}
+
+void core_tidy(struct core *core)
+{
+	if (core->stream_count > 0 || !core_is_idle(core) || core->freed_bytes < TRIM_MIN_BYTES)
+		return;
+	core->freed_bytes = 0;
+	thread_trim_memory(&core->thread);
 }
 
 void core_service(struct core *core)
@@ -89,11 +101,18 @@ void core_service(struct core *core)
 		engine_service(engine);
 	}
 	power_service(core);
+	core_tidy(core);
 }
 
-void core_watch_ticks(struct core *core, bool watched)
+void core_watch_ticks(struct core *core, int64_t from_ns)
 {
-	core->ticks_are_watched = watched;
+	if (from_ns < core->watched_from_ns)
+		core->watched_from_ns = from_ns;
+}
+
+void core_unwatch_ticks(struct core *core)
+{
+	core->watched_from_ns = CORE_TICK_NEVER;
 }
 
 void core_wind_down(struct core *core)

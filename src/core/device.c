@@ -110,6 +110,14 @@ struct device_facts device_facts(const struct device *device)
 	return facts;
 }
 
+struct mixer_load mixer_load(const struct device *any)
+{
+	const struct core *core = any->core;
+
+	return (struct mixer_load){ core_is_idle(core) ? 0 : core->load.busy_ppm,
+				    core->load.worst_tick_ns };
+}
+
 void device_note_change(struct device *device)
 {
 	device->changes++;

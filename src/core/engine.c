@@ -33,6 +33,25 @@ static bool engine_is_spent(const struct engine *engine, int64_t now_ns)
 	return engine->running_streams == 0 && now_ns >= engine->stop_at_ns;
 }
 
+static int64_t engine_tick_ns(const struct engine *engine)
+{
+	const int64_t shortest_ns = MIN(engine->lead_ns, engine->shortest_buffer_ns);
+
+	return CLAMP(shortest_ns / TICKS_PER_BUFFER, TICK_MIN_NS, TICK_MAX_NS);
+}
+
+/* Of the running streams but one. */
+static int64_t shortest_buffer_ns(const struct engine *engine, const struct stream *leaving)
+{
+	int64_t shortest_ns = INT64_MAX;
+	const struct stream *stream;
+
+	LIST_FOREACH(stream, &engine->device->streams, device_link)
+		if (stream != leaving && stream->bus && stream->engine == engine)
+			shortest_ns = MIN(shortest_ns, stream->buffer_ns);
+	return shortest_ns;
+}
+
 static int bus_create(const struct stream *stream, struct bus **created)
 {
 	const struct engine *engine = stream->engine;
@@ -44,7 +63,7 @@ static int bus_create(const struct stream *stream, struct bus **created)
 		.out_rate_hz = plays ? format->rate_hz : rate_hz,
 		.channels = format->channels,
 		.quality = engine->device->desc.quality,
-		.isa = grc3_isa_best(),
+		.isa = isa_best(),
 	};
 	struct bus *bus = resident_alloc(sizeof(*bus));
 	int error = bus ? 0 : -ENOMEM;
@@ -111,6 +130,7 @@ static void engine_start_call(void *argument)
 	engine->stop_at_ns = now_ns;
 	engine->is_running = true;
 	LIST_INSERT_HEAD(&core->running, engine, link);
+	thread_tick_within(&core->thread, 0);
 	desc->ops->start(desc->engine, now_ns);
 	if (desc->ops->commit)
 		desc->ops->commit(desc->engine, engine->done_frames);
@@ -135,6 +155,8 @@ static int engine_start(struct engine *engine, unsigned first_rate_hz)
 	lead_ns = MAX(lead_ns, frames_to_ns(setup->lead_frames, rate_hz));
 	engine->lead_ns = MIN(lead_ns, frames_to_ns(setup->ring_frames / 2, rate_hz));
 	engine->frame_bytes = pcm_frame_bytes(&setup->format);
+	engine->kernels = isa_kernels(isa_best());
+	engine->shortest_buffer_ns = INT64_MAX;
 	engine->count_frames = 0;
 	engine->done_frames = engine_plays(engine) ? ns_to_frames(engine->lead_ns, rate_hz) : 0;
 	memset(setup->ring, 0, setup->ring_frames * engine->frame_bytes);
@@ -197,6 +219,8 @@ static void attach_call(void *argument)
 	stream->is_flowing = stream->direction == DIRECTION_RECORD;
 	stream->empty_until_ns = engine_core(engine)->config.clock_ns();
 	engine->running_streams++;
+	engine->shortest_buffer_ns = MIN(engine->shortest_buffer_ns, stream->buffer_ns);
+	thread_tick_within(&engine_core(engine)->thread, engine_tick_ns(engine));
 }
 
 /* Whether a stream that was paused a moment ago still has sound on its way. */
@@ -248,22 +272,30 @@ int engine_attach(struct engine *engine, struct stream *stream)
 	return 0;
 }
 
+struct detachment {
+	struct stream *stream;
+	int64_t shortest_buffer_ns;
+};
+
 static void detach_call(void *argument)
 {
-	struct stream *stream = argument;
+	const struct detachment *detachment = argument;
+	struct stream *stream = detachment->stream;
 	struct engine *engine = stream->engine;
 
 	LIST_REMOVE(stream, bus_link);
 	stream->bus = NULL;
 	stream->is_flowing = false;
 	engine->running_streams--;
+	engine->shortest_buffer_ns = detachment->shortest_buffer_ns;
 	engine->stop_at_ns = engine_core(engine)->config.clock_ns() + engine->lead_ns + LINGER_NS +
 			     frames_to_ns(engine->setup.fifo_frames, engine->setup.format.rate_hz);
 }
 
 void engine_detach(struct engine *engine, struct stream *stream)
 {
-	thread_call(&engine_core(engine)->thread, detach_call, stream);
+	thread_call(&engine_core(engine)->thread, detach_call,
+		    &(struct detachment){ stream, shortest_buffer_ns(engine, stream) });
 	buses_prune(engine, DIRECTION_RECORD);
 	if (!engine_plays(engine) && engine->running_streams == 0)
 		engine_stop(engine);
@@ -287,19 +319,6 @@ void engine_service(struct engine *engine)
 	}
 	if (engine_is_spent(engine, engine_core(engine)->config.clock_ns()))
 		engine_stop(engine);
-}
-
-static int64_t engine_tick_ns(const struct engine *engine)
-{
-	int64_t shortest_ns = engine->lead_ns;
-	const struct stream *stream;
-	const struct bus *bus;
-
-	for (enum direction direction = 0; direction < DIRECTION_COUNT; direction++)
-		LIST_FOREACH(bus, &engine->buses[direction], link)
-			LIST_FOREACH(stream, &bus->streams, bus_link)
-				shortest_ns = MIN(shortest_ns, stream->buffer_ns);
-	return CLAMP(shortest_ns / TICKS_PER_BUFFER, TICK_MIN_NS, TICK_MAX_NS);
 }
 
 int64_t engine_tick(struct engine *engine, int64_t now_ns, bool *needs_service)

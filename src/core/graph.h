@@ -19,6 +19,7 @@
 #include "fader.h"
 #include "grc3/grc3.h"
 #include "limiter.h"
+#include "load.h"
 #include "meter.h"
 #include "router.h"
 #include "sample.h"
@@ -35,7 +36,8 @@ struct stream {
 	struct bus *bus; /* NULL unless running */
 	LIST_ENTRY(stream) bus_link;
 	struct stream_params params;
-	size_t frame_bytes;
+	unsigned frame_bytes;
+	double engine_frames_per_frame;
 	int64_t buffer_ns;
 	struct volume volume;
 
@@ -46,15 +48,16 @@ struct stream {
 	_Atomic double origin_frames;
 
 	/* The audio thread's. */
-	struct router router;
-	struct dither dither;
-	struct meter meter;
 	bool is_flowing;        /* playback: being mixed. Capture: finding room. */
+	uint64_t mixed_frames;  /* playback: the ring's own count, in frames */
+	size_t seen_frames;     /* playback: at least this much is queued */
 	int64_t empty_until_ns; /* playback: the last time that nothing was queued */
+	struct meter meter;
+	struct dither dither;
+	struct router router;
 
 	/* The event thread's. */
 	LIST_ENTRY(stream) device_link;
-	double engine_frames_per_frame;
 	size_t tail_frames; /* how long the converter rings on after the last frame */
 	bool is_parked;     /* it would be running, but for a suspend */
 	enum source source;
@@ -69,8 +72,9 @@ struct bus {
 	unsigned rate_hz;
 	struct grc3 *converter; /* NULL at the engine's rate */
 
-	/* The audio thread's: silence still to feed before the converter has rung out. */
-	size_t ringing_frames;
+	/* The audio thread's. */
+	unsigned flowing_streams; /* playback: true during a tick */
+	size_t ringing_frames;    /* silence still to feed before the converter has rung out */
 };
 
 struct engine {
@@ -83,8 +87,10 @@ struct engine {
 	struct channel_map map;
 	LIST_HEAD(, bus) buses[DIRECTION_COUNT];
 	bool is_running;
+	const struct kernels *kernels;
 	unsigned running_streams;
-	int64_t stop_at_ns; /* if there are still no running streams by then */
+	int64_t shortest_buffer_ns; /* of those streams */
+	int64_t stop_at_ns;         /* if there are still no running streams by then */
 
 	_Atomic uint64_t count_frames;
 	_Atomic int64_t epoch_ns; /* when the run would have begun, at an even pace to this count */
@@ -148,16 +154,22 @@ struct core {
 	LIST_HEAD(, engine) running;
 	int service_fd;
 
-	atomic_bool ticks_are_watched;
-	_Atomic int64_t
-		alarm_ns; /* from then on the core asks for service. Set in thread_call(). */
+	struct load load;
+	_Atomic int64_t watched_from_ns; /* by the event thread */
+	/* From then on the core asks for service. Set in thread_call(). */
+	_Atomic int64_t alarm_ns;
 
 	/* The event thread's. */
 	struct thread thread;
 	struct device *devices[CORE_DEVICES_MAX];
 	unsigned device_count;
 	bool is_suspended;
+	unsigned stream_count;
+	size_t freed_bytes; /* by streams, since the heap was last trimmed */
 };
+
+/* core.c, on the event thread. Gives memory back once a crowd has gone and its sound has ended. */
+void core_tidy(struct core *core);
 
 /* device.c, on the event thread. The engine that serves capture depends on the record source. */
 void device_destroy(struct device *device);

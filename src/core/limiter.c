@@ -6,7 +6,7 @@
 
 #include <math.h>
 
-#include "boomer/util.h"
+#include "meter.h"
 
 /* Under the rails, so that dither cannot carry a limited peak into them. */
 #define CEILING 0.98F
@@ -26,25 +26,25 @@ void limiter_init(struct limiter *limiter, unsigned rate_hz)
 	};
 }
 
-/* Fills in each frame's largest magnitude, and returns the largest of all. */
-static float peaks_find(const struct block *mix, unsigned channels, size_t frames, float *peaks)
+static float peak_find(const struct block *mix, unsigned channels, size_t frames)
 {
+	const struct peaks peaks = peaks_of_block(mix, channels, frames);
 	float largest = 0;
+
+	for (unsigned channel = 0; channel < channels; channel++)
+		largest = MAX(largest, peaks.channels[channel]);
+	return largest;
+}
+
+/* The gentlest fall per frame that brings every frame under the ceiling in time. */
+static float attack_slope(float gain, const struct block *mix, unsigned channels, size_t frames)
+{
+	float peaks[BLOCK_FRAMES], slope = 0;
 
 	memset(peaks, 0, frames * sizeof(*peaks));
 	for (unsigned channel = 0; channel < channels; channel++)
 		for (size_t i = 0; i < frames; i++)
 			peaks[i] = MAX(peaks[i], fabsf(mix->planes[channel][i]));
-	for (size_t i = 0; i < frames; i++)
-		largest = MAX(largest, peaks[i]);
-	return largest;
-}
-
-/* The gentlest fall per frame that brings every frame under the ceiling in time. */
-static float attack_slope(float gain, const float *peaks, size_t frames)
-{
-	float slope = 0;
-
 	for (size_t i = 0; i < frames; i++)
 		if (peaks[i] * gain > CEILING)
 			slope = MIN(slope, (CEILING / peaks[i] - gain) / (float)(i + 1));
@@ -53,8 +53,8 @@ static float attack_slope(float gain, const float *peaks, size_t frames)
 
 void limiter_apply(struct limiter *limiter, struct block *mix, unsigned channels, size_t frames)
 {
-	float peaks[BLOCK_FRAMES], *gains = peaks, slope = 0;
-	const float peak = peaks_find(mix, channels, frames, peaks);
+	float gains[BLOCK_FRAMES], slope = 0;
+	const float peak = peak_find(mix, channels, frames);
 	const float start = limiter->gain;
 	const float goal = peak > 1 ? CEILING / peak : 1;
 
@@ -67,11 +67,10 @@ void limiter_apply(struct limiter *limiter, struct block *mix, unsigned channels
 		limiter->hold_left_frames -= MIN(frames, limiter->hold_left_frames);
 
 	if (goal < start)
-		slope = attack_slope(start, peaks, frames);
+		slope = attack_slope(start, mix, channels, frames);
 	else if (limiter->hold_left_frames == 0)
 		slope = limiter->recovery_per_frame;
 
-	/* The peaks are spent, and the gains take their place. */
 	for (size_t i = 0; i < frames; i++) {
 		float gain = start + slope * (float)(i + 1);
 

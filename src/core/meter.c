@@ -29,12 +29,28 @@ struct peaks peaks_of_frames(const float *interleaved, unsigned channels, size_t
 	return peaks;
 }
 
+/* Magnitudes are ordered as their bits are, and a maximum of integers needs no leave. */
+static float plane_peak(const float *samples, size_t frames)
+{
+	int32_t largest = 0;
+	float peak;
+
+	for (size_t i = 0; i < frames; i++) {
+		int32_t bits;
+
+		memcpy(&bits, &samples[i], sizeof(bits));
+		largest = MAX(largest, bits & INT32_MAX);
+	}
+	memcpy(&peak, &largest, sizeof(peak));
+	return peak;
+}
+
 struct peaks peaks_of_block(const struct block *block, unsigned channels, size_t frames)
 {
 	struct peaks peaks = { 0 };
 
 	for (unsigned i = 0; i < channels; i++)
-		peaks.channels[i] = peaks_of_frames(block->planes[i], 1, frames).channels[0];
+		peaks.channels[i] = plane_peak(block->planes[i], frames);
 	return peaks;
 }
 
@@ -44,22 +60,21 @@ static void peaks_raise(struct peaks *peaks, const struct peaks *other)
 		peaks->channels[i] = MAX(peaks->channels[i], other->channels[i]);
 }
 
-static void meter_age(struct meter *meter, int64_t now_ns)
+void meter_age(struct meter *meter, int64_t now_ns)
 {
-	const int64_t slice_number = now_ns / SLICE_NS;
-
-	for (int i = 0; i < 2 && meter->slice_number + i < slice_number; i++) {
+	for (int i = 0; i < 2 && now_ns >= meter->slice_end_ns + i * SLICE_NS; i++) {
 		meter->slices[1] = meter->slices[0];
 		meter->slices[0] = (struct peaks){ 0 };
 	}
-	meter->slice_number = slice_number;
+	meter->slice_end_ns = now_ns - now_ns % SLICE_NS + SLICE_NS;
 }
 
-void meter_add(struct meter *meter, struct peaks peaks, int64_t now_ns)
+void meter_add_block(struct meter *meter, const struct block *block, unsigned channels,
+		     size_t frames, int64_t now_ns)
 {
-	meter_age(meter, now_ns);
-	peaks_raise(&meter->untaken, &peaks);
-	peaks_raise(&meter->slices[0], &peaks);
+	const struct peaks peaks = peaks_of_block(block, channels, frames);
+
+	meter_add(meter, peaks.channels, channels, now_ns);
 }
 
 struct reading {

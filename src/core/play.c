@@ -1,5 +1,5 @@
 /*
- * The mixer: decode, route, sum per rate, convert, sum, limit, fade, encode. Audio thread.
+ * The mixer: sum per rate, convert, sum, limit, fade, encode. Audio thread.
  *
  * It keeps the engine's ring a lead ahead of the device. For a client that is late it gives up as
  * much as half of that lead before it goes on without the client. Past what is mixed the ring
@@ -9,111 +9,20 @@
 
 #define LEAD_GROWTH_MAX_NS (250 * NS_PER_MS)
 
-static size_t stream_queued_frames(const struct stream *stream)
-{
-	return ring_used_bytes(&stream->ring) / stream->frame_bytes;
-}
-
-static uint64_t stream_mixed_frames(const struct stream *stream)
-{
-	return stream->ring.consumed_bytes / stream->frame_bytes;
-}
-
-/* Starting on a first small write would only run dry again, and break the sound's beginning. */
-static void stream_admit(struct stream *stream, int64_t now_ns)
-{
-	const size_t start_frames = stream->params.start_bytes / stream->frame_bytes;
-	const size_t queued_frames = stream_queued_frames(stream);
-
-	if (queued_frames == 0 || stream->is_gated)
-		stream->empty_until_ns = now_ns;
-	else if (queued_frames >= start_frames ||
-		 stream->posted_frames > stream_mixed_frames(stream) ||
-		 now_ns - stream->empty_until_ns >=
-			 frames_to_ns(start_frames, stream->params.format.rate_hz))
-		stream->is_flowing = true;
-}
-
 /* The engine frames that can be mixed before a stream runs dry in the middle of a sound. */
-static size_t streams_survey(struct engine *engine)
+static size_t buses_survey(struct engine *engine)
 {
 	size_t ready_frames = SIZE_MAX;
-	struct stream *stream;
 	struct bus *bus;
 
 	LIST_FOREACH(bus, &engine->buses[DIRECTION_PLAY], link) {
-		LIST_FOREACH(stream, &bus->streams, bus_link) {
-			size_t frames;
+		size_t frames = bus_survey(bus, engine->now_ns);
 
-			stream_admit(stream, engine->now_ns);
-			frames = stream_queued_frames(stream);
-			if (!stream->is_flowing ||
-			    stream->posted_frames >= stream_mixed_frames(stream) + frames)
-				continue;
-			if (bus->converter)
-				frames = grc3_output_ready(bus->converter, frames);
-			ready_frames = MIN(ready_frames, frames);
-		}
+		if (bus->converter && frames != SIZE_MAX)
+			frames = grc3_output_ready(bus->converter, frames);
+		ready_frames = MIN(ready_frames, frames);
 	}
 	return ready_frames;
-}
-
-/*
- * Claims up to `frames` of a flowing stream, the first of which will sound at engine frame
- * `heard_at`. The origin is stored before the ring moves: readers take them in the other order.
- */
-static size_t stream_claim(struct stream *stream, size_t frames, double heard_at)
-{
-	const uint64_t mixed_frames = stream_mixed_frames(stream);
-	const size_t queued_frames = stream_queued_frames(stream);
-
-	if (queued_frames > 0)
-		stream->origin_frames =
-			heard_at - (double)mixed_frames * stream->engine_frames_per_frame;
-	if (queued_frames >= frames)
-		return frames;
-	stream->is_flowing = false;
-	if (stream->posted_frames < mixed_frames + queued_frames)
-		stream->xruns++;
-	return queued_frames;
-}
-
-static void stream_mix(struct stream *stream, struct block *out, size_t frames, double heard_at)
-{
-	const struct pcm_format *format = &stream->params.format;
-	float *decoded = stream->engine->device->core->scratch.interleaved;
-
-	frames = stream_claim(stream, frames, heard_at);
-	for (size_t done = 0, part; done < frames; done += part) {
-		const struct span span = ring_used_span(&stream->ring);
-
-		part = MIN(frames - done, span.bytes / stream->frame_bytes);
-		samples_decode(format->sample, span.data, decoded, part * format->channels);
-		ring_release(&stream->ring, part * stream->frame_bytes);
-		meter_add(&stream->meter, peaks_of_frames(decoded, format->channels, part),
-			  stream->engine->now_ns);
-		router_mix(&stream->router, (struct samples){ decoded, format->channels, 1 }, out,
-			   done, part);
-	}
-}
-
-static bool bus_is_flowing(const struct bus *bus)
-{
-	const struct stream *stream;
-
-	LIST_FOREACH(stream, &bus->streams, bus_link)
-		if (stream->is_flowing)
-			return true;
-	return false;
-}
-
-static void bus_sum(struct bus *bus, struct block *out, size_t frames, double heard_at)
-{
-	struct stream *stream;
-
-	LIST_FOREACH(stream, &bus->streams, bus_link)
-		if (stream->is_flowing)
-			stream_mix(stream, out, frames, heard_at);
 }
 
 static void bus_convert(struct engine *engine, struct bus *bus, struct block *out, size_t frames)
@@ -128,7 +37,7 @@ static void bus_convert(struct engine *engine, struct bus *bus, struct block *ou
 		const double heard_at =
 			(double)(engine->done_frames + done) + grc3_delay_frames(converter) * ratio;
 
-		if (bus_is_flowing(bus))
+		if (bus->flowing_streams > 0)
 			bus->ringing_frames = grc3_taps(converter);
 		else
 			bus->ringing_frames -= MIN(bus->ringing_frames, needed);
@@ -139,39 +48,22 @@ static void bus_convert(struct engine *engine, struct bus *bus, struct block *ou
 	}
 }
 
-/* Returns how many sources there are to mix, and one of the streams among them. */
-static unsigned sources_count(const struct engine *engine, struct stream **flowing)
+/* Returns how many sources there are to mix, and the stream if one is all. */
+static unsigned sources_count(const struct engine *engine, struct stream **sole)
 {
-	struct stream *stream;
+	const struct bus *bus, *busy = NULL;
 	unsigned sources = 0;
-	struct bus *bus;
 
 	LIST_FOREACH(bus, &engine->buses[DIRECTION_PLAY], link) {
-		sources += bus->ringing_frames > 0;
-		LIST_FOREACH(stream, &bus->streams, bus_link) {
-			if (stream->is_flowing) {
-				*flowing = stream;
-				sources++;
-			}
-		}
+		sources += bus->flowing_streams + (bus->ringing_frames > 0);
+		busy = bus->flowing_streams > 0 ? bus : busy;
 	}
+	*sole = NULL;
+	if (sources == 1 && busy)
+		LIST_FOREACH(*sole, &busy->streams, bus_link)
+			if ((*sole)->is_flowing)
+				break;
 	return sources;
-}
-
-/* Copying is cheapest, and keeps all 32 bits where a float would keep 24. */
-static void stream_copy(struct stream *stream, void *out, size_t frames)
-{
-	const struct pcm_format *format = &stream->params.format;
-	struct engine *engine = stream->engine;
-	float *decoded = engine->device->core->scratch.interleaved;
-	struct peaks peaks;
-
-	frames = stream_claim(stream, frames, (double)engine->done_frames);
-	ring_read(&stream->ring, out, frames * stream->frame_bytes);
-	samples_decode(format->sample, out, decoded, frames * format->channels);
-	peaks = peaks_of_frames(decoded, format->channels, frames);
-	meter_add(&stream->meter, peaks, engine->now_ns);
-	meter_add(&engine->meter, peaks, engine->now_ns);
 }
 
 /* `out` is silent already. */
@@ -183,13 +75,13 @@ static void block_mix(struct engine *engine, void *out, size_t frames)
 	struct fader *master = &engine->device->faders[FADER_MASTER];
 	const bool is_plain = limiter_is_at_rest(&engine->limiter) &&
 			      LIST_EMPTY(&engine->buses[DIRECTION_RECORD]);
-	struct stream *sole = NULL;
+	struct stream *sole;
 	const unsigned sources = sources_count(engine, &sole);
 	struct bus *bus;
 
 	if (engine_passes_ac3(engine)) {
 		if (sole)
-			stream_copy(sole, out, frames);
+			stream_copy_out(sole, out, frames);
 		return;
 	}
 	if (sources == 0) {
@@ -198,9 +90,9 @@ static void block_mix(struct engine *engine, void *out, size_t frames)
 	}
 	if (sources == 0 && is_plain)
 		return;
-	if (sources == 1 && sole && is_plain && stream_is_transparent(sole) &&
-	    fader_changes_nothing(pcm) && fader_changes_nothing(master)) {
-		stream_copy(sole, out, frames);
+	if (sole && is_plain && stream_is_transparent(sole) && fader_changes_nothing(pcm) &&
+	    fader_changes_nothing(master)) {
+		stream_copy_out(sole, out, frames);
 		return;
 	}
 
@@ -208,14 +100,14 @@ static void block_mix(struct engine *engine, void *out, size_t frames)
 	LIST_FOREACH(bus, &engine->buses[DIRECTION_PLAY], link) {
 		if (!bus->converter)
 			bus_sum(bus, mix, frames, (double)engine->done_frames);
-		else if (bus->ringing_frames > 0 || bus_is_flowing(bus))
+		else if (bus->ringing_frames > 0 || bus->flowing_streams > 0)
 			bus_convert(engine, bus, mix, frames);
 	}
 	fader_apply(pcm, mix, &engine->map, frames);
 	limiter_apply(&engine->limiter, mix, format->channels, frames);
 	record_fan_out(engine, mix, NULL, frames);
 	fader_apply(master, mix, &engine->map, frames);
-	meter_add(&engine->meter, peaks_of_block(mix, format->channels, frames), engine->now_ns);
+	meter_add_block(&engine->meter, mix, format->channels, frames, engine->now_ns);
 	samples_encode(format, mix, 0, frames, out, &engine->dither);
 }
 
@@ -243,7 +135,7 @@ static void lead_grow(struct engine *engine)
 void play_tick(struct engine *engine, uint64_t count_frames)
 {
 	const bool is_overtaken = count_frames > engine->done_frames;
-	const size_t ready_frames = streams_survey(engine);
+	const size_t ready_frames = buses_survey(engine);
 	uint64_t lead_frames, end_frame;
 
 	ring_silence(engine, engine->count_frames, count_frames);

@@ -44,6 +44,7 @@ static void alarm_call(void *argument)
 	const struct alarm *alarm = argument;
 
 	alarm->core->alarm_ns = alarm->at_ns;
+	thread_tick_within(&alarm->core->thread, 0);
 }
 
 static void alarm_set(struct core *core)

@@ -27,8 +27,7 @@ static void stream_deliver(struct stream *stream, const struct block *in, size_t
 	block_clear(routed, format->channels, frames);
 	router_mix(&stream->router, (struct samples){ in->planes[0], 1, BLOCK_FRAMES }, routed, 0,
 		   frames);
-	meter_add(&stream->meter, peaks_of_block(routed, format->channels, frames),
-		  stream->engine->now_ns);
+	meter_add_block(&stream->meter, routed, format->channels, frames, stream->engine->now_ns);
 	for (size_t done = 0, part; done < frames; done += part) {
 		const struct span span = ring_free_span(&stream->ring);
 
@@ -59,8 +58,8 @@ static void stream_copy(struct stream *stream, const struct block *in, const voi
 {
 	frames = stream_claim(stream, frames);
 	ring_write(&stream->ring, raw, frames * stream->frame_bytes);
-	meter_add(&stream->meter, peaks_of_block(in, stream->params.format.channels, frames),
-		  stream->engine->now_ns);
+	meter_add_block(&stream->meter, in, stream->params.format.channels, frames,
+			stream->engine->now_ns);
 }
 
 void record_fan_out(struct engine *engine, const struct block *in, const void *raw, size_t frames)
@@ -95,7 +94,7 @@ static void block_capture(struct engine *engine, const void *raw, size_t frames)
 	router_mix(&engine->planarise,
 		   (struct samples){ scratch->interleaved, format->channels, 1 }, in, 0, frames);
 	fader_apply(fader, in, &engine->map, frames);
-	meter_add(&engine->meter, peaks_of_block(in, format->channels, frames), engine->now_ns);
+	meter_add_block(&engine->meter, in, format->channels, frames, engine->now_ns);
 	record_fan_out(engine, in, is_untouched ? raw : NULL, frames);
 }
 

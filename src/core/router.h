@@ -21,11 +21,11 @@ struct route {
 };
 
 struct router {
-	struct route routes[ROUTES_MAX];
 	unsigned route_count;
 	size_t ramp_left_frames;
 	bool is_straight; /* each channel goes to the same one at the other end */
 	bool is_identity; /* once the ramp is over */
+	struct route routes[ROUTES_MAX];
 };
 
 /* Samples in any regular layout: interleaved, or a block's planes. */
@@ -43,6 +43,12 @@ void router_set_volume(struct router *router, const struct volume *volume, size_
 /* Adds to the block, from `first_frame` on. */
 void router_mix(struct router *router, struct samples in, struct block *out, size_t first_frame,
 		size_t frames);
+
+/* Each channel goes to its twin, at a steady gain. */
+static inline bool router_only_scales(const struct router *router)
+{
+	return router->is_straight && router->ramp_left_frames == 0;
+}
 
 static inline bool router_changes_nothing(const struct router *router)
 {

@@ -43,6 +43,10 @@ static const struct layout layouts[SAMPLE_TYPE_COUNT] = {
 
 /* A wider type holds all that a float's mantissa does. */
 #define DITHER_MAX_BITS 24
+/* Up to here a float has bits to spare for the dither, and twice as many fit a vector. */
+#define NARROW_MAX_BITS 16
+
+#define IS_BIG_ENDIAN (__BYTE_ORDER__ == __ORDER_BIG_ENDIAN__)
 
 const char *sample_name(enum sample_type sample)
 {
@@ -64,22 +68,31 @@ static unsigned byte_shift(const struct layout *layout, unsigned index)
 	return 8 * (layout->big_endian ? layout->bytes - 1 - index : index);
 }
 
-static uint32_t word_load(const struct layout *layout, const uint8_t *in)
+ALWAYS_INLINE uint32_t word_load(const struct layout *layout, const uint8_t *in)
 {
 	uint32_t word = 0;
+	uint16_t half;
 
+	if (layout->big_endian == IS_BIG_ENDIAN && layout->bytes == sizeof(word)) {
+		memcpy(&word, in, sizeof(word));
+		return word;
+	}
+	if (layout->big_endian == IS_BIG_ENDIAN && layout->bytes == sizeof(half)) {
+		memcpy(&half, in, sizeof(half));
+		return half;
+	}
 	for (unsigned i = 0; i < layout->bytes; i++)
 		word |= (uint32_t)in[i] << byte_shift(layout, i);
 	return word;
 }
 
-static void word_store(const struct layout *layout, uint32_t word, uint8_t *out)
+ALWAYS_INLINE void word_store(const struct layout *layout, uint32_t word, uint8_t *out)
 {
 	for (unsigned i = 0; i < layout->bytes; i++)
 		out[i] = (uint8_t)(word >> byte_shift(layout, i));
 }
 
-static float word_decode(const struct layout *layout, uint32_t word)
+ALWAYS_INLINE float word_decode(const struct layout *layout, uint32_t word)
 {
 	float value;
 
@@ -100,39 +113,37 @@ static float word_decode(const struct layout *layout, uint32_t word)
 	return (float)(int32_t)(word << (32 - layout->bits)) * 0x1p-31F;
 }
 
-/* Nearly every client sends this type, so it has a loop that the compiler can vectorise. */
-static void s16_decode(const uint8_t *restrict in, float *restrict out, size_t samples)
+ALWAYS_INLINE void words_decode(const struct layout *layout, const uint8_t *restrict in,
+				float *restrict out, size_t samples)
 {
-	for (size_t i = 0; i < samples; i++) {
-		int16_t value;
-
-		memcpy(&value, in + i * sizeof(value), sizeof(value));
-		out[i] = (float)value * 0x1p-15F;
-	}
+	for (size_t i = 0; i < samples; i++)
+		out[i] = word_decode(layout, word_load(layout, in + i * layout->bytes));
 }
 
+/* With a constant layout the compiler vectorises the loop, so the common types get their own. */
 void samples_decode(enum sample_type sample, const void *in, float *out, size_t samples)
 {
-	const struct layout layout = layouts[sample];
-	const uint8_t *bytes = in;
-
-	if (sample == SAMPLE_NATIVE(SAMPLE_S16)) {
-		s16_decode(in, out, samples);
-		return;
-	}
-	for (size_t i = 0; i < samples; i++)
-		out[i] = word_decode(&layout, word_load(&layout, bytes + i * layout.bytes));
+	if (sample == SAMPLE_S16_LE)
+		words_decode(&layouts[SAMPLE_S16_LE], in, out, samples);
+	else if (sample == SAMPLE_U8)
+		words_decode(&layouts[SAMPLE_U8], in, out, samples);
+	else if (sample == SAMPLE_S32_LE)
+		words_decode(&layouts[SAMPLE_S32_LE], in, out, samples);
+	else if (sample == SAMPLE_FLOAT_LE)
+		words_decode(&layouts[SAMPLE_FLOAT_LE], in, out, samples);
+	else
+		words_decode(&layouts[sample], in, out, samples);
 }
 
 /* Triangular noise of one step either way: the difference of two halves of a hash. */
-static double dither_noise(uint32_t position)
+static float dither_noise(uint32_t position)
 {
 	uint32_t hash = position * 0x9e3779b1U;
 
 	hash = (hash ^ hash >> 16) * 0x85ebca6bU;
 	hash = (hash ^ hash >> 13) * 0xc2b2ae35U;
 	hash ^= hash >> 16;
-	return ((int32_t)(hash >> 16) - (int32_t)(hash & 0xffff)) * 0x1p-16;
+	return (float)((int32_t)(hash >> 16) - (int32_t)(hash & 0xffff)) * 0x1p-16F;
 }
 
 /* Adding this pushes a double's fraction out, which rounds without a call into libm. */
@@ -141,23 +152,42 @@ static double round_to_even(double value)
 	return (double)(value + 0x1.8p52) - 0x1.8p52;
 }
 
+static bool plane_fits(const float *in, size_t frames, double scale)
+{
+	for (size_t i = 0; i < frames; i++)
+		if (round_to_even(in[i] * scale) != in[i] * scale)
+			return false;
+	return true;
+}
+
+static void narrow_quantise(const float *restrict in, size_t frames, float scale, float noise_gain,
+			    uint32_t position, uint32_t *restrict words)
+{
+	for (size_t i = 0; i < frames; i++) {
+		float value = in[i] * scale + noise_gain * dither_noise(position + (uint32_t)i);
+
+		value = MAX(value, -scale);
+		value = MIN(value, scale - 1);
+		words[i] = (uint32_t)(int32_t)((float)(value + 0x1.8p23F) - 0x1.8p23F);
+	}
+}
+
 /* `dither` is NULL to round plainly. */
 static void plane_quantise(const float *in, size_t frames, unsigned bits, struct dither *dither,
 			   uint32_t *words)
 {
 	const double scale = (double)(1U << (bits - 1));
 	const uint32_t position = dither ? dither->position : 0;
-	double noise_gain = 0;
+	const bool dithers = dither && !plane_fits(in, frames, scale);
 
-	for (size_t i = 0; dither && i < frames; i++) {
-		if (round_to_even(in[i] * scale) != in[i] * scale) {
-			noise_gain = 1;
-			dither->position += (uint32_t)frames;
-			break;
-		}
+	if (dithers)
+		dither->position += (uint32_t)frames;
+	if (bits <= NARROW_MAX_BITS) {
+		narrow_quantise(in, frames, (float)scale, dithers, position, words);
+		return;
 	}
 	for (size_t i = 0; i < frames; i++) {
-		double value = in[i] * scale + noise_gain * dither_noise(position + (uint32_t)i);
+		double value = in[i] * scale + (dithers ? dither_noise(position + (uint32_t)i) : 0);
 
 		words[i] = (uint32_t)(int32_t)round_to_even(CLAMP(value, -scale, scale - 1));
 	}
@@ -187,6 +217,13 @@ static void plane_encode(const struct layout *layout, const float *in, size_t fr
 	}
 }
 
+ALWAYS_INLINE void words_store(const struct layout *layout, const uint32_t *words, size_t frames,
+			       uint8_t *first, size_t frame_bytes)
+{
+	for (size_t i = 0; i < frames; i++)
+		word_store(layout, words[i], first + i * frame_bytes);
+}
+
 void samples_encode(const struct pcm_format *format, const struct block *in, size_t first_frame,
 		    size_t frames, void *out, struct dither *dither)
 {
@@ -198,8 +235,12 @@ void samples_encode(const struct pcm_format *format, const struct block *in, siz
 		uint8_t *first = (uint8_t *)out + channel * layout.bytes;
 
 		plane_encode(&layout, in->planes[channel] + first_frame, frames, dither, words);
-		for (size_t i = 0; i < frames; i++)
-			word_store(&layout, words[i], first + i * frame_bytes);
+		if (format->sample == SAMPLE_S16_LE)
+			words_store(&layouts[SAMPLE_S16_LE], words, frames, first, frame_bytes);
+		else if (format->sample == SAMPLE_S32_LE)
+			words_store(&layouts[SAMPLE_S32_LE], words, frames, first, frame_bytes);
+		else
+			words_store(&layout, words, frames, first, frame_bytes);
 	}
 }
 

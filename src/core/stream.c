@@ -72,7 +72,7 @@ int stream_configure(struct stream *stream, const struct stream_params *params)
 	stream->params = *params;
 	if (params->map.channels != params->format.channels)
 		stream->params.map = channel_map_default(params->format.channels);
-	stream->frame_bytes = frame_bytes;
+	stream->frame_bytes = (unsigned)frame_bytes;
 	stream->buffer_ns = frames_to_ns(ring_bytes / frame_bytes, params->format.rate_hz);
 	return 0;
 }
@@ -101,19 +101,26 @@ int stream_open(struct device *device, enum direction direction, const struct st
 	}
 	LIST_INSERT_HEAD(&device->streams, stream, device_link);
 	device->changes++;
+	device->core->stream_count++;
 	*opened = stream;
 	return 0;
 }
 
 void stream_close(struct stream *stream)
 {
+	struct core *core;
+
 	if (!stream)
 		return;
+	core = stream_core(stream);
 	stream_pause(stream);
 	LIST_REMOVE(stream, device_link);
 	stream->engine->device->changes++;
+	core->stream_count--;
+	core->freed_bytes += sizeof(*stream) + stream->ring.size_bytes;
 	free(stream->ring.data);
 	free(stream);
+	core_tidy(core);
 }
 
 int stream_start(struct stream *stream)
@@ -191,6 +198,7 @@ void stream_reset(struct stream *stream)
 	stream->earlier_frames += stream_position(stream).mixer_frames;
 	stream->discarded_frames += stream->ring.produced_bytes / stream->frame_bytes;
 	ring_init(&stream->ring, stream->ring.data, stream->ring.size_bytes);
+	stream->mixed_frames = 0;
 	stream->posted_frames = 0;
 	stream->heard_frames = 0;
 	stream->origin_frames = -INFINITY;

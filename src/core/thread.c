@@ -2,6 +2,7 @@
 #include "thread.h"
 
 #include <errno.h>
+#include <malloc.h>
 #include <signal.h>
 #include <string.h>
 #include <sys/mman.h>
@@ -17,8 +18,9 @@
 
 /* Under the kernel's interrupt threads, which have 50, and within the grant of most distributions.
  */
-#define PRIORITY    20
-#define STACK_BYTES ((size_t)256 << 10)
+#define PRIORITY          20
+#define EVENT_THREAD_NICE (-11)
+#define STACK_BYTES       ((size_t)256 << 10)
 
 /* A fading filter tail would otherwise take a hundred times as long as sound. */
 static void denormals_disable(void)
@@ -32,14 +34,13 @@ static void denormals_disable(void)
 #endif
 }
 
-/* True if a call came before the time was up. */
-static bool call_await(struct thread *thread, int64_t timeout_ns)
+/* True if a call came before the next tick is due. */
+static bool call_await(struct thread *thread)
 {
-	struct timespec deadline;
+	const struct timespec deadline = ns_to_timespec(thread->tick_at_ns);
 
-	if (timeout_ns == CORE_TICK_NEVER)
+	if (thread->tick_at_ns == CORE_TICK_NEVER)
 		return sem_wait(&thread->called) == 0;
-	deadline = ns_to_timespec(monotonic_ns() + timeout_ns);
 	return sem_clockwait(&thread->called, CLOCK_MONOTONIC, &deadline) == 0;
 }
 
@@ -49,7 +50,13 @@ static void *thread_run(void *argument)
 
 	denormals_disable();
 	for (;;) {
-		if (!call_await(thread, core_tick(thread->core)))
+		if (monotonic_ns() >= thread->tick_at_ns) {
+			const int64_t next_ns = core_tick(thread->core);
+
+			thread->tick_at_ns =
+				next_ns == CORE_TICK_NEVER ? next_ns : monotonic_ns() + next_ns;
+		}
+		if (!call_await(thread))
 			continue;
 		if (!thread->function)
 			return NULL;
@@ -58,22 +65,41 @@ static void *thread_run(void *argument)
 	}
 }
 
+void thread_tick_within(struct thread *thread, int64_t ns)
+{
+	const int64_t at_ns = monotonic_ns() + ns;
+
+	thread->tick_at_ns = MIN(thread->tick_at_ns, at_ns);
+}
+
 /* Under a finite limit, locking future memory would turn into failed allocations later. */
-static void memory_lock(void)
+static bool memory_lock(void)
 {
 	struct rlimit limit = { 0 };
 
 	getrlimit(RLIMIT_MEMLOCK, &limit);
-	if ((geteuid() != 0 && limit.rlim_cur != RLIM_INFINITY) ||
-	    mlockall(MCL_CURRENT | MCL_FUTURE | MCL_ONFAULT) < 0)
-		log_warning("memory is not locked, so swapping may break the sound; "
-			    "run as root or with `ulimit -l unlimited`");
+	return (geteuid() == 0 || limit.rlim_cur == RLIM_INFINITY) &&
+	       mlockall(MCL_CURRENT | MCL_FUTURE | MCL_ONFAULT) == 0;
+}
+
+/* The allocator cannot give locked pages back. */
+void thread_trim_memory(struct thread *thread)
+{
+	if (thread->has_locked_memory)
+		munlockall();
+	malloc_trim(0);
+	if (thread->has_locked_memory)
+		thread->has_locked_memory = memory_lock();
 }
 
 static void priority_raise(const struct thread *thread)
 {
 	const struct sched_param priority = { .sched_priority = PRIORITY };
 
+	/* Sound passes through the event thread too. It serves strangers, so it is not real-time.
+	 */
+	if (getpriority(PRIO_PROCESS, 0) == 0)
+		setpriority(PRIO_PROCESS, 0, EVENT_THREAD_NICE);
 	if (pthread_setschedparam(thread->id, SCHED_FIFO, &priority) != 0)
 		log_warning("the mixer has no real-time priority, so load may break the sound; "
 			    "run as root or with `ulimit -r %d`",
@@ -89,7 +115,10 @@ int thread_start(struct thread *thread, struct core *core)
 	thread->core = core;
 	sem_init(&thread->called, 0, 0);
 	sem_init(&thread->returned, 0, 0);
-	memory_lock();
+	thread->has_locked_memory = memory_lock();
+	if (!thread->has_locked_memory)
+		log_warning("memory is not locked, so swapping may break the sound; "
+			    "run as root or with `ulimit -l unlimited`");
 
 	sigfillset(&every_signal);
 	pthread_attr_init(&attributes);

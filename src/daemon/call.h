@@ -15,6 +15,9 @@
 
 struct call;
 
+/* One file's parked calls, oldest first. */
+TAILQ_HEAD(call_queue, call);
+
 struct call_kind {
 	/* Returns what a handler returns. */
 	int (*attempt)(struct call *call);
@@ -22,6 +25,8 @@ struct call_kind {
 	/* Two such calls on one file are served one after the other, so their data do not mingle.
 	 */
 	bool takes_turns;
+	/* It only moves sound or asks, so no other file has news of it before the next tick. */
+	bool is_local;
 };
 
 struct call {
@@ -33,20 +38,25 @@ struct call {
 
 	struct server *server;
 	fuse_req_t req;
-	TAILQ_ENTRY(call) link;
+	struct call_queue *queue;
+	TAILQ_ENTRY(call) link, queue_link;
+	int64_t rest_until_ns;
 	int wait;            /* the REQUEST_ code of its last try */
 	struct event *timer; /* while parked */
 	alignas(max_align_t) unsigned char data[];
 };
 
-/* With `bytes` of zeroed data. Without memory, answers the request itself and returns NULL. */
+/* With a copy of `data`, or with zeros for NULL. Without memory, answers the request itself and
+ * returns NULL. */
 struct call *call_create(struct server *server, fuse_req_t req, const struct call_kind *kind,
-			 struct file *file, size_t bytes);
+			 struct file *file, struct call_queue *queue, const void *data,
+			 size_t bytes);
 /* Attempts the call, and answers or parks it. Either way it is no longer the caller's. */
 void call_submit(struct call *call);
 
+/* A resting call is tried only if the server is unsettled. */
 void calls_retry(struct server *server);
-/* Ends the file's parked calls with a negative errno. */
-void calls_fail(struct server *server, const struct file *file, int error);
+/* Ends the calls with a negative errno. */
+void calls_fail(struct call_queue *queue, int error);
 
 #endif

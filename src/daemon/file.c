@@ -18,10 +18,11 @@
 #define POLL_WRITABLE (POLLOUT | POLLWRNORM)
 
 struct file {
-	LIST_ENTRY(file) link;
+	LIST_ENTRY(file) link, watched_link;
 	struct server *server;
 	const struct node *node;
 	struct fuse_file_info info;
+	struct call_queue parked;
 	pid_t opener;
 	void *state;       /* the personality's; NULL until the open has succeeded */
 	bool is_cut_short; /* a signal ended the drain that came before the release */
@@ -41,14 +42,53 @@ static struct file *file_of(const struct fuse_file_info *info)
 }
 
 static struct call *file_call(fuse_req_t req, const struct fuse_file_info *info,
-			      const struct call_kind *kind, size_t bytes)
+			      const struct call_kind *kind, const void *data, size_t bytes)
 {
 	struct file *file = file_of(info);
-	struct call *call = call_create(file->server, req, kind, file, bytes);
+	struct call *call = call_create(file->server, req, kind, file, &file->parked, data, bytes);
 
 	if (call)
 		call->request.flags = info->flags;
 	return call;
+}
+
+static unsigned file_ready_events(const struct file *file, unsigned asked)
+{
+	const unsigned ready = file->node->ops->poll(file->state, asked);
+
+	return ready | (ready & POLLIN ? POLL_READABLE : 0) | (ready & POLLOUT ? POLL_WRITABLE : 0);
+}
+
+static bool file_is_watched(const struct file *file)
+{
+	return file->pollers || file->node->ops->settle;
+}
+
+static void file_notify(struct file *file)
+{
+	bool wants_ticks =
+		file->state && file->node->ops->settle && file->node->ops->settle(file->state);
+
+	if (file->pollers) {
+		const unsigned ready = file_ready_events(file, 0) & file->polled_events;
+
+		if (ready & ~file->told_events)
+			fuse_lowlevel_notify_poll(file->pollers);
+		file->told_events = ready;
+		wants_ticks |= ready != file->polled_events;
+	}
+	if (wants_ticks)
+		core_watch_ticks(file->server->core, 0);
+}
+
+/* For a call that leaves the file open. Settling every file after each would cost their square. */
+static void file_submit(struct call *call)
+{
+	struct file *file = call->file;
+
+	call_submit(call);
+	if (!file->server->is_unsettled)
+		file_notify(file);
 }
 
 /* Failing a parked open or release comes back here, and finds the work in hand. */
@@ -57,11 +97,13 @@ static void file_destroy(struct file *file)
 	if (file->is_closing)
 		return;
 	file->is_closing = true;
-	calls_fail(file->server, file, -ENODEV);
+	calls_fail(&file->parked, -ENODEV);
 	if (file->state)
 		file->node->ops->close(file->state);
 	if (file->node->ops->write_empty)
 		probe_unwatch(file->server->probe, file->node->number, file->info.fh);
+	if (file_is_watched(file))
+		LIST_REMOVE(file, watched_link);
 	if (file->pollers)
 		fuse_pollhandle_destroy(file->pollers);
 	LIST_REMOVE(file, link);
@@ -99,6 +141,7 @@ void file_open(fuse_req_t req, const struct node *node, struct fuse_file_info *i
 		return;
 	}
 	file->server = session->server;
+	TAILQ_INIT(&file->parked);
 	file->node = node;
 	file->opener = process_of_thread(fuse_req_ctx(req)->pid);
 	file->info = *info;
@@ -106,8 +149,10 @@ void file_open(fuse_req_t req, const struct node *node, struct fuse_file_info *i
 	file->info.direct_io = 1;
 	file->info.nonseekable = 1;
 	LIST_INSERT_HEAD(&file->server->files, file, link);
+	if (file_is_watched(file))
+		LIST_INSERT_HEAD(&file->server->watched_files, file, watched_link);
 
-	call = file_call(req, &file->info, &kind, 0);
+	call = file_call(req, &file->info, &kind, NULL, 0);
 	if (call)
 		call_submit(call);
 	else
@@ -144,11 +189,11 @@ static void read_reply(struct call *call, int result)
 
 void file_read(fuse_req_t req, size_t bytes, off_t offset, struct fuse_file_info *info)
 {
-	static const struct call_kind kind = { read_attempt, read_reply, true };
-	struct call *call = file_call(req, info, &kind, bytes);
+	static const struct call_kind kind = { read_attempt, read_reply, true, true };
+	struct call *call = file_call(req, info, &kind, NULL, bytes);
 
 	if (call)
-		call_submit(call);
+		file_submit(call);
 }
 
 static int write_attempt(struct call *call)
@@ -165,13 +210,11 @@ static void write_reply(struct call *call, int result)
 void file_write(fuse_req_t req, const char *data, size_t bytes, off_t offset,
 		struct fuse_file_info *info)
 {
-	static const struct call_kind kind = { write_attempt, write_reply, true };
-	struct call *call = file_call(req, info, &kind, bytes);
+	static const struct call_kind kind = { write_attempt, write_reply, true, true };
+	struct call *call = file_call(req, info, &kind, data, bytes);
 
-	if (!call)
-		return;
-	memcpy(call->data, data, bytes);
-	call_submit(call);
+	if (call)
+		file_submit(call);
 }
 
 static int ioctl_attempt(struct call *call)
@@ -191,7 +234,8 @@ static void ioctl_reply(struct call *call, int result)
 void file_ioctl(fuse_req_t req, int signed_number, void *address, struct fuse_file_info *info,
 		unsigned flags, const void *in, size_t in_bytes, size_t out_bytes)
 {
-	static const struct call_kind kind = { ioctl_attempt, ioctl_reply, false };
+	static const struct call_kind order = { ioctl_attempt, ioctl_reply };
+	static const struct call_kind query = { ioctl_attempt, ioctl_reply, .is_local = true };
 	const unsigned number = (unsigned)signed_number;
 	const struct ioctl *ioctl = file_of(info)->node->ops->ioctl_find(number);
 	const bool is_32_bit = flags & FUSE_IOCTL_COMPAT;
@@ -212,7 +256,8 @@ void file_ioctl(fuse_req_t req, int signed_number, void *address, struct fuse_fi
 			fuse_reply_err(req, EINVAL);
 		return;
 	}
-	call = file_call(req, info, &kind, MAX(in_bytes, out_bytes));
+	call = file_call(req, info, in_bytes == 0 && out_bytes > 0 ? &query : &order, NULL,
+			 MAX(in_bytes, out_bytes));
 	if (!call)
 		return;
 	call->ioctl = ioctl;
@@ -223,14 +268,7 @@ void file_ioctl(fuse_req_t req, int signed_number, void *address, struct fuse_fi
 	call->request.is_32_bit = is_32_bit;
 	if (in_bytes > 0)
 		memcpy(call->data, in, in_bytes);
-	call_submit(call);
-}
-
-static unsigned file_ready_events(const struct file *file, unsigned asked)
-{
-	const unsigned ready = file->node->ops->poll(file->state, asked);
-
-	return ready | (ready & POLLIN ? POLL_READABLE : 0) | (ready & POLLOUT ? POLL_WRITABLE : 0);
+	file_submit(call);
 }
 
 void file_poll(fuse_req_t req, struct fuse_file_info *info, struct fuse_pollhandle *handle)
@@ -241,6 +279,8 @@ void file_poll(fuse_req_t req, struct fuse_file_info *info, struct fuse_pollhand
 	const unsigned ready = file_ready_events(file, asked);
 
 	if (handle) {
+		if (!file_is_watched(file))
+			LIST_INSERT_HEAD(&file->server->watched_files, file, watched_link);
 		if (file->pollers)
 			fuse_pollhandle_destroy(file->pollers);
 		file->pollers = handle;
@@ -250,6 +290,7 @@ void file_poll(fuse_req_t req, struct fuse_file_info *info, struct fuse_pollhand
 	 */
 	file->told_events &= ready;
 	fuse_reply_poll(req, ready);
+	file_notify(file);
 }
 
 void files_hear_empty_writes(struct server *server)
@@ -267,29 +308,17 @@ void files_hear_empty_writes(struct server *server)
 		if (count > file->empty_writes) {
 			file->node->ops->write_empty(file->state, count - file->empty_writes);
 			file->empty_writes = count;
+			server->is_unsettled = true;
 		}
 	}
 }
 
-bool files_notify(struct server *server)
+void files_notify(struct server *server)
 {
-	bool wants_ticks = false;
 	struct file *file;
 
-	LIST_FOREACH(file, &server->files, link) {
-		unsigned ready;
-
-		if (file->state && file->node->ops->settle)
-			wants_ticks |= file->node->ops->settle(file->state);
-		if (!file->pollers)
-			continue;
-		ready = file_ready_events(file, 0) & file->polled_events;
-		if (ready & ~file->told_events)
-			fuse_lowlevel_notify_poll(file->pollers);
-		file->told_events = ready;
-		wants_ticks |= ready != file->polled_events;
-	}
-	return wants_ticks;
+	LIST_FOREACH(file, &server->watched_files, watched_link)
+		file_notify(file);
 }
 
 static int drain_attempt(struct call *call)
@@ -307,7 +336,7 @@ static void drain_reply(struct call *call, int result)
 void file_drain(fuse_req_t req, struct fuse_file_info *info)
 {
 	static const struct call_kind kind = { drain_attempt, drain_reply, false };
-	struct call *call = file_call(req, info, &kind, 0);
+	struct call *call = file_call(req, info, &kind, NULL, 0);
 
 	if (call)
 		call_submit(call);
@@ -327,7 +356,7 @@ static void release_reply(struct call *call, int result)
 void file_release(fuse_req_t req, struct fuse_file_info *info)
 {
 	static const struct call_kind kind = { release_attempt, release_reply, false };
-	struct call *call = file_call(req, info, &kind, 0);
+	struct call *call = file_call(req, info, &kind, NULL, 0);
 
 	if (call)
 		call_submit(call);

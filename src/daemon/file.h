@@ -26,8 +26,8 @@ pid_t file_opener(const struct fuse_file_info *info);
 
 /* Passes on the zero-length writes that the probe has seen. Call before serving each request. */
 void files_hear_empty_writes(struct server *server);
-/* Lets personalities settle, and wakes pollers. Returns true if any wait for the next tick. */
-bool files_notify(struct server *server);
+/* Lets personalities settle, and wakes pollers. */
+void files_notify(struct server *server);
 bool files_are_draining(const struct server *server);
 void files_close(struct server *server);
 

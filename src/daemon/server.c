@@ -131,12 +131,10 @@ void server_fini(struct server *server)
 
 void server_settle(struct server *server)
 {
-	bool files_wait;
-
+	core_unwatch_ticks(server->core);
 	logind_settle(server->logind);
 	calls_retry(server);
-	files_wait = files_notify(server);
-	core_watch_ticks(server->core, files_wait || !TAILQ_EMPTY(&server->parked));
+	files_notify(server);
 }
 
 int server_launch(struct server *server)

@@ -15,7 +15,11 @@ struct server {
 	struct nodes nodes;
 	LIST_HEAD(, session) sessions;
 	LIST_HEAD(, file) files;
+	LIST_HEAD(, file) watched_files; /* those with pollers, or a personality that settles */
 	TAILQ_HEAD(, call) parked;
+	unsigned parked_count;
+	struct call *next_retry; /* during calls_retry() */
+	bool is_unsettled;       /* a call may have changed something beyond its own file */
 
 	struct logind *logind; /* or NULL */
 	struct probe *probe;   /* or NULL */

@@ -11,6 +11,8 @@
 #include "file.h"
 
 #define GREETING_TIMEOUT_MS 5000
+/* A tick frees many writers at once. This many are served before the loop looks round again. */
+#define BURST_REQUESTS 32
 
 struct session *session_create(struct server *server, const char *name)
 {
@@ -24,29 +26,34 @@ struct session *session_create(struct server *server, const char *name)
 	return session;
 }
 
-/* Serves one request, if there is one. Returns false when the kernel has hung up. */
-static bool session_serve(struct session *session)
+/* Serves one request. Returns 0, -EAGAIN if there is none, or -ENODEV if the kernel has hung up. */
+static int session_serve(struct session *session)
 {
 	const int bytes = fuse_session_receive_buf(session->fuse, &session->buffer);
 
-	if (bytes > 0) {
-		files_hear_empty_writes(session->server);
-		fuse_session_process_buf(session->fuse, &session->buffer);
-	}
-	return (bytes > 0 || bytes == -EAGAIN || bytes == -EINTR) &&
-	       !fuse_session_exited(session->fuse);
+	if (bytes == -EAGAIN || bytes == -EINTR)
+		return -EAGAIN;
+	if (bytes <= 0)
+		return -ENODEV;
+	files_hear_empty_writes(session->server);
+	fuse_session_process_buf(session->fuse, &session->buffer);
+	if (session->server->is_unsettled)
+		server_settle(session->server);
+	return fuse_session_exited(session->fuse) ? -ENODEV : 0;
 }
 
 static void session_readable(evutil_socket_t fd, short events, void *argument)
 {
 	struct session *session = argument;
+	int error = 0;
 
-	if (!session_serve(session)) {
+	for (int served = 0; !error && served < BURST_REQUESTS; served++)
+		error = session_serve(session);
+	if (error == -ENODEV) {
 		log_info("the kernel no longer serves %s; stopping", session->name);
 		event_del(session->watch);
 		server_stop(session->server, 0);
 	}
-	server_settle(session->server);
 }
 
 int session_start(struct session *session)
@@ -56,7 +63,7 @@ int session_start(struct session *session)
 	/* A request can be withdrawn between the wake-up and the read. */
 	fcntl(kernel.fd, F_SETFL, fcntl(kernel.fd, F_GETFL) | O_NONBLOCK);
 	if (TEMP_FAILURE_RETRY(poll(&kernel, 1, GREETING_TIMEOUT_MS)) != 1 ||
-	    !session_serve(session))
+	    session_serve(session) == -ENODEV)
 		return log_failure(EIO, "the kernel would not serve %s; see dmesg for its reason",
 				   session->name);
 

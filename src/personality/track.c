@@ -5,6 +5,8 @@
 #include <fcntl.h>
 #include <stdlib.h>
 
+#define QUEUE_RESERVE_NS (8 * NS_PER_MS)
+
 static TAILQ_HEAD(, track) tracks = TAILQ_HEAD_INITIALIZER(tracks);
 static unsigned last_id;
 
@@ -96,6 +98,18 @@ bool track_release(struct track *track)
 	       stream_position(track->stream).client_bytes > 0;
 }
 
+/* A write that waits need not be topped up at every tick, while plenty is queued. */
+static void write_forecast(const struct stream *stream, struct request *request)
+{
+	const struct pcm_format *format = stream_format(stream);
+	const size_t frame_bytes = pcm_frame_bytes(format);
+	const size_t left_frames = (request->bytes - request->done_bytes) / frame_bytes;
+	const size_t queued_frames = stream_queued_bytes(stream) / frame_bytes;
+
+	request->due_in_ns = frames_to_ns(left_frames, format->rate_hz);
+	request->slack_ns = (frames_to_ns(queued_frames, format->rate_hz) - QUEUE_RESERVE_NS) / 2;
+}
+
 int track_transfer(struct track *track, struct request *request, bool is_nonblocking)
 {
 	char *data = (char *)request->data + request->done_bytes;
@@ -112,8 +126,11 @@ int track_transfer(struct track *track, struct request *request, bool is_nonbloc
 		request->done_bytes += stream_squeeze(track->stream, data, bytes);
 	else
 		request->done_bytes += stream_write(track->stream, data, bytes);
-	return request->done_bytes == request->bytes ? 0
-						     : track_refuse(track, request, is_nonblocking);
+	if (request->done_bytes == request->bytes)
+		return 0;
+	if (track->direction == DIRECTION_PLAY && !request->is_signalled)
+		write_forecast(track->stream, request);
+	return track_refuse(track, request, is_nonblocking);
 }
 
 int track_refuse(const struct track *track, const struct request *request, bool is_nonblocking)

@@ -10,7 +10,7 @@ static const unsigned ratios[][2] = {
 	{ 44101, 48000 }, { 47999, 48000 }, { 48000, 11127 }, { 48001, 48000 },  { 5512, 44100 },
 };
 
-static struct grc3_params params_for(const unsigned ratio[2], enum grc3_isa isa)
+static struct grc3_params params_for(const unsigned ratio[2], enum isa isa)
 {
 	return (struct grc3_params){ ratio[0], ratio[1], 1, QUALITY_HIGH, isa };
 }
@@ -25,15 +25,15 @@ static void band_check(const struct grc3_params *params, int tones)
 
 		if (!(response.noise_db >= 130 && fabs(response.gain_db) <= 0.1))
 			fail_msg("%s, %u to %u Hz: a tone of %.0f Hz has gain %.3f, noise %.1f dB",
-				 grc3_isa_name(params->isa), params->in_rate_hz,
-				 params->out_rate_hz, tone_hz, response.gain_db, response.noise_db);
+				 isa_name(params->isa), params->in_rate_hz, params->out_rate_hz,
+				 tone_hz, response.gain_db, response.noise_db);
 	}
 }
 
 static void every_ratio_is_flat_and_130_db_clean(void **state)
 {
-	for (enum grc3_isa isa = 0; isa < GRC3_ISA_COUNT; isa++) {
-		for (size_t i = 0; grc3_isa_is_available(isa) && i < ARRAY_SIZE(ratios); i++) {
+	for (enum isa isa = 0; isa < ISA_COUNT; isa++) {
+		for (size_t i = 0; isa_kernels(isa) && i < ARRAY_SIZE(ratios); i++) {
 			const struct grc3_params params = params_for(ratios[i], isa);
 
 			band_check(&params, i == 0 ? 200 : 8);
@@ -48,7 +48,7 @@ static void random_ratios_are_as_clean(void **state)
 	for (int round = 0; round < 25; round++) {
 		const unsigned ratio[2] = { random_between(&seed, RATE_MIN_HZ, RATE_MAX_HZ),
 					    random_between(&seed, RATE_MIN_HZ, RATE_MAX_HZ) };
-		const struct grc3_params params = params_for(ratio, grc3_isa_best());
+		const struct grc3_params params = params_for(ratio, isa_best());
 
 		band_check(&params, 3);
 	}
@@ -63,7 +63,7 @@ static void nothing_folds_into_the_band(void **state)
 						{ 192000, 44100 } };
 
 	for (size_t i = 0; i < ARRAY_SIZE(downward); i++) {
-		const struct grc3_params params = params_for(downward[i], grc3_isa_best());
+		const struct grc3_params params = params_for(downward[i], isa_best());
 		const double first_hz = params.out_rate_hz * (1 - BAND_SHARE);
 
 		/* The first lobes past the band's mirror are the highest, so most tones go there.
@@ -116,14 +116,13 @@ static void each_kernel_agrees_with_the_portable_one(void **state)
 	static float expected[3][RUN_FRAMES], seen[3][RUN_FRAMES];
 
 	for (size_t i = 0; i < ARRAY_SIZE(ratios) * QUALITY_COUNT; i++) {
-		struct grc3_params params =
-			params_for(ratios[i / QUALITY_COUNT], GRC3_ISA_PORTABLE);
+		struct grc3_params params = params_for(ratios[i / QUALITY_COUNT], ISA_PORTABLE);
 
 		params.channels = 3;
 		params.quality = i % QUALITY_COUNT;
 		noise_convert(&params, 1, expected);
-		for (params.isa++; params.isa < GRC3_ISA_COUNT; params.isa++) {
-			if (!grc3_isa_is_available(params.isa))
+		for (params.isa++; params.isa < ISA_COUNT; params.isa++) {
+			if (!isa_kernels(params.isa))
 				continue;
 			noise_convert(&params, 2, seen);
 			for (size_t n = 0; n < (size_t)3 * RUN_FRAMES; n++)
@@ -138,7 +137,7 @@ static void the_cutting_of_blocks_changes_nothing_and_nothing_drifts(void **stat
 	static float first[1][RUN_FRAMES], second[1][RUN_FRAMES];
 
 	for (size_t i = 0; i < ARRAY_SIZE(ratios); i++) {
-		const struct grc3_params params = params_for(ratios[i], grc3_isa_best());
+		const struct grc3_params params = params_for(ratios[i], isa_best());
 		const uint64_t exact = (uint64_t)(RUN_FRAMES - 1) * ratios[i][0] / ratios[i][1] + 1;
 
 		assert_int_equal(noise_convert(&params, 11, first), exact);
@@ -157,9 +156,9 @@ int main(void)
 		cmocka_unit_test(the_cutting_of_blocks_changes_nothing_and_nothing_drifts),
 	};
 
-	for (enum grc3_isa isa = 0; isa < GRC3_ISA_COUNT; isa++)
-		if (!grc3_isa_is_available(isa))
+	for (enum isa isa = 0; isa < ISA_COUNT; isa++)
+		if (!isa_kernels(isa))
 			print_message("# no %s here: test_grc3_simulated runs that kernel\n",
-				      grc3_isa_name(isa));
+				      isa_name(isa));
 	return cmocka_run_group_tests(tests, NULL, NULL);
 }

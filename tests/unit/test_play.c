@@ -1,3 +1,6 @@
+#include <malloc.h>
+
+#include "core/load.h"
 #include "stage.h"
 #include "tone.h"
 
@@ -235,6 +238,79 @@ static void a_stalled_mixer_repeats_nothing_and_leads_further(void **state)
 	stream_close(stream);
 }
 
+static size_t heap_bytes(void)
+{
+#ifdef __SANITIZE_ADDRESS__
+	extern size_t __sanitizer_get_current_allocated_bytes(void);
+
+	return __sanitizer_get_current_allocated_bytes();
+#else
+	const struct mallinfo2 heap = mallinfo2();
+
+	return heap.uordblks + heap.hblkhd;
+#endif
+}
+
+/* For a second, a neighbour takes a new rate every 2 ms, and so a new table. It plays silence. */
+static void neighbour_churn(void)
+{
+	static const int16_t zeros[64][2];
+	const size_t before_bytes = heap_bytes();
+	struct stream_params params = { native, 1024, 4 };
+	struct stream *stream = NULL;
+	uint32_t seed = 17;
+
+	for (int round = 0; round < 500; round++) {
+		params.format.rate_hz = random_between(&seed, RATE_MIN_HZ, RATE_MAX_HZ);
+		params.format.rate_hz -= round % 2 ? params.format.rate_hz % 400 : 0;
+		if (round % 3 == 0) {
+			stream_close(stream);
+			assert_int_equal(
+				stream_open(stage.device, DIRECTION_PLAY, &params, &stream), 0);
+		}
+		assert_int_equal(stream_configure(stream, &params), 0);
+		assert_int_equal(stream_start(stream), 0);
+		all_write(stream, zeros, sizeof(zeros));
+		stage_run(2 * NS_PER_MS);
+		assert_true(heap_bytes() < before_bytes + ((size_t)2 << 20));
+	}
+	stream_close(stream);
+	stage_run(2 * STAGE_LEAD_NS);
+}
+
+static void a_client_that_cycles_through_rates_changes_no_bit_of_another(void **state)
+{
+	struct stream *steady = stage_stream(DIRECTION_PLAY, native);
+
+	noise_make(6);
+	all_write(steady, noise, sizeof(noise));
+	neighbour_churn();
+	assert_memory_equal(stage.play.tape[stage_onset_frame()], noise, sizeof(noise));
+	stream_close(steady);
+}
+
+static void nor_does_it_disturb_a_converted_one(void **state)
+{
+	struct stream *steady = tone_stream(44100, 1000, 0.9);
+
+	neighbour_churn();
+	assert_between(
+		decibels(tone_fit(stage_played(0, 2000, 44000), 44000, 1000.0 / STAGE_RATE_HZ)
+				 .rest_rms),
+		-100, -95);
+	stream_close(steady);
+}
+
+static void the_load_is_the_busy_share_of_the_last_window(void **state)
+{
+	struct load load = { 0 };
+
+	for (int64_t ms = 0; ms < 1000; ms += 4)
+		load_add_tick(&load, ms * NS_PER_MS, ms * NS_PER_MS + (ms == 8 ? 900000 : 100000));
+	assert_between(load.busy_ppm, 24900, 25100);
+	assert_int_equal(load.worst_tick_ns, 900000);
+}
+
 static void with_nothing_open_the_card_closes_and_nothing_ticks(void **state)
 {
 	stream_close(tone_stream(44100, 440, 0.5));
@@ -256,6 +332,9 @@ int main(void)
 		stage_test(a_sound_of_one_frame_plays_when_posted),
 		stage_test(a_client_that_runs_dry_disturbs_no_other),
 		stage_test(a_stalled_mixer_repeats_nothing_and_leads_further),
+		stage_test(a_client_that_cycles_through_rates_changes_no_bit_of_another),
+		stage_test(nor_does_it_disturb_a_converted_one),
+		cmocka_unit_test(the_load_is_the_busy_share_of_the_last_window),
 		stage_test(with_nothing_open_the_card_closes_and_nothing_ticks),
 	};
 

@@ -9,27 +9,16 @@
 #define CORE_GRC3_H
 
 #include "core/block.h"
+#include "core/kernel/kernel.h"
 
 struct grc3;
-
-/* Slowest first. */
-enum grc3_isa {
-	GRC3_ISA_PORTABLE,
-	GRC3_ISA_AVX2,
-	GRC3_ISA_AVX512,
-	GRC3_ISA_COUNT
-};
 
 struct grc3_params {
 	unsigned in_rate_hz, out_rate_hz;
 	unsigned channels;
 	enum quality quality;
-	enum grc3_isa isa;
+	enum isa isa;
 };
-
-const char *grc3_isa_name(enum grc3_isa isa);
-bool grc3_isa_is_available(enum grc3_isa isa);
-enum grc3_isa grc3_isa_best(void);
 
 int grc3_create(const struct grc3_params *params, struct grc3 **created);
 void grc3_destroy(struct grc3 *grc3);

@@ -1,151 +1,145 @@
-/* Designs GRC3's filters and keeps the tables that are in use. Event thread only. */
+/* Builds GRC3's tables and keeps those that are in use. table.h has the layouts. Event thread. */
 #include "table.h"
 
-#include <math.h>
-
 #include "core/memory.h"
+#include "filter.h"
 
-/* 256 KiB: enough for 11,025 to 48,000 Hz, and at home in a second-level cache. */
-#define EXACT_MAX_COEFFICIENTS 65536U
+/* 288 KiB: enough for 11,025 to 48,000 Hz, and at home in a second-level cache. */
+#define TILES_MAX_WEIGHTS 73728U
+/* A short period is repeated up to this length, so that few of its tiles' lanes are idle. */
+#define PERIOD_FILL_FRAMES 256U
+/* Going down further, a tile's lanes lie so far apart that their sums lose precision. */
+#define TILES_MAX_STEP 6U
 /* With this many, a cubic's error is 150 dB down at the top of the band. */
 #define CUBIC_SEGMENTS 32
 
-/*
- * Kaiser windows. The band is 20,000/44,100 of the lower rate, and its first image begins as far
- * above half that rate. Each cutoff is the lowest that keeps the band's edge well within 0.1 dB,
- * which leaves the most room for the fall, and each beta is then the best for the length.
- */
-static const struct design {
-	unsigned taps; /* at the lower rate */
-	double beta;
-	double cutoff; /* of the lower rate */
-} designs[QUALITY_COUNT] = {
-	[QUALITY_LOW] = { 32, 4.8, 0.498 },     /* images 52 dB down */
-	[QUALITY_MEDIUM] = { 48, 7.9, 0.4945 }, /* 79 dB */
-	[QUALITY_HIGH] = { 80, 14.2, 0.49 },    /* 137 dB */
-	[QUALITY_BEST] = { 96, 15.9, 0.4915 },  /* 153 dB, which is past a float's precision */
-};
-
 static LIST_HEAD(, grc3_table) tables = LIST_HEAD_INITIALIZER(tables);
 
-/* The modified Bessel function of order zero, by its power series. */
-static double bessel_i0(double x)
-{
-	double sum = 1, term = 1;
-
-	for (int k = 1; term > sum * 1e-13; k++) {
-		term *= x * x / (4.0 * k * k);
-		sum += term;
-	}
-	return sum;
-}
-
 /* The weight of `tap` for an output that falls `fraction` past the middle of the taps. */
-static double tap_weight(const struct grc3_table *table, double window_peak, size_t tap,
+static double tap_weight(const struct grc3_table *table, const struct filter *filter, size_t tap,
 			 double fraction)
 {
-	const struct design *design = &designs[table->quality];
-	const double half = (double)table->taps / 2;
-	const double time = (double)tap - (half - 1) - fraction;
-	const double width = 2 * design->cutoff * table->band;
-	const double angle = M_PI * width * time;
-	const double window = bessel_i0(design->beta * sqrt(1 - time * time / (half * half)));
+	const double time = (double)tap + 1 - (double)table->taps / 2 - fraction;
 
-	return width * (angle == 0 ? 1 : sin(angle) / angle) * window / window_peak;
+	return table->band * filter_at(filter, table->band * time);
 }
 
-static void exact_fill(const struct grc3_table *table, double window_peak, float *rows)
+static size_t tile_count(const struct grc3_table *table)
 {
-	for (unsigned phase = 0; phase < table->phases; phase++)
+	return howmany(table->period_frames, TILE_FRAMES);
+}
+
+static void tiles_fill(const struct grc3_table *table, float *weights, uint32_t *window_starts)
+{
+	const struct filter *filter = filter_get(table->quality);
+
+	for (size_t output = 0; output < table->period_frames; output++) {
+		const size_t tile = output / TILE_FRAMES, lane = output % TILE_FRAMES;
+		const uint32_t first_input = (uint32_t)(output * table->step / table->phases);
+		const double fraction =
+			(double)(output * table->step % table->phases) / table->phases;
+		float *matrix = weights + tile * table->window_frames * TILE_FRAMES;
+
+		if (lane == 0)
+			window_starts[tile] = first_input;
 		for (size_t tap = 0; tap < table->taps; tap++)
-			*rows++ = (float)tap_weight(table, window_peak, tap,
-						    (double)phase / table->phases);
-}
-
-/*
- * The cubic in x, from -1 to 1 across the segment, that meets the filter at the four Chebyshev
- * nodes. They are two mirrored pairs, so the even and the odd terms can be solved apart.
- */
-static void cubic_fit(const struct grc3_table *table, double window_peak, unsigned segment,
-		      size_t tap, double terms[GRC3_CUBIC_TERMS])
-{
-	const double nodes[2] = { cos(M_PI / 8), cos(3 * M_PI / 8) };
-	const double spread = nodes[0] * nodes[0] - nodes[1] * nodes[1];
-	const double middle = (segment + 0.5) / table->segments;
-	double even[2], odd[2];
-
-	for (int i = 0; i < 2; i++) {
-		double offset = nodes[i] / 2 / table->segments;
-		double after = tap_weight(table, window_peak, tap, middle + offset);
-		double before = tap_weight(table, window_peak, tap, middle - offset);
-
-		even[i] = (after + before) / 2;
-		odd[i] = (after - before) / 2 / nodes[i];
+			matrix[tile_index(first_input - window_starts[tile] + tap, lane)] =
+				(float)tap_weight(table, filter, tap, fraction);
 	}
-	terms[2] = (even[0] - even[1]) / spread;
-	terms[3] = (odd[0] - odd[1]) / spread;
-	terms[0] = even[1] - terms[2] * nodes[1] * nodes[1];
-	terms[1] = odd[1] - terms[3] * nodes[1] * nodes[1];
+	window_starts[tile_count(table)] =
+		(uint32_t)(table->period_frames * table->step / table->phases);
 }
 
-static void cubic_fill(const struct grc3_table *table, double window_peak, float *rows)
+static void cubics_fill(const struct grc3_table *table, float *rows)
 {
+	const struct filter *filter = filter_get(table->quality);
+
 	for (unsigned segment = 0; segment < table->segments; segment++) {
-		for (size_t tap = 0; tap < table->taps; tap++) {
-			double terms[GRC3_CUBIC_TERMS];
+		double fractions[CUBIC_TERMS], values[CUBIC_TERMS], terms[CUBIC_TERMS];
 
-			cubic_fit(table, window_peak, segment, tap, terms);
-			for (size_t term = 0; term < GRC3_CUBIC_TERMS; term++)
-				rows[term * table->taps + tap] = (float)terms[term];
+		for (size_t i = 0; i < CUBIC_TERMS; i++)
+			fractions[i] = (segment + (1 + cubic_nodes[i]) / 2) / table->segments;
+		for (size_t tap = 0; tap < table->taps; tap++) {
+			for (size_t i = 0; i < CUBIC_TERMS; i++)
+				values[i] = tap_weight(table, filter, tap, fractions[i]);
+			cubic_fit(values, terms);
+			for (size_t i = 0; i < CUBIC_TERMS; i++)
+				rows[i * table->taps + tap] = (float)terms[i];
 		}
-		rows += GRC3_CUBIC_TERMS * table->taps;
+		rows += CUBIC_TERMS * table->taps;
 	}
+}
+
+static size_t weight_count(const struct grc3_table *table)
+{
+	return table->segments ? table->taps * CUBIC_TERMS * table->segments
+			       : tile_count(table) * table->window_frames * TILE_FRAMES;
 }
 
 static struct grc3_table *table_build(const struct grc3_table *shape)
 {
-	const size_t header_bytes = roundup(sizeof(*shape), CACHE_LINE_BYTES);
-	const size_t row_count = shape->phases + shape->segments * GRC3_CUBIC_TERMS;
-	const double window_peak = bessel_i0(designs[shape->quality].beta);
-	void *memory = resident_alloc(header_bytes + row_count * shape->taps * sizeof(float));
+	const size_t header_bytes = roundup(
+		sizeof(*shape) + (tile_count(shape) + 1) * sizeof(uint32_t), CACHE_LINE_BYTES);
+	void *memory = resident_alloc(header_bytes + weight_count(shape) * sizeof(float));
 	struct grc3_table *table = memory;
-	float *rows;
+	uint32_t *window_starts;
+	float *weights;
 
 	if (!table)
 		return NULL;
-	rows = (float *)memory + header_bytes / sizeof(float);
+	weights = (float *)memory + header_bytes / sizeof(float);
+	window_starts = (uint32_t *)(table + 1);
 	*table = *shape;
-	table->rows = rows;
+	table->weights = weights;
+	table->window_starts = window_starts;
 	if (table->segments)
-		cubic_fill(table, window_peak, rows);
+		cubics_fill(table, weights);
 	else
-		exact_fill(table, window_peak, rows);
+		tiles_fill(table, weights, window_starts);
 	LIST_INSERT_HEAD(&tables, table, link);
 	return table;
 }
 
+static struct grc3_table table_plan(enum quality quality, unsigned step, unsigned phases)
+{
+	/* Going down, the filter is stretched to the output's band, and so has more taps. */
+	const double band = MIN(1, (double)phases / step);
+	const size_t taps = 2 * (size_t)ceil(filter_get(quality)->taps / band / 2);
+	const size_t spread_frames = howmany((TILE_FRAMES - 1) * step, phases);
+	struct grc3_table tiles = { .taps = taps,
+				    .period_frames = phases,
+				    .window_frames =
+					    roundup(taps + spread_frames, TILE_WINDOW_MULTIPLE),
+				    .quality = quality,
+				    .step = step,
+				    .phases = phases,
+				    .band = band };
+
+	while (tiles.period_frames % TILE_FRAMES != 0 &&
+	       tiles.period_frames + phases <= PERIOD_FILL_FRAMES)
+		tiles.period_frames += phases;
+	if (step <= TILES_MAX_STEP * phases && weight_count(&tiles) <= TILES_MAX_WEIGHTS)
+		return tiles;
+	return (struct grc3_table){ .taps = roundup(taps, CUBIC_TAP_MULTIPLE),
+				    .segments = (unsigned)ceil(CUBIC_SEGMENTS * band),
+				    .quality = quality,
+				    .band = band };
+}
+
 struct grc3_table *grc3_table_get(enum quality quality, unsigned step, unsigned phases)
 {
-	struct grc3_table shape = { .users = 1, .quality = quality }, *table;
+	const struct grc3_table shape = table_plan(quality, step, phases);
+	struct grc3_table *table;
 
-	/* Going down, the filter is stretched to the output's band, so it is longer and smoother.
-	 */
-	shape.band = MIN(1, (double)phases / step);
-	shape.taps = (size_t)ceil(designs[quality].taps / shape.band);
-	shape.taps = roundup(shape.taps, GRC3_TAP_MULTIPLE);
-	if (phases * shape.taps <= EXACT_MAX_COEFFICIENTS)
-		shape.phases = phases;
-	else
-		shape.segments = (unsigned)ceil(CUBIC_SEGMENTS * shape.band);
-
-	LIST_FOREACH(table, &tables, link) {
-		if (table->quality == quality && table->phases == shape.phases &&
-		    table->band == shape.band) {
-			table->users++;
-			return table;
-		}
-	}
-	return table_build(&shape);
+	LIST_FOREACH(table, &tables, link)
+		if (table->quality == quality && table->step == shape.step &&
+		    table->phases == shape.phases && table->band == shape.band)
+			break;
+	if (!table)
+		table = table_build(&shape);
+	if (table)
+		table->users++;
+	return table;
 }
 
 void grc3_table_put(struct grc3_table *table)

@@ -1,6 +1,17 @@
 /*
- * GRC3's filter tables. They never change once built, and converters that need the same one share
- * it. Getting and putting belong to the event thread.
+ * GRC3's tables of weights. They never change once built, and converters that need the same one
+ * share it. Getting and putting belong to the event thread.
+ *
+ * An output frame falls a fraction of the way between two input frames, and each fraction has its
+ * own weights. There are two ways to keep them.
+ *
+ * Tiles, where the fractions repeat soon. The outputs of one period are cut into runs of
+ * TILE_FRAMES. A tile is the matrix from a window of the input to such a run, with zeros where an
+ * output does not reach. A kernel makes the whole run at once, each output in lanes of its own, so
+ * it never sums across a vector and reads the weights straight through.
+ *
+ * Cubics, for any other ratio. The interval between two frames is cut into a few segments, each
+ * with four rows: the terms of a polynomial for every tap, lowest first.
  */
 #ifndef CORE_GRC3_TABLE_H
 #define CORE_GRC3_TABLE_H
@@ -8,27 +19,24 @@
 #include <sys/queue.h>
 
 #include "boomer/pcm.h"
+#include "core/kernel/kernel.h"
 
-/* Rows are whole 512-bit vectors, so that no kernel needs a scalar tail. */
-#define GRC3_TAP_MULTIPLE 16U
-#define GRC3_CUBIC_TERMS  4U
-
-/*
- * An output frame falls a fraction of the way between two input frames, and each fraction has its
- * own taps. An exact table has a row of taps for every fraction that its ratio can produce. Where
- * those are too many, a cubic table cuts the interval into a few segments, each with four rows:
- * the terms of a polynomial for every tap, lowest first.
- */
 struct grc3_table {
-	const float *rows;
-	size_t taps;
-	unsigned segments; /* 0 in an exact table */
+	const float *weights;
+	size_t taps; /* the input frames that one output frame depends on */
+
+	unsigned segments; /* 0 in a table of tiles */
+
+	size_t period_frames; /* of output */
+	size_t window_frames; /* of input, for one tile */
+	/* Where each tile's window begins in the period's input, and then where that input ends. */
+	const uint32_t *window_starts;
 
 	LIST_ENTRY(grc3_table) link;
 	unsigned users;
 	enum quality quality;
-	unsigned phases; /* 0 in a cubic table */
-	double band;     /* the lower rate as a share of the input rate */
+	unsigned step, phases; /* both 0 in a table of cubics, which serves many ratios */
+	double band;           /* the lower rate as a share of the input rate */
 };
 
 /* For `phases` output frames to every `step` input frames, in lowest terms. NULL if no memory. */
