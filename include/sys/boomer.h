@@ -36,6 +36,13 @@ struct boomer_device_info {
 	uint32_t reserved[30];
 };
 
+/* Of the audio thread, which serves every device. */
+struct boomer_status {
+	uint32_t load_ppm;      /* of one processor, over the last quarter of a second */
+	uint32_t worst_tick_us; /* since the daemon started */
+	uint32_t reserved[30];
+};
+
 struct boomer_stream_volume {
 	uint32_t id; /* EIDRM if that stream has closed; EPERM if it is another user's */
 	uint8_t left, right;
@@ -67,5 +74,7 @@ struct boomer_stream_info {
 /* Both act on every device, and get EPERM unless the caller is root or the daemon's own user. */
 #define BOOMER_SUSPEND _IO('B', 0xe3) /* returns once the cards are down */
 #define BOOMER_RESUME  _IO('B', 0xe4)
+
+#define BOOMER_STATUS _IOR('B', 0xe5, struct boomer_status)
 
 #endif

@@ -208,3 +208,16 @@ def test_the_speaker_test_walks_the_channels(boomerd):
     assert list(np.ravel(spans)) == sorted(np.ravel(spans))
     for channel in range(4):
         assert played.pitch_hz(high_hz=4000, channel=channel) == pytest.approx(440, abs=1)
+
+
+def test_the_audio_threads_load_shows_while_it_mixes(boomerd):
+    daemon = boomerd("null")
+    assert daemon.json("devices")["mixer"]["load"] == 0
+    dsp = daemon.open(flags=os.O_RDONLY).format(rate_hz=44100)
+    dsp.read(4)
+    mixer = until(lambda: (seen := daemon.json()["mixer"])["load"] > 0 and seen)
+    assert mixer["load"] <= 1 and mixer["worst_tick_us"] > 0
+    for part in "load", "worst tick", "lead", "underruns":
+        assert part in daemon.mixerctl("devices")
+    dsp.close()
+    assert daemon.json()["mixer"]["load"] == 0

@@ -34,6 +34,12 @@ static json_t *json_of_peaks(const uint16_t *peaks, unsigned channels)
 	return array;
 }
 
+json_t *json_of_status(const struct mixer *mixer)
+{
+	return json_pack("{sf,sI}", "load", mixer->status.load_ppm / 1e6, "worst_tick_us",
+			 (json_int_t)mixer->status.worst_tick_us);
+}
+
 json_t *json_of_devices(const struct mixer *mixer)
 {
 	json_t *array = json_array();

@@ -7,6 +7,7 @@
 #include "mixer.h"
 
 /* NULL without memory, which json_print() then reports. */
+json_t *json_of_status(const struct mixer *mixer);
 json_t *json_of_devices(const struct mixer *mixer);
 json_t *json_of_knob(const struct knob *knob);
 json_t *json_of_streams(const struct mixer *mixer);

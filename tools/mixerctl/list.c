@@ -12,6 +12,12 @@ static void format_print(const struct boomer_format *format, char text[FORMAT_TE
 		 format->channels);
 }
 
+static void status_print(const struct boomer_status *status)
+{
+	printf("Audio thread: load %.2f%%, worst tick %.3f ms\n", status->load_ppm / 1e4,
+	       status->worst_tick_us / 1e3);
+}
+
 static void device_print(const struct boomer_device_info *info)
 {
 	const char *state = info->is_suspended      ? "suspended"
@@ -87,8 +93,9 @@ static json_t *json_of_shown_knobs(const struct mixer *mixer)
 int overview_show(struct mixer *mixer, char **arguments)
 {
 	if (mixer->wants_json)
-		return json_print(json_pack("{so,so,so}", "devices", json_of_devices(mixer),
-					    "controls", json_of_shown_knobs(mixer), "streams",
+		return json_print(json_pack("{so,so,so,so}", "mixer", json_of_status(mixer),
+					    "devices", json_of_devices(mixer), "controls",
+					    json_of_shown_knobs(mixer), "streams",
 					    json_of_streams(mixer)));
 	for (int device = 0; device < mixer->device_count; device++) {
 		if (!mixer_shows(mixer, device))
@@ -99,16 +106,19 @@ int overview_show(struct mixer *mixer, char **arguments)
 		putchar('\n');
 	}
 	streams_print(mixer);
+	status_print(&mixer->status);
 	return 0;
 }
 
 int devices_show(struct mixer *mixer, char **arguments)
 {
 	if (mixer->wants_json)
-		return json_print(json_pack("{so}", "devices", json_of_devices(mixer)));
+		return json_print(json_pack("{so,so}", "mixer", json_of_status(mixer), "devices",
+					    json_of_devices(mixer)));
 	for (int device = 0; device < mixer->device_count; device++)
 		if (mixer_shows(mixer, device))
 			device_print(&mixer->devices[device]);
+	status_print(&mixer->status);
 	return 0;
 }
 

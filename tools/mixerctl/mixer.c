@@ -112,6 +112,9 @@ static int streams_read(struct mixer *mixer)
 
 int mixer_refresh(struct mixer *mixer)
 {
+	/* A daemon from before an upgrade may not know the call. */
+	if (ioctl(mixer->fd, BOOMER_STATUS, &mixer->status) < 0 && errno != EINVAL)
+		return daemon_failed();
 	for (mixer->device_count = 0; mixer->device_count < MIXER_DEVICES_MAX;
 	     mixer->device_count++) {
 		struct boomer_device_info *info = &mixer->devices[mixer->device_count];

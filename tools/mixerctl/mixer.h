@@ -27,6 +27,7 @@ struct mixer {
 	int chosen_device; /* by --device, or EVERY_DEVICE */
 	bool wants_json;
 
+	struct boomer_status status;
 	struct boomer_device_info devices[MIXER_DEVICES_MAX];
 	int device_count;
 	struct knob *knobs; /* of every device */

@@ -19,6 +19,17 @@ static struct boomer_format format_export(const struct pcm_format *format)
 	return exported;
 }
 
+static int status_get(void *file, struct request *request)
+{
+	const struct mixer_load load = mixer_load(oss_own_device(file));
+
+	*(struct boomer_status *)request->data = (struct boomer_status){
+		.load_ppm = load.busy_ppm,
+		.worst_tick_us = (uint32_t)MIN(howmany(load.worst_tick_ns, NS_PER_US), UINT32_MAX),
+	};
+	return 0;
+}
+
 static int device_inspect(void *file, struct request *request)
 {
 	struct boomer_device_info *info = request->data;
@@ -101,6 +112,7 @@ static int power_set(void *file, struct request *request)
 }
 
 const struct ioctl inspect_ioctls[] = {
+	{ BOOMER_STATUS, status_get },
 	{ BOOMER_DEVICE_INFO, device_inspect },
 	{ BOOMER_STREAM_INFO, stream_inspect },
 	{ BOOMER_STREAM_SET_VOLUME, stream_volume_set },
