@@ -1,0 +1,278 @@
+"""The Debian package in a guest that runs systemd, from its install to its purge."""
+
+import re
+import shutil
+import subprocess
+
+import numpy as np
+import pytest
+
+from support import rig, servers, sound
+
+NOISE = sound.noise(6 * sound.SOX_FRAMES)
+TONE = sound.integers(sound.tone(440, 48000, 6 * sound.SOX_FRAMES))
+# Each frame is its own number.
+COUNTER = np.arange(1, 12 * sound.SOX_FRAMES + 1, dtype="<u4")
+HIGHEST_EXPOSURE = 3.0
+CAP_KILL = 1 << 5
+
+PULSEAUDIO = ("chrt -f 6 pulseaudio -n --exit-idle-time=-1 -L module-native-protocol-unix "
+              "-L 'module-null-sink format=s16le rate=48000 norewinds=1'")
+WIREPLUMBER = """
+    until pw-metadata 0 default.audio.sink '{ name: device }' Spa:String:JSON; do sleep 0.1; done
+    pw-metadata 0 default.audio.source '{ name: device }' Spa:String:JSON
+    touch /run/user/60001/ready
+    exec wireplumber -c policy.conf"""
+
+FUNCTIONS = """
+    as() {
+        user=$1
+        shift
+        setpriv --reuid "$user" --regid users --init-groups --reset-env timeout 60 "$@"
+    }
+    driver() { basename "$(readlink /sys/bus/pci/devices/$card/driver)"; }
+    # As a display manager does it, with the server for the whole desktop.
+    log_in() {
+        systemd-run --unit desktop --uid $1 -p PAMName=desktop -E XDG_SEAT=seat0 -E XDG_VTNR=1 \\
+            -p LimitRTPRIO=10 sh -c "$2"
+    }
+    session_await() {
+        until [ -e /run/user/60001/$1 ]; do systemctl -q is-active desktop; sleep 0.2; done
+    }
+    record() {
+        as listener env XDG_RUNTIME_DIR=/run/user/60001 "$@" >heard.raw &
+        until [ -s heard.raw ]; do kill -0 $!; sleep 0.1; done
+    }
+    # Keeps the recording, up to a second after the player has ended.
+    play_into() {
+        as listener sox -q counter.wav -t oss /dev/dsp
+        goal=$(($(stat -c %s heard.raw) + 192000))
+        until [ "$(stat -c %s heard.raw)" -gt $goal ]; do kill -0 $!; sleep 0.1; done
+        mv heard.raw "$keep/$1.raw"
+        journalctl -u boomer -u desktop -o cat
+    }
+    # systemd would refuse a sixth start in ten seconds.
+    restart() { systemctl reset-failed boomer; systemctl restart boomer; }
+    show() { systemctl show --value -p "$1" boomer; }
+    """
+STEPS = {
+    "install": """
+        # A rig that root did not start cannot read these.
+        rm -f /var/lib/dpkg/lock* /var/lib/dpkg/triggers/Lock /etc/*shadow /etc/.pwd.lock
+        [ ! -e /var/lib/dpkg/info/boomer.list ] || dpkg --purge --no-triggers boomer
+        # The same packages without their lists of files, which dpkg would take long to read.
+        mkdir -p dpkg/info dpkg/updates
+        cp /var/lib/dpkg/status dpkg
+        cp /var/lib/dpkg/info/format dpkg/info
+        dpkg-query --show --showformat 'dpkg/info/${binary:Package}.list\\n' | xargs touch
+        mount --bind dpkg /var/lib/dpkg
+
+        systemd-sysusers --inline 'u listener 60001:users - /home/listener' 'm listener audio' \\
+            'u outsider 60002:users'
+        modprobe -a snd-hda-codec-generic snd-hda-intel
+        until [ -e /dev/snd/controlC0 ]; do sleep 0.1; done
+        dpkg --install boomer.deb
+        echo "state: $(show UnitFileState) $(show ActiveState)"
+        echo "logged in: [$(ls /run/user 2>/dev/null)]"
+        boomer-mixerctl devices""",
+    "headers": "echo '#include <sys/audioio.h>' | cpp -M $(pkg-config --cflags boomer)",
+    "security": "systemd-analyze security boomer; systemd-analyze verify --man=no boomer.service",
+    "pipewire": f"""
+        tar -xf servers.tar -C / --keep-directory-symlink --no-overwrite-dir
+        mv /etc/alsa/conf.d/99-pulse.conf .
+        install -d -o listener -m 700 /home/listener
+        printf 'account required pam_permit.so\\nsession required pam_systemd.so\\n' \\
+            >/etc/pam.d/desktop
+        log_in listener "chrt -f 6 pipewire -c $PWD/pipewire.conf & {WIREPLUMBER}"
+        session_await ready
+        record pw-cat --record --format=s16 --rate=48000 --channels=2 -
+        play_into pipewire
+        systemctl stop desktop""",
+    "pulseaudio": f"""
+        rm /etc/alsa/conf.d/99-pipewire-default.conf
+        mv 99-pulse.conf /etc/alsa/conf.d
+        log_in listener "exec {PULSEAUDIO}"
+        session_await pulse/native
+        # A user's folder that is there already enters the sandbox in another way than a later one.
+        restart
+        record parec --raw --format=s16le --rate=48000 --channels=2 --latency-msec=50
+        # As socket activation leaves it. libpulse must be able to change that.
+        chmod 755 /run/user/60001/pulse
+        play_into pulseaudio
+        systemctl stop desktop""",
+    "card": """
+        echo "device = pci:$card" >>/etc/boomer.conf
+        restart
+        echo "driver: $(driver)"
+        as listener sox -q noise.wav -t oss /dev/dsp
+        # The card has played everything once the daemon has ended.
+        restart""",
+    "identity": """
+        echo "user: $(id -u boomer)"
+        cat /proc/$(show MainPID)/task/*/status
+        grep -h ^policy /proc/$(show MainPID)/task/*/sched""",
+    "nodes": """
+        nodes=$(ls /sys/class/cuse | sed 's|!|/|; s|^|/dev/|')
+        stat -c 'daemon: %A %U:%G' $nodes
+        as outsider sh -c 'for node; do true <$node; done' sh $nodes || true
+        chown 1:1 $nodes
+        chmod 666 $nodes
+        udevadm trigger --settle --action=add --subsystem-match=cuse
+        stat -c 'udev: %A %U:%G' $nodes""",
+    "eof": "as listener ./eof_player <noise.raw; restart",
+    "volume": """
+        as listener boomer-mixerctl set volume 50
+        restart
+        as listener sox -q tone.wav -t oss /dev/dsp
+        systemctl stop boomer""",
+    "stop": """
+        echo "driver: $(driver), result: $(show Result)"
+        [ ! -e /dev/dsp ]
+        journalctl -u boomer -o cat""",
+    "watchdog": """
+        mkdir /run/systemd/system/boomer.service.d
+        printf '[Service]\\nWatchdogSec=4\\n' >/run/systemd/system/boomer.service.d/hurry.conf
+        systemctl daemon-reload
+        systemctl reset-failed boomer || true
+        systemctl start boomer
+        kill -STOP $(show MainPID)
+        until [ $(show NRestarts) -gt 0 ] && systemctl -q is-active boomer; do sleep 0.2; done
+        as listener boomer-mixerctl get volume | sed 's/^/volume: /'
+        journalctl -u boomer -o cat""",
+    "purge": """
+        dpkg --listfiles boomer >files
+        dpkg --remove boomer
+        echo "removed: $(driver)" $(ls -d /etc/boomer.conf /var/lib/boomer/state /dev/dsp 2>&-)
+        dpkg --purge boomer
+        echo "left: [$(ls -d $(grep boomer files) /var/lib/boomer \\
+            /etc/systemd/system/*/boomer.service 2>&-)]" """,
+    "kernel_oss": """
+        modprobe snd-pcm-oss
+        dpkg --install boomer.deb
+        echo "state: $(show UnitFileState) $(show ActiveState)" """,
+}
+
+
+@pytest.fixture(scope="module")
+def package(tmp_path_factory):
+    command = [rig.ROOT / "tools/package", tmp_path_factory.mktemp("package")]
+    return subprocess.check_output(command, text=True).strip()
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    return tmp_path_factory.mktemp("service")
+
+
+@pytest.fixture(scope="module")
+def steps(folder, package):
+    shutil.copy(package, folder / "boomer.deb")
+    sound.write(folder / "noise.wav", NOISE, 48000)
+    sound.write(folder / "counter.wav", COUNTER.view("<i2").reshape(-1, 2), 48000)
+    sound.write(folder / "tone.wav", TONE, 48000)
+    (folder / "noise.raw").write_bytes(NOISE.tobytes())
+    (folder / "pipewire.conf").write_text(servers.PipeWire.CONFIG)
+    subprocess.run(["tar", "-cf", folder / "servers.tar", "-C", servers.UNPACKED,
+                    "--exclude=locale", "--exclude=doc", "--exclude=man", "etc/alsa", "usr"],
+                   check=True)
+    subprocess.run(["gcc", "-static", rig.ROOT / "tests/programs/eof_player.c", "-o",
+                    folder / "eof_player"], check=True)
+    return rig.run(folder, {name: FUNCTIONS + script for name, script in STEPS.items()},
+                   "--systemd", programs="/usr/bin")
+
+
+def test_installing_starts_the_service_with_nobody_logged_in(steps):
+    output = steps["install"].check().output
+    assert "state: enabled active\nlogged in: []\n" in output and "alsa:default" in output
+
+
+@pytest.mark.parametrize("server", ["pipewire", "pulseaudio"])
+def test_with_no_configuration_sound_reaches_the_server_of_whoever_logs_in(steps, folder, server):
+    """An emulated server drops sound on a busy machine, but what arrives is exact and in order."""
+    assert "playing as listener" in steps[server].check().output
+    numbers = np.fromfile(folder / f"{server}.raw", "<u4")
+    numbers = numbers[numbers != 0]
+    assert len(numbers) > len(COUNTER) // 2 and numbers[-1] <= COUNTER[-1]
+    assert (numbers[1:] > numbers[:-1]).all()
+
+
+def test_pkg_config_finds_the_headers(steps):
+    assert "/usr/include/boomer/sys/audioio.h" in steps["headers"].check().output
+
+
+def test_systemd_rates_the_sandbox(steps):
+    rating, = re.findall(r"exposure level for boomer.service: ([\d.]+) .*\n\Z",
+                         steps["security"].check().output)
+    assert float(rating) <= HIGHEST_EXPOSURE
+
+
+def test_a_member_of_the_audio_group_plays_bit_for_bit(steps):
+    assert "driver: vfio-pci\n" in steps["card"].check().output
+    sound.assert_same(steps["card"].played.trimmed().samples, NOISE)
+
+
+def test_no_thread_is_root_and_one_is_real_time(steps):
+    output = steps["identity"].check().output
+    user, = re.findall(r"^user: (\d+)$", output, re.MULTILINE)
+    assert user != "0" and set(re.findall(r"Uid:\t(.*)", output)) == {"\t".join([user] * 4)}
+    assert {int(mask, 16) for mask in re.findall(r"CapPrm:\t(.*)", output)} - {0} == {CAP_KILL}
+    assert re.search(r"policy +: +1\n", output)
+
+
+def test_every_node_refuses_a_user_outside_the_group(steps):
+    output = steps["nodes"].check().output
+    assert output.count("daemon: crw-rw---- root:audio\n") == 9
+    assert output.count(": Permission denied\n") == 9
+
+
+def test_udev_gives_the_nodes_the_same_owner_and_mode(steps):
+    assert steps["nodes"].check().output.count("udev: crw-rw---- root:audio\n") == 9
+
+
+def test_the_sandbox_lets_zero_length_writes_be_seen(steps):
+    sound.assert_same(steps["eof"].check().played.gapless(), NOISE)
+
+
+def test_a_volume_survives_a_restart(steps):
+    (amplitude,), _ = steps["volume"].check().played.inner().fit(440)
+    # QEMU's amplifier is linear.
+    assert amplitude == pytest.approx(0.25 / 2, abs=0.002)
+
+
+def test_stopping_gives_the_card_back(steps):
+    assert "driver: snd_hda_intel, result: success\n" in steps["stop"].check().output
+
+
+def test_the_sandbox_gives_the_daemon_nothing_to_complain_of(steps):
+    log = steps["stop"].check().output
+    assert "boomerd: ready" in log
+    assert not re.findall(r".*(?:error|cannot|may not|not permitted|denied).*", log)
+
+
+def test_the_watchdog_replaces_a_daemon_that_hangs(steps):
+    output = steps["watchdog"].check().output
+    assert "Watchdog timeout" in output and "volume: 50\n" in output
+
+
+def test_removing_stops_it_and_purging_leaves_nothing(steps):
+    output = steps["purge"].check().output
+    assert "removed: snd_hda_intel /etc/boomer.conf /var/lib/boomer/state\n" in output
+    assert "left: []\n" in output
+
+
+def test_where_the_kernel_has_the_nodes_it_installs_and_asks_for_a_reboot(steps):
+    output = steps["kernel_oss"].check().output
+    assert "holds /dev/dsp; reboot" in output and "state: enabled inactive\n" in output
+
+
+def test_a_plain_install_has_the_same_files_and_keeps_an_edited_configuration(package, tmp_path):
+    subprocess.run(["dpkg-deb", "--extract", package, tmp_path / "package"], check=True)
+    edited = tmp_path / "plain/etc/boomer.conf"
+    edited.parent.mkdir(parents=True)
+    edited.write_text("latency = 30\n")
+    subprocess.run(["meson", "install", "-C", rig.ROOT / "build/package", "--no-rebuild", "--quiet",
+                    "--destdir", tmp_path / "plain"], check=True)
+    plain, packaged = ({str(path.relative_to(root)).removesuffix(".gz") for path in root.rglob("*")}
+                       for root in (tmp_path / "plain", tmp_path / "package"))
+    assert plain == packaged and "usr/share/man/man8/boomerd.8" in plain
+    assert edited.read_text() == "latency = 30\n"
