@@ -32,8 +32,8 @@
 #define FRAGMENT_SHIFT 8U /* small, so that a buffer can have nearly any length */
 
 struct player {
-	int fd;
 	size_t piece_bytes;
+	int fd;
 	unsigned underruns;
 };
 
@@ -183,7 +183,7 @@ static void way_run(const char *node)
 		printf("%lld\n", (long long)(monotonic_ns() - sent_ns));
 		/* Until the fragment is over, and then to another moment of the tick each time. */
 		sleep_ns(frames_to_ns(space.fragsize / FRAME_BYTES, LOOP_RATE_HZ) +
-			 trips * 97 * NS_PER_US);
+			 NS_PER_US * 97 * trips);
 	}
 }
 

@@ -23,7 +23,7 @@
 #define ROUNDS       60
 #define ROUND_BLOCKS 100
 #define TONES        200
-#define TONE_FRAMES  4096
+#define TONE_FRAMES  ((size_t)4096)
 #define AMPLITUDE    0.9
 
 #define MIX_IN_HZ    44100U

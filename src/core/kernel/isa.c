@@ -11,11 +11,13 @@ const char *isa_name(enum isa isa)
 const struct kernels *isa_kernels(enum isa isa)
 {
 #ifdef __x86_64__
+	/* NOLINTBEGIN(misc-redundant-expression): not to a build that simulates them all */
 	if (isa == ISA_AVX512 && __builtin_cpu_supports("avx512f") &&
 	    __builtin_cpu_supports("avx512bw"))
 		return &kernels_avx512;
 	if (isa == ISA_AVX2 && __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"))
 		return &kernels_avx2;
+		/* NOLINTEND(misc-redundant-expression) */
 #endif
 	return isa == ISA_PORTABLE ? &kernels_portable : NULL;
 }
