@@ -75,6 +75,7 @@ executable(
   'tools/mixerctl/main.c',
   'tools/mixerctl/meters.c',
   'tools/mixerctl/mixer.c',
+  'tools/mixerctl/programs.c',
   'tools/mixerctl/saved.c',
   'tools/mixerctl/speakers.c',
   dependencies: [dependency('jansson'), math],
@@ -91,6 +92,16 @@ executable(
   link_with: [hw, core],
   install: true,
   kwargs: layer_kwargs,
+)
+
+subdir('tools/run')
+executable(
+  'boomer-run',
+  run_sources,
+  c_args: strict_args + run_args,
+  include_directories: includes,
+  link_with: core,
+  install: true,
 )
 
 # In a folder of their own, so that no system header is replaced.

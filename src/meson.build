@@ -30,6 +30,7 @@ core = static_library(
   'core/kernel/portable.c',
   'core/limiter.c',
   'core/log.c',
+  'core/mapping.c',
   'core/meter.c',
   'core/monitor.c',
   'core/play.c',
@@ -81,11 +82,13 @@ hw = static_library(
 
 personality = static_library(
   'personality',
+  'personality/default.c',
   'personality/oss/dsp.c',
   'personality/oss/dsp_buffer.c',
   'personality/oss/dsp_controls.c',
   'personality/oss/dsp_flow.c',
   'personality/oss/dsp_format.c',
+  'personality/oss/dsp_map.c',
   'personality/oss/dsp_order.c',
   'personality/oss/dsp_position.c',
   'personality/oss/file.c',

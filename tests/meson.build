@@ -10,7 +10,7 @@ if cmocka.found()
     include_directories: includes,
   )
   units = ['grc3', 'hda_codec', 'limiter', 'oss', 'play', 'record', 'ring', 'router', 'sample']
-  units += ['ac97', 'ak4531', 'kernel']
+  units += ['ac97', 'ak4531', 'kernel', 'mapped']
   foreach name : units
     program = executable(
       'test_' + name,
@@ -46,7 +46,12 @@ if cmocka.found() and kernels.length() > 0 and cc.has_header('simde/x86/avx512.h
 endif
 
 if cmocka.found()
-  shared_module('audio_guard', 'programs/audio_guard.c', override_options: 'b_sanitize=none')
+  shared_module(
+    'audio_guard',
+    'programs/audio_guard.c',
+    include_directories: includes,
+    override_options: 'b_sanitize=none',
+  )
 endif
 
 subdir('bench')

@@ -26,10 +26,10 @@ boomer-mixerctl - show and change Boomer's devices, controls and programs
 	Set one program's volume.
 
 *default* [_DEVICE_]
-	Show or change the default device.
+	Show or change the default device: the system's for root, and otherwise the caller's own.
 
-*move* _STREAM DEVICE_
-	Move one stream to another device while it runs.
+*move* _PID_|_NAME DEVICE_
+	Move a program to another device while it runs. Here and in *program*, @_ID_ names one stream.
 
 *save* [_FILE_], *restore* _FILE_
 	Save the controls, by default to standard output; set them from a saved file, or from -.

@@ -16,11 +16,15 @@ that only reads and writes does not need it, and a static one cannot use it.
 
 # OPTIONS
 
-*--help*, *--version*
+*-h*, *--help*, *--version*
 	Print that, and exit.
+
+# EXIT STATUS
+
+The program's own; 125 if *boomer-run* failed, 126 if the program cannot be run, or 127 if it is not there.
 
 # SEE ALSO
 
 *boomerd*(8)
 
-The pages in @docs@
+mmap.md in @docs@

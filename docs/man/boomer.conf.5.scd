@@ -24,6 +24,9 @@ The file is read at the start, so run *systemctl restart boomer* after a change.
 *latency* = _MS_, *mount* = _DIR_, *state* = _FILE_, *user* = _NAME_
 	As the flags, which win. The service passes *--state* and *--user*, and cannot mount.
 
+*user_device* = _USER DEVICE_
+	That user's own default device, by its number or name. One on each line.
+
 *sun_mixer_apps* = _NAME_, ...
 	Programs whose /dev/audioctl means the real device.
 

@@ -9,6 +9,7 @@
 #define BOOMER_CLIENT_H
 
 #include <stdint.h>
+#include <sys/types.h>
 
 #include "boomer/pcm.h"
 
@@ -61,6 +62,12 @@ void stream_close(struct stream *stream);
  */
 int stream_configure(struct stream *stream, const struct stream_params *params);
 
+/*
+ * Carries on at another device, with its queue, counters and volume. What is mixed already plays
+ * out where it is. Fails as opening or starting there would, and then changes nothing.
+ */
+int stream_move(struct stream *stream, struct device *device);
+
 /* Starts or resumes, waking the device if it is idle. Harmless on a running stream. */
 int stream_start(struct stream *stream);
 /* Starts all at the same frame of each engine. A failure leaves those that it did not reach. */
@@ -92,6 +99,21 @@ size_t stream_read(struct stream *stream, void *data, size_t bytes);
 size_t stream_queued_bytes(const struct stream *stream);
 /* What stream_write() would take. Only a write makes it smaller. */
 size_t stream_room_bytes(struct stream *stream);
+
+/*
+ * Resets the stream and gives it a shared loop, which the mixer then runs round for as long as the
+ * stream runs: `client_bytes` says how far. Returns a System V segment of at least `segment_bytes`
+ * that `owner` can attach. A mapped stream returns the one that it has, or -EINVAL if that is too
+ * small. The loop outlives stream_configure(), and is silent after a change of sample type.
+ *
+ * A mapped stream has no queue: it must not be read or written, and never drains.
+ */
+int stream_map(struct stream *stream, size_t loop_bytes, size_t segment_bytes, uid_t owner);
+/* Resets a mapped stream, and takes the loop away. */
+void stream_unmap(struct stream *stream);
+bool stream_is_mapped(const struct stream *stream);
+/* Whether any client has the loop attached. */
+bool stream_map_is_used(const struct stream *stream);
 
 /*
  * Says that a sound ends here: what is queued plays however short it is, and running dry after it

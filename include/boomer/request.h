@@ -30,6 +30,8 @@ struct request {
 	uid_t uid;
 	int flags; /* open, read and write: the file's O_* flags as they are now */
 
+	bool is_on_default_node; /* open: the device is only the caller's default of the moment */
+
 	unsigned number; /* ioctl */
 	void *data;      /* what is read or written, or an ioctl's argument, aligned for any type */
 	size_t bytes;    /* an ioctl's handler may lower it, to return less */

@@ -1,5 +1,5 @@
 /*
- * Boomer's own ioctls on the mixer nodes: what a panel needs and OSS 4 cannot tell.
+ * Boomer's own ioctls: what a panel needs and OSS 4 cannot tell, and what stands in for mmap().
  * The layouts are the same for 32-bit and 64-bit programs. Text ends with a NUL, and comes from
  * programs and users as they gave it, so escape it before showing it.
  */
@@ -33,7 +33,8 @@ struct boomer_device_info {
 	uint32_t xruns[2];
 	uint16_t peaks[2][BOOMER_CHANNELS_MAX];
 	uint32_t is_powered_down, is_suspended;
-	uint32_t reserved[30];
+	uint32_t is_default; /* for the user who opened the node */
+	uint32_t reserved[29];
 };
 
 /* Of the audio thread, which serves every device. */
@@ -68,6 +69,20 @@ struct boomer_stream_info {
 	uint32_t reserved[32];
 };
 
+struct boomer_stream_move {
+	uint32_t id;    /* EIDRM if that stream has closed; EPERM if it is another user's */
+	int32_t device; /* ENXIO if there is none, or it cannot take the stream */
+};
+
+/* A dsp node's ring, as a System V segment. boomer-run's library makes mmap() of this. */
+struct boomer_map {
+	uint64_t ipc_namespace; /* in: the inode of /proc/self/ns/ipc. EXDEV if not the daemon's. */
+	uint32_t direction;     /* in */
+	uint32_t bytes;         /* in: the least that the segment must hold */
+	int32_t segment;        /* out: for shmat() */
+	uint32_t reserved[3];
+};
+
 #define BOOMER_DEVICE_INFO       _IOWR('B', 0xe0, struct boomer_device_info)
 #define BOOMER_STREAM_INFO       _IOWR('B', 0xe1, struct boomer_stream_info)
 #define BOOMER_STREAM_SET_VOLUME _IOW('B', 0xe2, struct boomer_stream_volume)
@@ -75,6 +90,16 @@ struct boomer_stream_info {
 #define BOOMER_SUSPEND _IO('B', 0xe3) /* returns once the cards are down */
 #define BOOMER_RESUME  _IO('B', 0xe4)
 
-#define BOOMER_STATUS _IOR('B', 0xe5, struct boomer_status)
+#define BOOMER_STATUS      _IOR('B', 0xe5, struct boomer_status)
+#define BOOMER_STREAM_MOVE _IOW('B', 0xe6, struct boomer_stream_move)
+/*
+ * Takes a device's number. From root or the daemon's own user it sets the system's default, and
+ * from anyone else that user's. EBUSY means that it is set, but some stream could not go along.
+ */
+#define BOOMER_SET_DEFAULT _IOW('B', 0xe7, int32_t)
+
+/* On a dsp node. The first says, with the IPC namespace, that the caller knows the second. */
+#define BOOMER_MAP_ANNOUNCE _IOW('P', 0xe0, uint64_t)
+#define BOOMER_MAP          _IOWR('P', 0xe1, struct boomer_map)
 
 #endif

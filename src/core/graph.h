@@ -20,6 +20,7 @@
 #include "grc3/grc3.h"
 #include "limiter.h"
 #include "load.h"
+#include "mapping.h"
 #include "meter.h"
 #include "router.h"
 #include "sample.h"
@@ -40,6 +41,7 @@ struct stream {
 	double engine_frames_per_frame;
 	int64_t buffer_ns;
 	struct volume volume;
+	struct mapping mapping; /* with one, both ends of the ring are the audio thread's */
 
 	struct ring ring;
 	_Atomic uint64_t posted_frames; /* by the event thread: where the last sound ends */

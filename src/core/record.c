@@ -7,8 +7,10 @@
 /* Claims room for up to `frames`. A spell without room counts as one overrun, however long. */
 static size_t stream_claim(struct stream *stream, size_t frames)
 {
-	const size_t room_frames = (stream->params.buffer_bytes - ring_used_bytes(&stream->ring)) /
-				   stream->frame_bytes;
+	const size_t buffer_bytes =
+		stream->mapping.data ? stream->ring.size_bytes : stream->params.buffer_bytes;
+	const size_t room_frames =
+		(buffer_bytes - ring_used_bytes(&stream->ring)) / stream->frame_bytes;
 
 	if (stream->is_gated)
 		return 0;
@@ -35,6 +37,8 @@ static void stream_deliver(struct stream *stream, const struct block *in, size_t
 		samples_encode(format, routed, done, part, span.data, &stream->dither);
 		ring_commit(&stream->ring, part * stream->frame_bytes);
 	}
+	if (stream->mapping.data)
+		mapping_empty_ring(&stream->mapping, &stream->ring);
 }
 
 static void bus_convert(struct engine *engine, struct bus *bus, const struct block *in,
@@ -58,6 +62,8 @@ static void stream_copy(struct stream *stream, const struct block *in, const voi
 {
 	frames = stream_claim(stream, frames);
 	ring_write(&stream->ring, raw, frames * stream->frame_bytes);
+	if (stream->mapping.data)
+		mapping_empty_ring(&stream->mapping, &stream->ring);
 	meter_add_block(&stream->meter, in, stream->params.format.channels, frames,
 			stream->engine->now_ns);
 }

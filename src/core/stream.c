@@ -2,6 +2,7 @@
 #include <errno.h>
 #include <math.h>
 #include <sys/eventfd.h>
+#include <unistd.h>
 
 #include "engine.h"
 #include "memory.h"
@@ -28,15 +29,14 @@ static bool params_are_valid(const struct stream_params *params)
 }
 
 /* Bursts have an engine of their own, which takes one stream. All other sound shares one. */
-static int engine_choose(const struct stream *stream, const struct pcm_format *format,
-			 struct engine **chosen)
+static int engine_choose(const struct stream *stream, const struct device *device,
+			 const struct pcm_format *format, struct engine **chosen)
 {
-	const struct device *device = stream->engine->device;
 	const struct stream *other;
 
 	if (format->sample != SAMPLE_AC3) {
 		*chosen = device_serving_engine(device, stream->direction, stream->source);
-		return 0;
+		return *chosen ? 0 : -ENXIO;
 	}
 	*chosen = device_ac3_engine(device);
 	if (!*chosen || stream->direction != DIRECTION_PLAY)
@@ -52,15 +52,18 @@ static int engine_choose(const struct stream *stream, const struct pcm_format *f
 int stream_configure(struct stream *stream, const struct stream_params *params)
 {
 	struct engine *engine;
-	const int error = params_are_valid(params) ? engine_choose(stream, &params->format, &engine)
+	const int error = params_are_valid(params) ? engine_choose(stream, stream->engine->device,
+								   &params->format, &engine)
 						   : -EINVAL;
-	size_t frame_bytes, ring_bytes;
+	size_t frame_bytes, buffer_frames, ring_bytes;
 	void *memory;
 
 	if (error)
 		return error;
 	frame_bytes = pcm_frame_bytes(&params->format);
-	ring_bytes = roundup(params->buffer_bytes, frame_bytes);
+	buffer_frames = howmany(params->buffer_bytes, frame_bytes);
+	/* However short a mapped loop is, it passes through the ring in whole blocks. */
+	ring_bytes = MAX(buffer_frames, BLOCK_FRAMES) * frame_bytes;
 	memory = resident_alloc(ring_bytes);
 	if (!memory)
 		return -ENOMEM;
@@ -68,12 +71,14 @@ int stream_configure(struct stream *stream, const struct stream_params *params)
 	stream_reset(stream);
 	free(stream->ring.data);
 	ring_init(&stream->ring, memory, ring_bytes);
+	if (stream->mapping.data && params->format.sample != stream->params.format.sample)
+		mapping_silence(&stream->mapping, params->format.sample);
 	stream->engine = engine;
 	stream->params = *params;
 	if (params->map.channels != params->format.channels)
 		stream->params.map = channel_map_default(params->format.channels);
 	stream->frame_bytes = (unsigned)frame_bytes;
-	stream->buffer_ns = frames_to_ns(ring_bytes / frame_bytes, params->format.rate_hz);
+	stream->buffer_ns = frames_to_ns(buffer_frames, params->format.rate_hz);
 	return 0;
 }
 
@@ -118,6 +123,7 @@ void stream_close(struct stream *stream)
 	stream->engine->device->changes++;
 	core->stream_count--;
 	core->freed_bytes += sizeof(*stream) + stream->ring.size_bytes;
+	mapping_destroy(&stream->mapping);
 	free(stream->ring.data);
 	free(stream);
 	core_tidy(core);
@@ -185,6 +191,34 @@ void stream_set_source(struct stream *stream, enum source source)
 		stream_start(stream);
 }
 
+static void stream_relocate(struct stream *stream, struct engine *engine)
+{
+	stream->engine->device->changes++;
+	LIST_REMOVE(stream, device_link);
+	LIST_INSERT_HEAD(&engine->device->streams, stream, device_link);
+	engine->device->changes++;
+	stream->engine = engine;
+	stream->origin_frames = -INFINITY;
+}
+
+int stream_move(struct stream *stream, struct device *device)
+{
+	struct engine *old_engine = stream->engine, *engine;
+	const bool was_running = stream_is_running(stream);
+	int error = engine_choose(stream, device, &stream->params.format, &engine);
+
+	if (error || engine == old_engine)
+		return error;
+	stream_pause(stream);
+	stream_relocate(stream, engine);
+	error = was_running ? stream_start(stream) : 0;
+	if (error) {
+		stream_relocate(stream, old_engine);
+		stream_start(stream);
+	}
+	return error;
+}
+
 void stream_pause(struct stream *stream)
 {
 	stream->is_parked = false;
@@ -219,6 +253,8 @@ size_t stream_flush(struct stream *stream)
 	const uint64_t produced_bytes = stream->ring.produced_bytes;
 	size_t bytes = stream_queued_bytes(stream);
 
+	if (stream->mapping.data)
+		return 0;
 	if (stream->direction == DIRECTION_RECORD) {
 		ring_release(&stream->ring, bytes);
 		return bytes;
@@ -273,7 +309,7 @@ size_t stream_read(struct stream *stream, void *data, size_t bytes)
 
 size_t stream_queued_bytes(const struct stream *stream)
 {
-	return ring_used_bytes(&stream->ring);
+	return stream->mapping.data ? 0 : ring_used_bytes(&stream->ring);
 }
 
 size_t stream_room_bytes(struct stream *stream)
@@ -285,6 +321,41 @@ size_t stream_room_bytes(struct stream *stream)
 		(size_t)(queued_bytes + MIN(unheard_bytes, stream->params.unheard_bytes));
 
 	return stream->params.buffer_bytes - MIN(used_bytes, stream->params.buffer_bytes);
+}
+
+int stream_map(struct stream *stream, size_t loop_bytes, size_t segment_bytes, uid_t owner)
+{
+	struct mapping mapping;
+	int error;
+
+	if (stream->mapping.data)
+		return segment_bytes <= stream->mapping.segment_bytes ? stream->mapping.id
+								      : -EINVAL;
+	error = mapping_create(&mapping, loop_bytes,
+			       roundup(MAX(loop_bytes, segment_bytes), (size_t)getpagesize()),
+			       owner);
+	if (error)
+		return error;
+	mapping_silence(&mapping, stream->params.format.sample);
+	stream_reset(stream);
+	stream->mapping = mapping;
+	return mapping.id;
+}
+
+void stream_unmap(struct stream *stream)
+{
+	stream_reset(stream);
+	mapping_destroy(&stream->mapping);
+}
+
+bool stream_is_mapped(const struct stream *stream)
+{
+	return stream->mapping.data != NULL;
+}
+
+bool stream_map_is_used(const struct stream *stream)
+{
+	return stream->mapping.data && mapping_has_client(&stream->mapping);
 }
 
 uint64_t stream_post(struct stream *stream)

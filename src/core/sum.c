@@ -30,6 +30,12 @@ size_t bus_survey(struct bus *bus, int64_t now_ns)
 
 	bus->flowing_streams = 0;
 	LIST_FOREACH(stream, &bus->streams, bus_link) {
+		if (stream->mapping.data) {
+			stream->is_flowing = !stream->is_gated;
+			stream->seen_frames = 0;
+			bus->flowing_streams += stream->is_flowing;
+			continue;
+		}
 		stream_look(stream);
 		if (!stream->is_flowing)
 			stream_admit(stream, now_ns);
@@ -48,6 +54,9 @@ size_t bus_survey(struct bus *bus, int64_t now_ns)
  */
 static size_t stream_claim(struct stream *stream, size_t frames, double heard_at)
 {
+	/* At the last moment, since the client may write right up to its pointer. */
+	if (stream->mapping.data)
+		mapping_fill_ring(&stream->mapping, &stream->ring, frames * stream->frame_bytes);
 	if (stream->seen_frames < frames)
 		stream_look(stream);
 	if (stream->seen_frames > 0)

@@ -121,6 +121,7 @@ int thread_start(struct thread *thread, struct core *core)
 			    "run as root or with `ulimit -l unlimited`");
 
 	sigfillset(&every_signal);
+	sigdelset(&every_signal, SIGBUS); /* mapping.c catches it */
 	pthread_attr_init(&attributes);
 	pthread_attr_setstacksize(&attributes, STACK_BYTES);
 	pthread_attr_setsigmask_np(&attributes, &every_signal);

@@ -78,6 +78,15 @@ static bool latency_take(struct config *config, const struct setting *setting, s
 	return true;
 }
 
+static bool user_device_take(struct config *config, const struct setting *setting,
+			     struct given value)
+{
+	if (config->user_device_count == USER_DEVICES_MAX || !strpbrk(value.text, BLANKS))
+		return false;
+	config->user_devices[config->user_device_count++] = value;
+	return true;
+}
+
 /* Decimal, or hexadecimal after 0x. */
 static bool number_take(const char **text, uint32_t max, uint32_t *number)
 {
@@ -118,6 +127,8 @@ static const struct setting settings[] = {
 	  SETTING_IS_FLAG | SETTING_LAST_FLAG_WINS },
 	{ "state", "FILE", state_take, SETTING_IS_FLAG, offsetof(struct config, state) },
 	{ "user", "NAME", name_take, SETTING_IS_FLAG, offsetof(struct config, user) },
+	{ "user_device", "USER DEVICE, such as alice 1; at most 256 in all", user_device_take,
+	  SETTING_REPEATS },
 	{ "sun_mixer_apps", "NAME, NAME", text_take, 0, offsetof(struct config, sun_mixer_apps) },
 	{ "hda_pin",
 	  "ADDRESS CODEC NID CONFIG, such as 0000:00:1b.0 0 0x14 0x90170110; at most 128 in all",

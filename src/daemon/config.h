@@ -8,8 +8,9 @@
 #include "boomer/core.h"
 #include "boomer/spec.h"
 
-#define OVERRIDES_MAX 128
-#define SETTINGS_MAX  32
+#define OVERRIDES_MAX    128
+#define USER_DEVICES_MAX 256
+#define SETTINGS_MAX     32
 
 /* A value, with its line in the file so that a later failure can point there. */
 struct given {
@@ -23,6 +24,8 @@ struct config {
 	unsigned spec_count;
 	struct given mount, state, user, sun_mixer_apps;
 	int64_t lead_ns;
+	struct given user_devices[USER_DEVICES_MAX]; /* each a user, blanks, and a device */
+	size_t user_device_count;
 	struct override overrides[OVERRIDES_MAX];
 	size_t override_count;
 

@@ -10,6 +10,7 @@
 #include "argument.h"
 #include "boomer/util.h"
 #include "call.h"
+#include "personality/default.h"
 #include "personality/program.h"
 #include "probe.h"
 #include "session.h"
@@ -113,11 +114,14 @@ static void file_destroy(struct file *file)
 static int open_attempt(struct call *call)
 {
 	const struct node *node = call->file->node;
+	struct device *device =
+		node->is_default ? default_device(node->device, call->request.uid) : node->device;
 	const int error = node->ops->write_empty ? probe_watch(call->server->probe, node->number,
 							       call->file->info.fh)
 						 : 0;
 
-	return error ? error : node->ops->open(node->device, &call->request, &call->file->state);
+	call->request.is_on_default_node = node->is_default;
+	return error ? error : node->ops->open(device, &call->request, &call->file->state);
 }
 
 static void open_reply(struct call *call, int result)

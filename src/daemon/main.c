@@ -13,8 +13,10 @@
 #include "boomer/util.h"
 #include "identity.h"
 #include "options.h"
+#include "personality/default.h"
 #include "personality/sun/sun.h"
 #include "process.h"
+#include "seats.h"
 #include "transport.h"
 
 #define EXIT_USAGE 2
@@ -123,6 +125,8 @@ static int serve(struct daemon *daemon)
 
 	identity_bound(&daemon->identity);
 	if (!error)
+		error = seats_assign(config, server->core);
+	if (!error)
 		error = core_start_thread(server->core);
 	if (error)
 		return error;
@@ -158,6 +162,7 @@ static int run(struct daemon *daemon)
 	if (!error)
 		error = serve(daemon);
 	server_fini(&daemon->server);
+	defaults_clear();
 	core_destroy(core);
 	return error;
 }

@@ -10,6 +10,7 @@ daemon_sources = files(
   'node.c',
   'options.c',
   'process.c',
+  'seats.c',
   'server.c',
   'session.c',
   'spec_parse.c',

@@ -29,8 +29,7 @@ static struct node *node_add(struct nodes *nodes, const struct node_kind *kind,
 {
 	struct node *node = &nodes->all[nodes->count++];
 
-	node->ops = kind->ops;
-	node->device = core ? core_device(core, index) : NULL;
+	*node = (struct node){ .ops = kind->ops, .device = core ? core_device(core, index) : NULL };
 	return node;
 }
 
@@ -43,6 +42,7 @@ void nodes_init(struct nodes *nodes, const struct core *core, unsigned device_co
 	for (const struct node_kind *kind = kinds; kind < kinds + ARRAY_SIZE(kinds); kind++) {
 		struct node *node = node_add(nodes, kind, core, 0);
 
+		node->is_default = true;
 		snprintf(node->name, sizeof(node->name), "%s", kind->name);
 		for (unsigned index = 0; kind->prefix && index < device_count; index++) {
 			node = node_add(nodes, kind, core, index);

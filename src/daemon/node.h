@@ -16,7 +16,8 @@ struct node {
 	char name[24]; /* under /dev, or under the mount */
 	const struct node_ops *ops;
 	struct device *device;
-	dev_t number; /* CUSE: the kernel's, once the node is there */
+	bool is_default; /* it then stands for each caller's default device instead */
+	dev_t number;    /* CUSE: the kernel's, once the node is there */
 };
 
 struct nodes {

@@ -58,7 +58,7 @@ static void programs_sweep(void)
 {
 	for (struct program *next = LIST_FIRST(&programs), *program; (program = next);) {
 		next = LIST_NEXT(program, link);
-		if (program->holds > 0 || (program->has_set_volume && !program_has_ended(program)))
+		if (program->holds > 0 || (program->has_choices && !program_has_ended(program)))
 			continue;
 		LIST_REMOVE(program, link);
 		if (program->pidfd >= 0)

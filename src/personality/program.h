@@ -1,6 +1,6 @@
 /*
  * A process that uses the nodes. Its record lasts while anything holds it, and after that for as
- * long as the process lives and has a volume to keep. Event thread.
+ * long as the process lives and has a volume or a device to keep. Event thread.
  */
 #ifndef PERSONALITY_PROGRAM_H
 #define PERSONALITY_PROGRAM_H
@@ -18,7 +18,8 @@ struct program {
 	char name[16];
 	/* What its next stream starts with: players reopen the device to seek. */
 	struct volume volumes[DIRECTION_COUNT];
-	bool has_set_volume;
+	struct device *devices[DIRECTION_COUNT]; /* in place of the default; or NULL */
+	bool has_choices;
 };
 
 /* The number after `key` in /proc/ID/status. */

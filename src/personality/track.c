@@ -37,15 +37,19 @@ int track_open(struct device *device, enum direction direction, const struct str
 	if (!track)
 		return -ENOMEM;
 	track->user = track->opener = program_hold(request->thread_id);
+	track->device = track->node_device = device;
+	track->is_on_default_node = request->is_on_default_node;
 	if (track->user)
 		track->user->holds++;
-	error = track->user ? stream_open(device, direction, params, &track->stream) : -ENOMEM;
+	if (track->user && track->is_on_default_node && track->user->devices[direction])
+		track->device = track->user->devices[direction];
+	error = track->user ? stream_open(track->device, direction, params, &track->stream)
+			    : -ENOMEM;
 	if (error) {
 		track_free(track);
 		return error;
 	}
 	track->id = ++last_id;
-	track->device = device;
 	track->direction = direction;
 	track->api = api;
 	track->uid = request->uid;
@@ -91,11 +95,16 @@ void track_hold(struct track *track)
 	stream_pause(track->stream);
 }
 
+/* Whether it has sound to move without a write. */
+static bool track_runs_unfed(const struct track *track)
+{
+	return track->direction == DIRECTION_RECORD || stream_is_mapped(track->stream);
+}
+
 bool track_release(struct track *track)
 {
 	track->is_held = false;
-	return track->direction == DIRECTION_RECORD ||
-	       stream_position(track->stream).client_bytes > 0;
+	return track_runs_unfed(track) || stream_position(track->stream).client_bytes > 0;
 }
 
 /* A write that waits need not be topped up at every tick, while plenty is queued. */
@@ -142,8 +151,8 @@ int track_refuse(const struct track *track, const struct request *request, bool 
 
 int track_drain(struct track *track, struct request *request)
 {
-	/* A held stream would never finish. */
-	if (!track || !stream_is_running(track->stream))
+	/* A held stream would never finish, and nor would a mapped one. */
+	if (!track || !stream_is_running(track->stream) || stream_is_mapped(track->stream))
 		return 0;
 	if (!request->is_retry)
 		request->mark = stream_post(track->stream);
@@ -160,11 +169,10 @@ int track_await_end(struct track *track)
 /* If it cannot start again, the next read tells the program why. */
 int track_configure(struct track *track, const struct stream_params *params)
 {
-	const bool was_recording =
-		track->direction == DIRECTION_RECORD && stream_is_running(track->stream);
+	const bool goes_on = track_runs_unfed(track) && stream_is_running(track->stream);
 	const int error = stream_configure(track->stream, params);
 
-	if (!error && was_recording)
+	if (!error && goes_on)
 		stream_start(track->stream);
 	return error;
 }
@@ -194,6 +202,26 @@ bool track_obeys(const struct track *track, uid_t uid)
 	return uid == 0 || uid == track->uid;
 }
 
+int track_move(struct track *track, struct device *device)
+{
+	const int error = stream_move(track->stream, device);
+
+	if (!error)
+		track->device = device;
+	return error;
+}
+
+int track_move_lasting(struct track *track, struct device *device, uid_t uid)
+{
+	const int error = track_obeys(track, uid) ? track_move(track, device) : -EPERM;
+
+	if (error || !track->is_on_default_node)
+		return error;
+	track->user->devices[track->direction] = device == track->node_device ? NULL : device;
+	track->user->has_choices = true;
+	return 0;
+}
+
 void track_set_volume(struct track *track, const struct volume *volume)
 {
 	stream_set_volume(track->stream, volume);
@@ -206,6 +234,6 @@ int track_set_lasting_volume(struct track *track, const struct volume *volume, u
 		return -EPERM;
 	track_set_volume(track, volume);
 	track->user->volumes[track->direction] = *volume;
-	track->user->has_set_volume = true;
+	track->user->has_choices = true;
 	return 0;
 }

@@ -13,6 +13,8 @@ struct track {
 	TAILQ_ENTRY(track) link;
 	unsigned id; /* from 1, and never used again */
 	struct device *device;
+	struct device *node_device; /* the same, unless it was moved */
+	bool is_on_default_node;
 	enum direction direction;
 	struct stream *stream;
 	const char *api;
@@ -37,7 +39,7 @@ struct track {
 bool open_wants(const struct device *device, const struct request *request,
 		enum direction direction);
 
-/* The stream starts at the volume that its program was last given. */
+/* The stream starts with the volume and the device that its program was last given. */
 int track_open(struct device *device, enum direction direction, const struct stream_params *params,
 	       const char *api, const struct request *request, struct track **opened);
 void track_close(struct track *track);
@@ -55,7 +57,7 @@ int track_refuse(const struct track *track, const struct request *request, bool 
 int track_drain(struct track *track, struct request *request);
 /* The same before a change of format, which programs expect no signal to end. */
 int track_await_end(struct track *track);
-/* As stream_configure(), but capture that is running goes on. */
+/* As stream_configure(), but capture or a mapped loop that is running goes on. */
 int track_configure(struct track *track, const struct stream_params *params);
 
 /* The first for NULL, and NULL after the last. */
@@ -67,10 +69,13 @@ bool track_is_owned_by(const struct track *track, const struct program *program)
 /* Only its own user and root may change a stream. */
 bool track_obeys(const struct track *track, uid_t uid);
 
+int track_move(struct track *track, struct device *device);
+/* For this stream and those that its program opens later. -EPERM unless it obeys `uid`. */
+int track_move_lasting(struct track *track, struct device *device, uid_t uid);
+
 /* For this stream alone. */
 void track_set_volume(struct track *track, const struct volume *volume);
-/* For this stream and those that its program opens later. -EPERM unless it obeys `uid`.
- */
+/* For this stream and those that its program opens later. -EPERM unless it obeys `uid`. */
 int track_set_lasting_volume(struct track *track, const struct volume *volume, uid_t uid);
 
 #endif

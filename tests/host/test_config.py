@@ -2,6 +2,8 @@
 
 import os
 import pwd
+import subprocess
+import tempfile
 from pathlib import Path
 
 import pytest
@@ -57,3 +59,16 @@ def test_flags_win_wherever_they_stand(boomerd):
 def test_a_flag_leaves_the_other_keys_in_force(boomerd):
     Path("boomer.conf").write_text("latency = 40\ndevice = loop\n")
     assert devices(boomerd("null", flags=["--config", "boomer.conf"])) == [("null", 48000, 40000)]
+
+
+def test_a_users_device_must_exist_but_the_user_need_not(boomerd, programs, tmp_path):
+    path = tmp_path / "boomer.conf"
+    path.write_text(f"user_device = gone 0\nuser_device = {os.geteuid()} loop\n")
+    daemon = boomerd("null", "loop", flags=["--config", path])
+    assert "boomer.conf:1: there is no user 'gone'" in daemon.log
+    assert daemon.mixerctl("default") == "1 loop\n"
+    for line, words in ("root 2", "no device '2'"), ("root", "USER DEVICE"):
+        path.write_text(f"device = null\nuser_device = {line}\n")
+        result = subprocess.run([programs / "boomerd", "--config", path, "--mount", "."],
+                                capture_output=True, text=True, cwd=tempfile.mkdtemp(dir=tmp_path))
+        assert result.returncode and "boomer.conf:2: " in result.stderr and words in result.stderr

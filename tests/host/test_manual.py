@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).resolve().parent.parent.parent
-PAGES = {"boomerd": 8, "boomer-mixerctl": 1, "boomer-hdainfo": 1}
+PAGES = {"boomerd": 8, "boomer-mixerctl": 1, "boomer-hdainfo": 1, "boomer-run": 1}
 # Splits the line as readline does, and calls the function that is registered for its program.
 COMPLETE = f"""
     . /usr/share/bash-completion/bash_completion

@@ -146,3 +146,12 @@ def test_players_of_both_apis_sound_together_and_each_panel_turns_the_other_down
     played = daemon.played().samples / 2 ** 30
     together = played[played.all(axis=1)]
     assert len(together) > 0 and together == pytest.approx(np.tile([0.1, 0.01], (len(together), 1)))
+
+
+def test_a_sun_panel_sees_a_stream_on_the_device_that_has_it(boomerd):
+    daemon = boomerd("null", "loop")
+    panels = [sun.open(daemon, f"sound/{number}ctl") for number in (0, 1)]
+    daemon.open()
+    for counts in [2, 1], [1, 2]:
+        assert [len(panel.channels()) for panel in panels] == counts
+        daemon.mixerctl("default", 1)

@@ -2,9 +2,10 @@
 
 import subprocess
 
+import numpy as np
 import pytest
 
-from support import rig, sound
+from support import mapped, rig, sound
 
 AUMIX = rig.ROOT / "build/aumix/usr/bin/aumix"
 STEPS = {
@@ -23,6 +24,11 @@ STEPS = {
         exec 4>&-
         wait $player
         {AUMIX} -q | sed 's/^/after: /'""",
+    "game": """
+        daemon_start
+        sox -q -t s16 -r 48000 -c 2 steady.s16 -t oss /dev/dsp repeat 1 & player=$!
+        boomer-run ./game /dev/dsp 44100 game.s16
+        wait $player""",
     "own_volume": """
         daemon_start
         sox -q -t s16 -r 48000 -c 2 steady.s16 -t oss /dev/dsp repeat 1 & player=$!
@@ -37,6 +43,8 @@ def steps(tmp_path_factory):
     folder = tmp_path_factory.mktemp("programs")
     steady = sound.integers(sound.tone(440, 48000, 20 * sound.SOX_FRAMES))
     (folder / "steady.s16").write_bytes(steady.tobytes())
+    sound.integers(sound.tone(1250, 44100, 2 * 44100)).tofile(folder / "game.s16")
+    mapped.player_build(folder / "game", "-m32")
     subprocess.run("""set -e
         sox -n -r 48000 -c 2 tone.mp3 synth 2 sine 1250 vol 0.25
         sox -D -n -r 8000 -c 1 tone.u8 synth 1.234 sine 500 vol 0.8
@@ -65,6 +73,16 @@ def test_aumix_turns_another_program_down(steps):
     # QEMU's amplifier is linear, so step 37 of 74 halves the sound. The pcm level takes 6 dB more.
     assert last.fit(440)[0] == pytest.approx(0.0625, abs=0.002)
     assert "after: vol 50, 50" in steps["aumix"].output
+
+
+def test_a_32_bit_game_that_maps_its_ring_is_heard_cleanly_beside_a_player(steps):
+    assert "32-bit, with a ring of 65536 bytes" in steps["game"].check().output
+    played = steps["game"].played
+    low, high = played.span(440, 0.01), played.span(1250, 0.01)
+    both = sound.Sound(played.samples[max(low[0], high[0]) + 9600:min(low[1], high[1]) - 9600])
+    amplitudes, rest = both.fit(440, 1250)
+    assert both.seconds > 1 and amplitudes == pytest.approx([0.25, 0.25], rel=0.01)
+    assert np.abs(rest).max() < 1e-3
 
 
 def test_a_players_volume_call_changes_only_that_player(steps):

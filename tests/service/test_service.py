@@ -7,7 +7,7 @@ import subprocess
 import numpy as np
 import pytest
 
-from support import rig, servers, sound
+from support import mapped, rig, servers, sound
 
 NOISE = sound.noise(6 * sound.SOX_FRAMES)
 TONE = sound.integers(sound.tone(440, 48000, 6 * sound.SOX_FRAMES))
@@ -119,6 +119,9 @@ STEPS = {
         chmod 666 $nodes
         udevadm trigger --settle --action=add --subsystem-match=cuse
         stat -c 'udev: %A %U:%G' $nodes""",
+    "game": """
+        as listener boomer-run sh -c './game /dev/dsp 48000 noise.raw'
+        restart""",
     "eof": "as listener ./eof_player <noise.raw; restart",
     "volume": """
         as listener boomer-mixerctl set volume 50
@@ -177,6 +180,7 @@ def steps(folder, package):
                    check=True)
     subprocess.run(["gcc", "-static", rig.ROOT / "tests/programs/eof_player.c", "-o",
                     folder / "eof_player"], check=True)
+    mapped.player_build(folder / "game", "-m32", "-D_FILE_OFFSET_BITS=64", "-D_TIME_BITS=64")
     return rig.run(folder, {name: FUNCTIONS + script for name, script in STEPS.items()},
                    "--systemd", programs="/usr/bin")
 
@@ -227,6 +231,11 @@ def test_every_node_refuses_a_user_outside_the_group(steps):
 
 def test_udev_gives_the_nodes_the_same_owner_and_mode(steps):
     assert steps["nodes"].check().output.count("udev: crw-rw---- root:audio\n") == 9
+
+
+def test_the_sandbox_lets_a_32_bit_game_map_its_ring(steps):
+    assert "ld.so" not in steps["game"].output
+    sound.assert_same(steps["game"].check().played.gapless(), NOISE)
 
 
 def test_the_sandbox_lets_zero_length_writes_be_seen(steps):

@@ -10,7 +10,7 @@ import subprocess
 import time
 from pathlib import Path
 
-from . import sound
+from . import libc, sound
 from .oss import Node
 
 DEADLINE_S = 60
@@ -46,6 +46,17 @@ def elsewhere(function, uid=None):
     if isinstance(result, Exception):
         raise result
     return result
+
+
+def opened_as(daemon, uid, name="dsp", flags=os.O_WRONLY):
+    """A descriptor that this process holds, but that the daemon saw that user open."""
+    libc.LIBC.setfsgid(grp.getgrnam("audio").gr_gid)
+    libc.LIBC.setfsuid(uid)
+    try:
+        return daemon.open(name, flags)
+    finally:
+        libc.LIBC.setfsuid(0)
+        libc.LIBC.setfsgid(0)
 
 
 class Daemon:

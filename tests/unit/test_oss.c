@@ -1,65 +1,13 @@
 /* The APIs on the stage, for what needs an exact clock or a driver with controls of its own. */
 #include <errno.h>
-#include <fcntl.h>
 #include <math.h>
 #include <sys/mixer.h>
-#include <sys/soundcard.h>
 
 #include "boomer/panel.h"
-#include "personality/oss/oss.h"
+#include "calls.h"
 #include "personality/sun/sun.h"
-#include "stage.h"
 
 #define FRAME_BYTES 4
-#define STEP_NS     (100 * NS_PER_US)
-
-struct node {
-	const struct node_ops *ops;
-	void *file;
-};
-
-static int ioctl_try(struct node node, unsigned number, void *data)
-{
-	struct request request = { .number = number, .data = data, .bytes = _IOC_SIZE(number) };
-
-	return node.ops->ioctl_find(number)->handle(node.file, &request);
-}
-
-static int ioctl_int(struct node node, unsigned number, int value)
-{
-	assert_int_equal(ioctl_try(node, number, &value), 0);
-	return value;
-}
-
-static struct node node_open(const struct node_ops *ops, int flags)
-{
-	struct node node = { ops };
-
-	assert_int_equal(ops->open(stage.device, &(struct request){ .flags = flags }, &node.file),
-			 0);
-	return node;
-}
-
-static struct node dsp_open(int flags, int rate_hz, int fragments)
-{
-	const struct node dsp = node_open(&oss_dsp_ops, flags);
-
-	ioctl_int(dsp, SNDCTL_DSP_SETFMT, AFMT_S16_NE);
-	ioctl_int(dsp, SNDCTL_DSP_CHANNELS, 2);
-	ioctl_int(dsp, SNDCTL_DSP_SPEED, rate_hz);
-	ioctl_int(dsp, SNDCTL_DSP_SETFRAGMENT, fragments);
-	return dsp;
-}
-
-/* Lets time pass as the daemon would: the core ticks when it asks to, and no more often. */
-static void time_step(void)
-{
-	static int64_t tick_at_ns;
-
-	if (stage.now_ns >= tick_at_ns || tick_at_ns - stage.now_ns > 10 * NS_PER_MS)
-		tick_at_ns = stage.now_ns + MIN(core_tick(stage.core), 10 * NS_PER_MS);
-	stage.now_ns += STEP_NS;
-}
 
 /* A blocking write of a steady half of full scale. */
 static void steady_write(struct node dsp, size_t bytes)

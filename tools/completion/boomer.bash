@@ -61,9 +61,8 @@ _boomer_mixerctl() {
 		;;
 	--device:* | default:1 | move:2) _boomer_offer "$(_boomer_listed devices number)" ;;
 	get:* | set:*[13579]) _boomer_offer "$(_boomer_listed controls name)" ;;
-	program:1) _boomer_offer "$(_boomer_listed streams name)" ;;
+	program:1 | move:1) _boomer_offer "$(_boomer_listed streams name)" ;;
 	program:2) _boomer_offer mute unmute toggle ;;
-	move:1) _boomer_offer "$(_boomer_listed streams id)" ;;
 	save:1 | restore:1) _filedir ;;
 	esac
 }

@@ -1,8 +1,7 @@
-/* The commands that get and set controls, set a program's volume, and suspend. */
+/* The commands that get and set controls, and suspend. */
 #include <stdlib.h>
 #include <string.h>
 
-#include "boomer/suggest.h"
 #include "boomer/value.h"
 #include "commands.h"
 #include "json.h"
@@ -118,79 +117,6 @@ int controls_set(struct mixer *mixer, char **arguments)
 	for (size_t i = 0; !error && i < count; i++)
 		error = change_apply(mixer, &changes[i]);
 	return error ? error : changes_show(mixer, changes, count);
-}
-
-/* The kernel keeps only the start of a long name. */
-static bool stream_is_named(const struct boomer_stream_info *info, const char *name)
-{
-	char pid[16];
-
-	snprintf(pid, sizeof(pid), "%d", info->pid);
-	return strcmp(name, pid) == 0 ||
-	       strncasecmp(name, info->program, sizeof(info->program) - 1) == 0 ||
-	       (*info->label && strcasecmp(name, info->label) == 0);
-}
-
-/* Keeps the program's playing streams in the mixer's list or, if it has none, its recording ones.
- */
-static int streams_select(struct mixer *mixer, const char *name)
-{
-	struct suggestion suggestion = { name };
-	uint32_t direction = BOOMER_RECORD;
-	size_t kept = 0;
-
-	for (size_t i = 0; i < mixer->stream_count; i++) {
-		if (stream_is_named(&mixer->streams[i], name))
-			direction = MIN(direction, mixer->streams[i].direction);
-		suggestion_offer(&suggestion, mixer->streams[i].program);
-	}
-	for (size_t i = 0; i < mixer->stream_count; i++)
-		if (stream_is_named(&mixer->streams[i], name) &&
-		    mixer->streams[i].direction == direction)
-			mixer->streams[kept++] = mixer->streams[i];
-	mixer->stream_count = kept;
-	if (kept > 0)
-		return 0;
-	return log_failure(
-		ESRCH, "no program '%s' has a stream open; %s", name,
-		suggestion_text(&suggestion, "`boomer-mixerctl streams` lists those that do"));
-}
-
-static int stream_change(const struct mixer *mixer, struct boomer_stream_info *info,
-			 const char *text)
-{
-	static const struct control_desc level = { "the volume", .type = CONTROL_STEREO };
-	struct boomer_stream_volume *volume = &info->volume;
-	const enum muting muting = muting_parse(text);
-	unsigned pair = LEVEL_PAIR((unsigned)volume->left, (unsigned)volume->right);
-	const int error = muting == MUTING_NONE ? value_parse(&level, text, "", &pair) : 0;
-
-	if (error)
-		return error;
-	volume->left = (uint8_t)LEVEL_LEFT(pair);
-	volume->right = (uint8_t)LEVEL_RIGHT(pair);
-	if (muting != MUTING_NONE)
-		volume->is_muted = muting_apply(muting, volume->is_muted);
-	if (ioctl(mixer->fd, BOOMER_STREAM_SET_VOLUME, volume) == 0)
-		return 0;
-	if (errno == EPERM)
-		return log_failure(EPERM,
-				   "process %d is another user's; run this as that user or as root",
-				   info->pid);
-	return log_failure(errno, "process %d has just closed its stream; try again", info->pid);
-}
-
-int program_set(struct mixer *mixer, char **arguments)
-{
-	int error = streams_select(mixer, arguments[0]);
-
-	/* One that is another user's does not keep the rest from being set. */
-	for (size_t i = 0; error != -EINVAL && i < mixer->stream_count; i++) {
-		const int result = stream_change(mixer, &mixer->streams[i], arguments[1]);
-
-		error = result ? result : error;
-	}
-	return error ? error : streams_show(mixer, NULL);
 }
 
 static int power_change(const struct mixer *mixer, unsigned long number, const char *verb)

@@ -10,7 +10,9 @@ typedef int command_fn(struct mixer *mixer, char **arguments);
 command_fn overview_show, devices_show, controls_show, streams_show;
 
 /* change.c */
-command_fn controls_get, controls_set, program_set, cards_suspend, cards_resume;
+command_fn controls_get, controls_set, cards_suspend, cards_resume;
+/* programs.c */
+command_fn program_set, program_move, default_access;
 /* saved.c */
 command_fn controls_save, controls_restore;
 /* meters.c */

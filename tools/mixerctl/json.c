@@ -51,11 +51,12 @@ json_t *json_of_devices(const struct mixer *mixer)
 			continue;
 		/* clang-format off */
 		array = json_array_grow(array, json_pack(
-			"{si,so,so,so,sb,sb,sb,sb,sb,si,sI,sI,so,so}",
+			"{si,so,so,so,sb,sb,sb,sb,sb,sb,si,sI,sI,so,so}",
 			"number", i,
 			"name", json_of_text(info->name),
 			"description", json_of_text(info->description),
 			"format", json_of_format(&info->format),
+			"default", info->is_default,
 			"plays", info->has_direction[BOOMER_PLAY],
 			"records", info->has_direction[BOOMER_RECORD],
 			"running", info->is_running,

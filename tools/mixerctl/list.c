@@ -27,7 +27,7 @@ static void device_print(const struct boomer_device_info *info)
 	char format[FORMAT_TEXT_BYTES];
 
 	format_print(&info->format, format);
-	printf("Device %d%s: %s, %s\n", info->device, info->device == 0 ? " (default)" : "",
+	printf("Device %d%s: %s, %s\n", info->device, info->is_default ? " (default)" : "",
 	       shown(info->name, 0).text, shown(info->description, 0).text);
 	printf("  %s, %s, lead %.0f ms, %u underruns, %u overruns\n", state, format,
 	       info->lead_us / 1000.0, info->xruns[BOOMER_PLAY], info->xruns[BOOMER_RECORD]);
@@ -56,8 +56,8 @@ static void streams_print(const struct mixer *mixer)
 		puts("No program has a stream open.");
 		return;
 	}
-	printf("%7s  %-15s %-4s %-3s %-11s %-22s %-13s %s\n", "PID", "PROGRAM", "API", "DEV",
-	       "STATE", "FORMAT", "VOLUME", "UNDER/OVERRUNS");
+	printf("%7s  %-15s %-4s %-3s %-11s %-22s %-13s %-14s %s\n", "PID", "PROGRAM", "API", "DEV",
+	       "STATE", "FORMAT", "VOLUME", "UNDER/OVERRUNS", "ID");
 	for (size_t i = 0; i < mixer->stream_count; i++) {
 		const struct boomer_stream_info *info = &mixer->streams[i];
 		static const char *const states[2][2] = { { "play, off", "play" },
@@ -71,9 +71,10 @@ static void streams_print(const struct mixer *mixer)
 			    pair);
 		snprintf(volume, sizeof(volume), "%s%s", pair,
 			 info->volume.is_muted ? " muted" : "");
-		printf("%7d  %s %-4s %-3d %-11s %-22s %-13s %u\n", info->pid,
+		printf("%7d  %s %-4s %-3d %-11s %-22s %-13s %-14u @%u\n", info->pid,
 		       shown(info->program, 15).text, info->api, info->device,
-		       states[info->direction][info->is_running], format, volume, info->xruns);
+		       states[info->direction][info->is_running], format, volume, info->xruns,
+		       info->volume.id);
 		if (*info->label || *info->song)
 			printf("%9s%s%s%s\n", "", shown(info->label, 0).text,
 			       *info->label && *info->song ? ": " : "", shown(info->song, 0).text);

@@ -25,6 +25,8 @@ static const struct command {
 	{ "set", "CONTROL VALUE...", 1, INT_MAX, controls_set,
 	  "Set controls; CONTROL=VALUE does too" },
 	{ "program", "PID|NAME LEVEL", 2, 2, program_set, "Set one program's volume" },
+	{ "move", "PID|NAME DEVICE", 2, 2, program_move, "Move one program to another device" },
+	{ "default", "[DEVICE]", 0, 1, default_access, "Show or change the default device" },
 	{ "save", "[FILE]", 0, 1, controls_save,
 	  "Save the controls, by default to standard output" },
 	{ "restore", "FILE", 1, 1, controls_restore,
@@ -141,17 +143,12 @@ static const struct command *command_find(const struct invocation *invocation)
 
 static int device_choose(struct mixer *mixer, const char *name)
 {
-	for (int device = 0; device < mixer->device_count; device++) {
-		char number[16];
+	const int device = device_find(mixer, name);
 
-		snprintf(number, sizeof(number), "%d", device);
-		if (strcmp(name, number) == 0 || strcmp(name, mixer->devices[device].name) == 0) {
-			mixer->chosen_device = device;
-			return mixer_refresh(mixer);
-		}
-	}
-	return log_failure(ENODEV, "there is no device '%s'; `boomer-mixerctl devices` lists them",
-			   name);
+	if (device < 0)
+		return device;
+	mixer->chosen_device = device;
+	return mixer_refresh(mixer);
 }
 
 static int command_run(const struct command *command, const struct invocation *invocation)

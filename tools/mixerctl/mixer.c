@@ -120,11 +120,10 @@ int mixer_refresh(struct mixer *mixer)
 		struct boomer_device_info *info = &mixer->devices[mixer->device_count];
 
 		info->device = mixer->device_count;
-		if (ioctl(mixer->fd, BOOMER_DEVICE_INFO, info) == 0)
-			continue;
-		if (errno != ENXIO)
-			return daemon_failed();
-		break;
+		if (ioctl(mixer->fd, BOOMER_DEVICE_INFO, info) < 0)
+			return errno == ENXIO ? streams_read(mixer) : daemon_failed();
+		if (info->is_default)
+			mixer->default_device = info->device;
 	}
 	return streams_read(mixer);
 }
@@ -146,6 +145,19 @@ void mixer_close(struct mixer *mixer)
 		close(mixer->fd);
 	free(mixer->knobs);
 	free(mixer->streams);
+}
+
+int device_find(const struct mixer *mixer, const char *name)
+{
+	for (int device = 0; device < mixer->device_count; device++) {
+		char number[16];
+
+		snprintf(number, sizeof(number), "%d", device);
+		if (strcmp(name, number) == 0 || strcmp(name, mixer->devices[device].name) == 0)
+			return device;
+	}
+	return log_failure(ENODEV, "there is no device '%s'; `boomer-mixerctl devices` lists them",
+			   name);
 }
 
 int knob_write(const struct mixer *mixer, struct knob *knob, unsigned value)

@@ -29,7 +29,7 @@ struct mixer {
 
 	struct boomer_status status;
 	struct boomer_device_info devices[MIXER_DEVICES_MAX];
-	int device_count;
+	int device_count, default_device;
 	struct knob *knobs; /* of every device */
 	size_t knob_count;
 	struct boomer_stream_info *streams; /* of the chosen devices */
@@ -44,6 +44,9 @@ int mixer_refresh(struct mixer *mixer);
 
 /* In /dev, or in BOOMER_DEV_DIR. Returns the descriptor. */
 int node_open(const char *name, int flags);
+
+/* By number or name. Returns the number. */
+int device_find(const struct mixer *mixer, const char *name);
 
 /* Leaves the value that was actually set in the knob. */
 int knob_write(const struct mixer *mixer, struct knob *knob, unsigned value);
@@ -60,7 +63,7 @@ static inline bool mixer_shows(const struct mixer *mixer, int device)
 /* For a command that works on one device. */
 static inline int mixer_one_device(const struct mixer *mixer)
 {
-	return MAX(mixer->chosen_device, 0);
+	return mixer->chosen_device == EVERY_DEVICE ? mixer->default_device : mixer->chosen_device;
 }
 
 #endif

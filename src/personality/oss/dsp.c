@@ -10,14 +10,14 @@
 
 struct dsp_list dsps = LIST_HEAD_INITIALIZER(dsps);
 
-static struct dsp *dsp_create(struct device *device, struct pcm_format format)
+static struct dsp *dsp_create(struct device *device, uid_t uid, struct pcm_format format)
 {
 	struct dsp *dsp = calloc(1, sizeof(*dsp));
 
 	if (!dsp)
 		return NULL;
 	LIST_INSERT_HEAD(&dsps, dsp, link);
-	dsp->file.device = device;
+	dsp->file = (struct oss_file){ .node_device = device, .uid = uid };
 	dsp->settings = (struct dsp_settings){ .format = format,
 					       .policy = POLICY_DEFAULT,
 					       .subdivision = 1 };
@@ -28,18 +28,21 @@ void oss_view_close(void *view)
 {
 	struct dsp *dsp = view;
 
-	if (dsp)
-		LIST_REMOVE(dsp, link);
+	if (!dsp)
+		return;
+	for (enum direction direction = 0; direction < DIRECTION_COUNT; direction++)
+		dsp_unmap(dsp, direction);
+	LIST_REMOVE(dsp, link);
 	free(dsp);
 }
 
 static void dsp_close(void *file)
 {
-	struct dsp *dsp = file;
+	const struct oss_file closed = ((struct dsp *)file)->file;
 
+	oss_view_close(file);
 	for (enum direction direction = 0; direction < DIRECTION_COUNT; direction++)
-		track_close(dsp->file.tracks[direction]);
-	oss_view_close(dsp);
+		track_close(closed.tracks[direction]);
 }
 
 static int half_open(struct dsp *dsp, enum direction direction, const struct request *request)
@@ -47,13 +50,14 @@ static int half_open(struct dsp *dsp, enum direction direction, const struct req
 	const struct stream_params params =
 		dsp_plan(&dsp->settings, direction, &dsp->halves[direction].geometry);
 
-	return track_open(dsp->file.device, direction, &params, OSS_API, request,
+	return track_open(dsp->file.node_device, direction, &params, OSS_API, request,
 			  &dsp->file.tracks[direction]);
 }
 
 static int dsp_open(struct device *device, struct request *request, void **file)
 {
-	struct dsp *dsp = dsp_create(device, (struct pcm_format){ SAMPLE_U8, 8000, 1 });
+	struct dsp *dsp =
+		dsp_create(device, request->uid, (struct pcm_format){ SAMPLE_U8, 8000, 1 });
 	int error = dsp ? 0 : -ENOMEM;
 
 	for (enum direction direction = 0; !error && direction < DIRECTION_COUNT; direction++)
@@ -86,7 +90,7 @@ int oss_view_open(struct track *const tracks[DIRECTION_COUNT], bool takes_over, 
 {
 	const struct track *first =
 		tracks[tracks[DIRECTION_PLAY] ? DIRECTION_PLAY : DIRECTION_RECORD];
-	struct dsp *dsp = dsp_create(first->device, *stream_format(first->stream));
+	struct dsp *dsp = dsp_create(first->node_device, first->uid, *stream_format(first->stream));
 	int error = dsp ? 0 : -ENOMEM;
 
 	for (enum direction direction = 0; !error && direction < DIRECTION_COUNT; direction++) {
@@ -105,6 +109,10 @@ int oss_view_open(struct track *const tracks[DIRECTION_COUNT], bool takes_over, 
 
 static int dsp_transfer(struct dsp *dsp, enum direction direction, struct request *request)
 {
+	/* The daemon hears of no munmap(), so this is where it looks. */
+	if (dsp_is_mapped(dsp, direction) && stream_map_is_used(dsp_stream(dsp, direction)))
+		return -ENXIO;
+	dsp_unmap(dsp, direction);
 	/* The file's flag now shows it, so from here on fcntl() can clear it, as on Linux. */
 	if (request->flags & O_NONBLOCK)
 		dsp->is_nonblocking = false;
@@ -127,6 +135,8 @@ size_t dsp_ready_bytes(const struct dsp *dsp, enum direction direction)
 	struct stream *stream = dsp_stream(dsp, direction);
 	size_t bytes;
 
+	if (stream_is_mapped(stream))
+		return geometry->total_bytes;
 	if (direction == DIRECTION_RECORD)
 		return MIN(stream_queued_bytes(stream), geometry->total_bytes);
 	bytes = stream_room_bytes(stream);
@@ -140,6 +150,10 @@ static bool half_is_ready(const struct dsp *dsp, enum direction direction)
 	const size_t reachable_bytes =
 		geometry->total_bytes - (pcm_frame_bytes(&dsp->settings.format) - 1);
 
+	if (dsp_is_mapped(dsp, direction))
+		return stream_position(dsp_stream(dsp, direction)).client_bytes /
+			       geometry->fragment_bytes >
+		       dsp->halves[direction].told_fragments;
 	return dsp_stream(dsp, direction) &&
 	       dsp_ready_bytes(dsp, direction) >=
 		       (dsp->low_water_bytes ? MIN(dsp->low_water_bytes, reachable_bytes)
@@ -166,13 +180,10 @@ int dsp_drain(void *file, struct request *request)
 
 static const struct ioctl *dsp_ioctl_find(unsigned number)
 {
-	static const struct ioctl *const tables[] = { dsp_position_ioctls,
-						      dsp_flow_ioctls,
-						      dsp_format_ioctls,
-						      dsp_buffer_ioctls,
-						      dsp_order_ioctls,
-						      dsp_control_ioctls,
-						      NULL };
+	static const struct ioctl *const tables[] = { dsp_position_ioctls, dsp_flow_ioctls,
+						      dsp_format_ioctls,   dsp_buffer_ioctls,
+						      dsp_order_ioctls,    dsp_control_ioctls,
+						      dsp_map_ioctls,      NULL };
 
 	return oss_ioctl_find(tables, number);
 }

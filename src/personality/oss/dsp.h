@@ -10,6 +10,13 @@
 
 #define POLICY_DEFAULT 5U
 
+/* The buffer as the program is told of it. */
+struct dsp_geometry {
+	size_t fragment_bytes;
+	size_t total_bytes; /* whole fragments */
+	size_t slack_bytes; /* more for writes, where the total is too little to play from */
+};
+
 /* What the program asked for. */
 struct dsp_settings {
 	struct pcm_format format;
@@ -18,17 +25,14 @@ struct dsp_settings {
 	unsigned policy;
 	unsigned subdivision;
 	unsigned fragment_count; /* 0 leaves the choice to the daemon */
-};
-
-/* The buffer as the program is told of it. */
-struct dsp_geometry {
-	size_t fragment_bytes;
-	size_t total_bytes; /* whole fragments */
-	size_t slack_bytes; /* more for writes, where the total is too little to play from */
+	bool expects_map;
+	/* From the first mmap() on, the geometry no longer follows the rest. Zero before. */
+	struct dsp_geometry mapped[DIRECTION_COUNT];
 };
 
 struct dsp_half {
 	struct dsp_geometry geometry;
+	struct dsp_geometry told_geometry; /* at the last GETOSPACE or GETISPACE */
 	int sync_group;          /* or 0 */
 	uint64_t told_fragments; /* at the last GETOPTR or GETIPTR */
 	uint64_t told_xruns;     /* at the last GETERROR */
@@ -41,6 +45,7 @@ struct dsp {
 	struct dsp_half halves[DIRECTION_COUNT];
 	size_t low_water_bytes; /* 0 for a fragment */
 	bool is_nonblocking;    /* by ioctl; the file's own flag comes with each request */
+	bool can_map; /* the program has boomer-run's library */
 };
 
 /* dsp.c */
@@ -55,16 +60,24 @@ struct stream_params dsp_plan(const struct dsp_settings *settings, enum directio
 /* Returns what a handler returns: a change waits for sound that was written before it. */
 int dsp_apply(struct dsp *dsp, const struct dsp_settings *settings);
 
+/* dsp_map.c */
+void dsp_unmap(struct dsp *dsp, enum direction direction);
+
 /* dsp_order.c */
 struct channel_map dsp_channel_map(const struct dsp_settings *settings);
 
 extern const struct ioctl dsp_buffer_ioctls[], dsp_control_ioctls[], dsp_flow_ioctls[],
-	dsp_format_ioctls[], dsp_order_ioctls[], dsp_position_ioctls[];
+	dsp_format_ioctls[], dsp_map_ioctls[], dsp_order_ioctls[], dsp_position_ioctls[];
 
 /* NULL if the open lacks the direction. */
 static inline struct stream *dsp_stream(const struct dsp *dsp, enum direction direction)
 {
 	return dsp->file.tracks[direction] ? dsp->file.tracks[direction]->stream : NULL;
+}
+
+static inline bool dsp_is_mapped(const struct dsp *dsp, enum direction direction)
+{
+	return dsp_stream(dsp, direction) && stream_is_mapped(dsp_stream(dsp, direction));
 }
 
 #endif

@@ -19,17 +19,19 @@ static const unsigned default_counts[DIRECTION_COUNT] = { 8, 32 };
 
 /* A program may always ask for this much, however long it lasts in its format. */
 #define TOTAL_ALLOWED_BYTES ((size_t)256 << 10)
+/* What cards had, and so what games need: one that measures at 8 kHz may then play at 44.1. */
+#define TOTAL_MAPPED_BYTES ((size_t)64 << 10)
+#define FRAGMENT_MAPPED_BYTES ((size_t)1 << 10)
 /* Four of the mixer's shortest ticks. */
 #define TOTAL_PLAYABLE_NS (2 * NS_PER_MS)
 /* The part of a buffer that sound on its way through the device never takes up. */
 #define TOTAL_RESERVED_NS (20 * NS_PER_MS)
 
 /* Sizes are powers of two even where frames are not: programs mask with them. */
-static struct dsp_geometry geometry_plan(const struct dsp_settings *settings,
+static struct dsp_geometry fragments_plan(const struct dsp_settings *settings,
 					 enum direction direction)
 {
 	const struct pcm_format *format = &settings->format;
-	const size_t playable_bytes = pcm_bytes_in(format, TOTAL_PLAYABLE_NS);
 	const int64_t longest_ns =
 		policy_fragments_us[settings->policy] * NS_PER_US / settings->subdivision;
 	size_t fragment_bytes = 1U << FRAGMENT_SHIFT_MIN, total_bytes, count;
@@ -37,6 +39,11 @@ static struct dsp_geometry geometry_plan(const struct dsp_settings *settings,
 	while (2 * fragment_bytes <= pcm_bytes_in(format, longest_ns))
 		fragment_bytes *= 2;
 	total_bytes = MIN(fragment_bytes * default_counts[direction], STREAM_BUFFER_MAX_BYTES);
+	if (settings->expects_map && settings->policy == POLICY_DEFAULT &&
+	    total_bytes < TOTAL_MAPPED_BYTES) {
+		total_bytes = TOTAL_MAPPED_BYTES;
+		fragment_bytes = MAX(fragment_bytes, FRAGMENT_MAPPED_BYTES / settings->subdivision);
+	}
 
 	if (settings->fragment_bytes)
 		fragment_bytes = settings->fragment_bytes;
@@ -46,9 +53,20 @@ static struct dsp_geometry geometry_plan(const struct dsp_settings *settings,
 	if (settings->fragment_count)
 		count = MIN(settings->fragment_count,
 			    MAX(total_bytes, TOTAL_ALLOWED_BYTES) / fragment_bytes);
-	total_bytes = MAX(count, FRAGMENT_COUNT_MIN) * fragment_bytes;
-	return (struct dsp_geometry){ fragment_bytes, total_bytes,
-				      playable_bytes - MIN(playable_bytes, total_bytes) };
+	return (struct dsp_geometry){ fragment_bytes,
+				      MAX(count, FRAGMENT_COUNT_MIN) * fragment_bytes };
+}
+
+static struct dsp_geometry geometry_plan(const struct dsp_settings *settings,
+					 enum direction direction)
+{
+	const size_t playable_bytes = pcm_bytes_in(&settings->format, TOTAL_PLAYABLE_NS);
+	struct dsp_geometry geometry = settings->mapped[direction].total_bytes
+					       ? settings->mapped[direction]
+					       : fragments_plan(settings, direction);
+
+	geometry.slack_bytes = playable_bytes - MIN(playable_bytes, geometry.total_bytes);
+	return geometry;
 }
 
 struct stream_params dsp_plan(const struct dsp_settings *settings, enum direction direction,

@@ -56,7 +56,7 @@ static int text_set(void *file, struct request *request)
 		else if (track)
 			FIELD_PRINT(track->label, "%.*s", bytes, text);
 	}
-	device_note_change(dsp->file.device);
+	device_note_change(oss_own_device(file));
 	return 0;
 }
 
@@ -69,14 +69,25 @@ static int text_get(void *file, struct request *request)
 	return 0;
 }
 
-/* A device without the control has one port, number 0. */
-static int port_access(struct dsp *dsp, const char *name, struct request *request)
+static const char *const port_controls[DIRECTION_COUNT] = { CONTROL_PLAY_TARGET,
+							    CONTROL_RECORD_SOURCE };
+
+/* The two directions of one open may have been moved apart. */
+static struct device *port_device(const struct oss_file *file, enum direction direction)
 {
-	const struct control *control = control_find(dsp->file.device, name);
+	return file->tracks[direction] ? file->tracks[direction]->device : oss_own_device(file);
+}
+
+/* A device without the control has one port, number 0. */
+static int port_access(const struct oss_file *file, enum direction direction,
+		       struct request *request)
+{
+	struct device *device = port_device(file, direction);
+	const struct control *control = control_find(device, port_controls[direction]);
 	int error = 0;
 
 	if (request_writes(request) && control)
-		error = control_write(dsp->file.device, control, (unsigned)request_int(request));
+		error = control_write(device, control, (unsigned)request_int(request));
 	else if (request_writes(request) && request_int(request) != 0)
 		error = -EINVAL;
 	request_return_int(request, control ? (int)control->value : 0);
@@ -85,20 +96,20 @@ static int port_access(struct dsp *dsp, const char *name, struct request *reques
 
 static int source_access(void *file, struct request *request)
 {
-	return port_access(file, CONTROL_RECORD_SOURCE, request);
+	return port_access(file, DIRECTION_RECORD, request);
 }
 
 static int target_access(void *file, struct request *request)
 {
-	return port_access(file, CONTROL_PLAY_TARGET, request);
+	return port_access(file, DIRECTION_PLAY, request);
 }
 
 static int ports_list(void *file, struct request *request)
 {
-	const bool wants_sources = request->number == SNDCTL_DSP_GET_RECSRC_NAMES;
+	const enum direction direction =
+		request->number == SNDCTL_DSP_GET_RECSRC_NAMES ? DIRECTION_RECORD : DIRECTION_PLAY;
 
-	oss_names_fill(control_find(oss_own_device(file),
-				    wants_sources ? CONTROL_RECORD_SOURCE : CONTROL_PLAY_TARGET),
+	oss_names_fill(control_find(port_device(file, direction), port_controls[direction]),
 		       request->data);
 	return 0;
 }

@@ -93,7 +93,7 @@ static int stereo_set(void *file, struct request *request)
 static int sample_set(void *file, struct request *request)
 {
 	struct dsp *dsp = file;
-	const int offered = oss_formats(dsp->file.device, oss_own_track(file)->direction);
+	const int offered = oss_formats(oss_own_device(file), oss_own_track(file)->direction);
 	struct dsp_settings settings = dsp->settings;
 	int error;
 
@@ -136,12 +136,15 @@ static int bits_get(void *file, struct request *request)
 
 static int capabilities_get(void *file, struct request *request)
 {
-	return request_return_int(request, oss_capabilities(oss_own_device(file)));
+	const struct dsp *dsp = file;
+
+	return request_return_int(request, oss_capabilities(file, oss_own_device(file)) |
+						   (dsp->can_map ? PCM_CAP_MMAP : 0));
 }
 
 static int duplex_set(void *file, struct request *request)
 {
-	return oss_capabilities(oss_own_device(file)) & PCM_CAP_DUPLEX ? 0 : -EIO;
+	return oss_capabilities(file, oss_own_device(file)) & PCM_CAP_DUPLEX ? 0 : -EIO;
 }
 
 /* For advice that changes nothing here, and that programs take a refusal of badly. */

@@ -46,7 +46,7 @@ static int progress_get(const struct dsp *dsp, enum direction direction, struct 
 
 static int space_get(void *file, struct request *request)
 {
-	const struct dsp *dsp = file;
+	struct dsp *dsp = file;
 	const enum direction direction = request_direction(request, SNDCTL_DSP_GETOSPACE);
 	const struct dsp_geometry *geometry = &dsp->halves[direction].geometry;
 	struct progress progress;
@@ -56,6 +56,7 @@ static int space_get(void *file, struct request *request)
 	if (error)
 		return error;
 	bytes = dsp_ready_bytes(dsp, direction);
+	dsp->halves[direction].told_geometry = *geometry;
 	*(audio_buf_info *)request->data = (audio_buf_info){
 		.fragments = (int)(bytes / geometry->fragment_bytes),
 		.fragstotal = (int)(geometry->total_bytes / geometry->fragment_bytes),
@@ -88,15 +89,23 @@ static int pointer_get(void *file, struct request *request)
 	struct dsp_half *half = &dsp->halves[direction];
 	struct progress progress;
 	const int error = progress_get(dsp, direction, &progress);
-	uint64_t fragments;
+	uint64_t fragments, pointer_bytes;
 
 	if (error)
 		return error;
+	/* In a mapped ring the mixer is the card: what it has passed may be written again. */
+	if (dsp_is_mapped(dsp, direction)) {
+		progress.bytes = stream_position(dsp_stream(dsp, direction)).client_bytes;
+		progress.bytes -= progress.bytes % pcm_frame_bytes(&dsp->settings.format);
+		pointer_bytes = progress.bytes % half->geometry.total_bytes;
+	} else {
+		pointer_bytes = ring_pointer_bytes(dsp, &half->geometry, &progress);
+	}
 	fragments = progress.bytes / half->geometry.fragment_bytes;
 	*(count_info *)request->data = (count_info){
 		.bytes = (int)(progress.bytes & INT_MAX),
 		.blocks = (int)((fragments - half->told_fragments) & INT_MAX),
-		.ptr = (int)ring_pointer_bytes(dsp, &half->geometry, &progress),
+		.ptr = (int)pointer_bytes,
 	};
 	half->told_fragments = fragments;
 	return 0;

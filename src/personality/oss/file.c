@@ -4,6 +4,8 @@
 #include <math.h>
 #include <string.h>
 
+#include "personality/default.h"
+
 const struct ioctl *oss_ioctl_find(const struct ioctl *const *own, unsigned number)
 {
 	static const struct ioctl *const shared[] = { info_ioctls, legacy_ioctls, tree_ioctls,
@@ -15,14 +17,27 @@ const struct ioctl *oss_ioctl_find(const struct ioctl *const *own, unsigned numb
 	return ioctl ? ioctl : legacy_channel_ioctl(number);
 }
 
+struct device *oss_own_device(const struct oss_file *file)
+{
+	if (oss_own_track(file))
+		return oss_own_track(file)->device;
+	return file->is_on_default_node ? default_device(file->node_device, file->uid)
+					: file->node_device;
+}
+
+bool oss_is_default(const struct oss_file *file, const struct device *device)
+{
+	return device == default_device(device, file->uid);
+}
+
 struct device *oss_device(const struct oss_file *file, int *number)
 {
 	if (*number == -1)
-		*number = (int)device_facts(file->device).number;
-	return device_sibling(file->device, (unsigned)*number);
+		*number = (int)device_facts(oss_own_device(file)).number;
+	return device_sibling(file->node_device, (unsigned)*number);
 }
 
-int oss_capabilities(const struct device *device)
+int oss_capabilities(const struct oss_file *file, const struct device *device)
 {
 	const bool plays = device_has_direction(device, DIRECTION_PLAY);
 	const bool records = device_has_direction(device, DIRECTION_RECORD);
@@ -30,7 +45,7 @@ int oss_capabilities(const struct device *device)
 	return PCM_CAP_REALTIME | PCM_CAP_TRIGGER | PCM_CAP_MULTI | PCM_CAP_BIND |
 	       PCM_CAP_FREERATE | (plays ? PCM_CAP_OUTPUT : 0) | (records ? PCM_CAP_INPUT : 0) |
 	       (plays && records ? PCM_CAP_DUPLEX : 0) |
-	       (device_facts(device).number == 0 ? PCM_CAP_DEFAULT : 0);
+	       (oss_is_default(file, device) ? PCM_CAP_DEFAULT : 0);
 }
 
 void oss_names_fill(const struct control *control, oss_mixer_enuminfo *names)

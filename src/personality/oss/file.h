@@ -14,7 +14,9 @@
 #define OSS_ID_FORMAT "boomer%d"
 
 struct oss_file {
-	struct device *device;
+	struct device *node_device; /* at the open. Ask oss_own_device(). */
+	bool is_on_default_node;
+	uid_t uid;
 	struct track *tracks[DIRECTION_COUNT]; /* NULL where the open lacks the direction */
 };
 
@@ -23,7 +25,10 @@ struct oss_file {
 const struct ioctl *oss_ioctl_find(const struct ioctl *const *own, unsigned number);
 /* Takes a device number from a program, where -1 is the node's own. NULL if there is none. */
 struct device *oss_device(const struct oss_file *file, int *number);
-int oss_capabilities(const struct device *device);
+/* Where its stream is now or, for a mixer, what its node stands for now. */
+struct device *oss_own_device(const struct oss_file *file);
+bool oss_is_default(const struct oss_file *file, const struct device *device);
+int oss_capabilities(const struct oss_file *file, const struct device *device);
 /* Of a choice control. NULL gives the one name "default". */
 void oss_names_fill(const struct control *control, oss_mixer_enuminfo *names);
 void oss_peaks_fill(struct peaks peaks, uint16_t filled[CHANNELS_MAX]);
@@ -41,11 +46,6 @@ int tree_size(const struct device *device);
 
 /* Each table ends with a row of zeros. */
 extern const struct ioctl info_ioctls[], inspect_ioctls[], legacy_ioctls[], tree_ioctls[];
-
-static inline struct device *oss_own_device(const struct oss_file *file)
-{
-	return file->device;
-}
 
 /* Playback's if there are two. NULL for a mixer. */
 static inline struct track *oss_own_track(const struct oss_file *file)

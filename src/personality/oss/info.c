@@ -32,7 +32,8 @@ static int system_describe(void *file, struct request *request)
 	return 0;
 }
 
-static void audio_fill(const struct device *device, oss_audioinfo *info)
+static void audio_fill(const struct oss_file *file, const struct device *device,
+		       oss_audioinfo *info)
 {
 	const struct device_facts facts = device_facts(device);
 	const int number = (int)facts.number;
@@ -40,7 +41,7 @@ static void audio_fill(const struct device *device, oss_audioinfo *info)
 	*info = (oss_audioinfo){
 		.dev = info->dev,
 		.pid = -1,
-		.caps = oss_capabilities(device),
+		.caps = oss_capabilities(file, device),
 		.iformats = oss_formats(device, DIRECTION_RECORD),
 		.oformats = oss_formats(device, DIRECTION_PLAY),
 		.card_number = number,
@@ -76,7 +77,7 @@ static int audio_describe(void *file, struct request *request)
 
 	if (!device)
 		return -ENXIO;
-	audio_fill(device, info);
+	audio_fill(file, device, info);
 	if (own)
 		user_fill(own, info);
 	return 0;
@@ -91,7 +92,7 @@ static int engine_describe(void *file, struct request *request)
 	for (const struct track *track = track_next(NULL); track; track = track_next(track)) {
 		if (track == own || number == info->dev) {
 			info->dev = number;
-			audio_fill(track->device, info);
+			audio_fill(file, track->device, info);
 			user_fill(track, info);
 			info->busy = track->direction == DIRECTION_PLAY ? OPEN_WRITE : OPEN_READ;
 			return 0;
@@ -114,7 +115,7 @@ static int mixer_describe(void *file, struct request *request)
 				 .card_number = number,
 				 .enabled = 1,
 				 .nrext = tree_size(device),
-				 .priority = number == 0 ? 10 : 1,
+				 .priority = oss_is_default(file, device) ? 10 : 1,
 				 .legacy_device = number };
 	FIELD_PRINT(info->id, OSS_ID_FORMAT, number);
 	FIELD_PRINT(info->name, "%s", device_facts(device).name);

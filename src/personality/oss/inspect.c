@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include "file.h"
+#include "personality/default.h"
 
 static_assert(BOOMER_PLAY == DIRECTION_PLAY && BOOMER_RECORD == DIRECTION_RECORD &&
 		      BOOMER_CHANNELS_MAX == CHANNELS_MAX,
@@ -44,6 +45,7 @@ static int device_inspect(void *file, struct request *request)
 					     .is_running = facts.is_running,
 					     .is_powered_down = facts.is_powered_down,
 					     .is_suspended = facts.is_suspended,
+					     .is_default = oss_is_default(file, device),
 					     .lead_us = (uint32_t)(facts.lead_ns / NS_PER_US) };
 	FIELD_PRINT(info->name, "%s", facts.name);
 	FIELD_PRINT(info->description, "%s", facts.description);
@@ -97,11 +99,39 @@ static int stream_volume_set(void *file, struct request *request)
 	return track_set_lasting_volume(track, &volume, request->uid);
 }
 
+static int stream_device_set(void *file, struct request *request)
+{
+	struct boomer_stream_move *move = request->data;
+	struct track *track = track_find(move->id);
+	struct device *device = oss_device(file, &move->device);
+
+	if (!track)
+		return -EIDRM;
+	return device ? track_move_lasting(track, device, request->uid) : -ENXIO;
+}
+
+static bool caller_administers(const struct request *request)
+{
+	return request->uid == 0 || request->uid == geteuid();
+}
+
+static int default_set(void *file, struct request *request)
+{
+	struct device *device = oss_device(file, request->data);
+	int error;
+
+	if (!device)
+		return -ENXIO;
+	error = caller_administers(request) ? default_set_for_all(device, request->uid)
+					    : default_set_for_user(device, request->uid);
+	return error && default_device(device, request->uid) == device ? -EBUSY : error;
+}
+
 static int power_set(void *file, struct request *request)
 {
 	struct device *device = oss_own_device(file);
 
-	if (request->uid != 0 && request->uid != geteuid())
+	if (!caller_administers(request))
 		return -EPERM;
 	if (request->number == BOOMER_RESUME)
 		return devices_resume(device);
@@ -116,6 +146,8 @@ const struct ioctl inspect_ioctls[] = {
 	{ BOOMER_DEVICE_INFO, device_inspect },
 	{ BOOMER_STREAM_INFO, stream_inspect },
 	{ BOOMER_STREAM_SET_VOLUME, stream_volume_set },
+	{ BOOMER_STREAM_MOVE, stream_device_set },
+	{ BOOMER_SET_DEFAULT, default_set },
 	{ BOOMER_SUSPEND, power_set },
 	{ BOOMER_RESUME, power_set },
 	{ 0 },

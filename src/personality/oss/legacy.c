@@ -64,7 +64,7 @@ static void own_level_set(struct track *track, const struct request *request)
 /* A descriptor for a stream speaks for that stream, whoever has inherited it. */
 static int level_access(struct oss_file *file, struct request *request, int channel)
 {
-	const struct control *control = channel_control(file->device, channel, "");
+	const struct control *control = channel_control(oss_own_device(file), channel, "");
 	const struct program *caller = program_find(request->thread_id);
 	struct track *own = NULL;
 	bool is_panel = true;
@@ -84,7 +84,8 @@ static int level_access(struct oss_file *file, struct request *request, int chan
 			own = track;
 	}
 	if (is_panel && request_writes(request))
-		error = control_write(file->device, control, (unsigned)request_int(request));
+		error = control_write(oss_own_device(file), control,
+				      (unsigned)request_int(request));
 	request_return_int(request,
 			   (int)(own ? volume_pair(stream_volume(own->stream)) : control->value));
 	return error;

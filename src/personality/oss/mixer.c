@@ -22,7 +22,7 @@ static int mixer_open(struct device *device, struct request *request, void **fil
 
 	if (!mixer)
 		return -ENOMEM;
-	mixer->file.device = device;
+	mixer->file = (struct oss_file){ device, request->is_on_default_node, request->uid };
 	*file = mixer;
 	return 0;
 }
@@ -35,14 +35,14 @@ static void mixer_close(void *file)
 	free(mixer);
 }
 
-static void devices_report(FILE *out, const struct device *any, const char *title, bool has_mode)
+static void devices_report(FILE *out, const struct oss_file *file, const char *title, bool has_mode)
 {
 	const struct device *device;
 
 	fprintf(out, "\n%s:\n", title);
-	for (unsigned i = 0; (device = device_sibling(any, i)); i++) {
+	for (unsigned i = 0; (device = device_sibling(file->node_device, i)); i++) {
 		const struct device_facts facts = device_facts(device);
-		const bool is_duplex = oss_capabilities(device) & PCM_CAP_DUPLEX;
+		const bool is_duplex = oss_capabilities(file, device) & PCM_CAP_DUPLEX;
 		char name[512];
 
 		text_escape(name, sizeof(name), facts.name);
@@ -73,8 +73,8 @@ static int report_make(struct mixer *mixer)
 	if (!out)
 		return -ENOMEM;
 	fputs("Boomer " BOOMER_VERSION " (OSS 4.1)\n", out);
-	devices_report(out, mixer->file.device, "Audio devices", true);
-	devices_report(out, mixer->file.device, "Mixers", false);
+	devices_report(out, &mixer->file, "Audio devices", true);
+	devices_report(out, &mixer->file, "Mixers", false);
 	streams_report(out);
 	return fclose(out) == 0 && mixer->report ? 0 : -ENOMEM;
 }

@@ -297,5 +297,5 @@ const struct node_ops sun_audio_ops = {
 	.drain = audio_drain_last,
 	.close = audio_close,
 	.write_empty = audio_write_empty,
-	.settle = signals_settle,
+	.settle = sun_file_settle,
 };

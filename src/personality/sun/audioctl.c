@@ -58,5 +58,5 @@ const struct node_ops sun_control_ops = {
 	.ioctl_find = control_ioctl_find,
 	.drain = control_drain,
 	.close = control_close,
-	.settle = signals_settle,
+	.settle = sun_file_settle,
 };

@@ -26,7 +26,7 @@ static void half_close(void *shadow)
 
 	event_note(half->track);
 	records_pass(half, 0, true);
-	slot_release(half->track->device, NULL, half);
+	slot_release(&half->slot);
 	free(half);
 }
 

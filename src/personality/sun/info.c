@@ -19,8 +19,7 @@ static struct half *half_find(const struct sun_file *file, enum direction direct
 	if (holder)
 		return file_half(holder, direction);
 	for (struct track *track = track_next(NULL); track; track = track_next(track))
-		if (track->device == virtual->device && track->direction == direction &&
-		    track_is_owned_by(track, virtual->program))
+		if (track->direction == direction && virtual_has_track(virtual, track))
 			return half_of(track);
 	return NULL;
 }
@@ -191,8 +190,7 @@ static void volume_set(const struct subject *subject, enum direction direction,
 	virtual->volumes[direction] = volume;
 	virtual->dials[direction] = *dial;
 	for (struct track *track = track_next(NULL); track; track = track_next(track))
-		if (track->device == virtual->device && track->direction == direction &&
-		    track_is_owned_by(track, virtual->program))
+		if (track->direction == direction && virtual_has_track(virtual, track))
 			track_set_volume(track, &volume);
 }
 

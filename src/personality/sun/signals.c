@@ -46,8 +46,9 @@ static struct listener *listener_find(struct sun_file *file, pid_t thread_id)
 static unsigned events_count(const struct virtual_device *virtual, bool is_panel)
 {
 	for (struct track *track = track_next(NULL); track; track = track_next(track))
-		if (track->device == virtual->device &&
-		    (is_panel || track_is_owned_by(track, virtual->program)) && half_of(track))
+		if ((is_panel ? track->device == virtual->device
+			      : virtual_has_track(virtual, track)) &&
+		    half_of(track))
 			half_observe(half_of(track));
 	return is_panel ? hub_of(virtual->device)->events + device_facts(virtual->device).changes
 			: virtual->events;
@@ -86,9 +87,8 @@ static bool virtual_is_closing(const struct virtual_device *virtual)
 	return false;
 }
 
-bool signals_settle(void *state)
+bool signals_settle(struct sun_file *file)
 {
-	struct sun_file *file = state;
 	const struct listener *listener;
 	unsigned news;
 

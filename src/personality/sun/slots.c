@@ -15,44 +15,45 @@ struct channel_32 {
 
 #define RATES_BYTES(count) AUDIO_MIXER_SAMP_RATES_STRUCT_SIZE(count)
 
-void slot_release(const struct device *device, const struct sun_file *file, const struct half *half)
+void slot_release(struct slot **slot)
 {
-	struct slot *slots = hub_of(device)->slots;
-
-	for (struct slot *slot = slots; slot < slots + SLOT_COUNT; slot++)
-		if (slot->file == file && slot->half == half)
-			*slot = (struct slot){ 0 };
+	if (*slot)
+		**slot = (struct slot){ 0 };
+	*slot = NULL;
 }
 
-static bool slot_take(struct slot *slots, struct slot holder)
+/* Frees a slot that its holder has moved away from, and gives one to a holder on `surveyed`. */
+static void slot_renew(struct slot **slot, struct slot holder, const struct device *surveyed)
 {
-	for (struct slot *slot = slots; slot < slots + SLOT_COUNT; slot++) {
-		if (!slot->file && !slot->half) {
-			*slot = holder;
-			return true;
+	struct slot *slots = hub_of(holder.device)->slots;
+
+	if (*slot && (*slot)->device != holder.device)
+		slot_release(slot);
+	for (size_t i = 0; !*slot && holder.device == surveyed && i < SLOT_COUNT; i++) {
+		if (!slots[i].device) {
+			slots[i] = holder;
+			*slot = &slots[i];
 		}
 	}
-	return false;
 }
 
 /* Only panels make these calls, so making one is how a program says that it is one. */
 static struct slot *slots_survey(struct sun_file *asker)
 {
 	const struct device *device = asker->virtual->device;
-	struct slot *slots = hub_of(device)->slots;
 	struct sun_file *file;
 
 	asker->virtual->has_acted_as_panel = true;
 	for (struct track *track = track_next(NULL); track; track = track_next(track)) {
-		struct half *half = track->device == device ? half_of(track) : NULL;
+		struct half *half = track->device == device ? half_of(track) : track->shadow;
 
-		if (half && !half->file && !half->has_slot)
-			half->has_slot = slot_take(slots, (struct slot){ .half = half });
+		if (half && !half->file)
+			slot_renew(&half->slot, (struct slot){ track->device, .half = half },
+				   device);
 	}
 	LIST_FOREACH(file, &sun_files, link)
-		if (file->virtual->device == device && !file->has_slot)
-			file->has_slot = slot_take(slots, (struct slot){ .file = file });
-	return slots;
+		slot_renew(&file->slot, (struct slot){ file->virtual->device, file }, device);
+	return hub_of(device)->slots;
 }
 
 static int slot_number_get(void *file, struct request *request)
@@ -121,7 +122,7 @@ static int hardware_get(void *state, struct request *request)
 
 	hardware_describe(file->virtual->device, request->data);
 	for (int i = 0; i < SLOT_COUNT; i++)
-		is_open[i] = (char)(slots[i].file || slots[i].half);
+		is_open[i] = (char)(slots[i].device != NULL);
 	return 0;
 }
 
@@ -161,8 +162,7 @@ static int slot_access(void *state, struct request *request)
 	const struct slot *slot = slots_survey(file) + MIN(channel->ch_number, SLOT_COUNT - 1);
 	struct subject subject;
 
-	if (channel->ch_number >= SLOT_COUNT || info_bytes != sizeof(audio_info_t) ||
-	    (!slot->file && !slot->half))
+	if (channel->ch_number >= SLOT_COUNT || info_bytes != sizeof(audio_info_t) || !slot->device)
 		return -EINVAL;
 	subject = subject_of_slot(slot);
 	channel->pid =

@@ -33,7 +33,7 @@ struct records {
 struct half {
 	struct track *track;
 	struct sun_file *file; /* NULL if the track is another API's */
-	bool has_slot;
+	struct slot *slot;     /* or NULL */
 
 	uint64_t done_frames; /* played or recorded, at the last half_observe() */
 	uint64_t newest_write_frame;
@@ -56,6 +56,8 @@ struct half {
 struct virtual_device {
 	LIST_ENTRY(virtual_device) link;
 	struct device *device;
+	bool follows_default; /* of this user: */
+	uid_t uid;
 	struct program *program;
 	unsigned file_count;
 	struct volume volumes[DIRECTION_COUNT];
@@ -77,7 +79,7 @@ struct sun_file {
 	LIST_ENTRY(sun_file) link;
 	struct virtual_device *virtual;
 	uid_t uid;
-	bool has_slot;
+	struct slot *slot;                     /* or NULL */
 	struct track *tracks[DIRECTION_COUNT]; /* both NULL for audioctl */
 	void *oss_view;                        /* from the first OSS call about the streams */
 	bool is_closing;
@@ -89,8 +91,9 @@ struct sun_file {
 	bool was_panel;
 };
 
-/* Both are NULL while the slot is free. */
+/* It has a file or a half, or is free and all NULL. */
 struct slot {
+	const struct device *device;
 	struct sun_file *file;
 	struct half *half; /* a track of another API */
 };
@@ -117,9 +120,12 @@ struct hub *hub_of(const struct device *device);
 int sun_file_create(struct device *device, const struct request *request,
 		    struct sun_file **created);
 void sun_file_destroy(struct sun_file *file);
+bool sun_file_settle(void *state);
 /* The first file of the virtual device that has the direction open, other than `but`. */
 struct sun_file *virtual_find_file(const struct virtual_device *virtual, enum direction direction,
 				   const struct sun_file *but);
+/* Whether it is its process's, and was opened through a node for the same device. */
+bool virtual_has_track(const struct virtual_device *virtual, const struct track *track);
 bool virtual_is_panel(const struct virtual_device *virtual);
 /* Something that SIGPOLL reports has happened to the track. */
 void event_note(const struct track *track);
@@ -161,11 +167,10 @@ void subject_describe(const struct subject *subject, audio_info_t *info);
 int subject_set(const struct subject *subject, audio_info_t *info, bool is_own);
 
 /* slots.c */
-void slot_release(const struct device *device, const struct sun_file *file,
-		  const struct half *half);
+void slot_release(struct slot **slot);
 
 /* signals.c */
-bool signals_settle(void *file);
+bool signals_settle(struct sun_file *file);
 void listeners_clear(struct sun_file *file);
 
 /* audio.c */

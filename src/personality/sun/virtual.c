@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "boomer/core.h"
+#include "personality/default.h"
 #include "state.h"
 #include "sun.h"
 
@@ -46,6 +47,10 @@ int sun_file_create(struct device *device, const struct request *request, struct
 		free(file);
 		return -ENOMEM;
 	}
+	if (request->is_on_default_node) {
+		file->virtual->follows_default = true;
+		file->virtual->uid = request->uid;
+	}
 	file->virtual->file_count++;
 	file->uid = request->uid;
 	LIST_INSERT_HEAD(&sun_files, file, link);
@@ -57,7 +62,7 @@ void sun_file_destroy(struct sun_file *file)
 {
 	struct virtual_device *virtual = file->virtual;
 
-	slot_release(virtual->device, file, NULL);
+	slot_release(&file->slot);
 	listeners_clear(file);
 	LIST_REMOVE(file, link);
 	free(file);
@@ -66,6 +71,16 @@ void sun_file_destroy(struct sun_file *file)
 	LIST_REMOVE(virtual, link);
 	program_release(virtual->program);
 	free(virtual);
+}
+
+bool sun_file_settle(void *state)
+{
+	struct sun_file *file = state;
+	struct virtual_device *virtual = file->virtual;
+
+	if (virtual->follows_default)
+		virtual->device = default_device(virtual->device, virtual->uid);
+	return signals_settle(file);
 }
 
 /* The list has the newest file first. */
@@ -78,6 +93,13 @@ struct sun_file *virtual_find_file(const struct virtual_device *virtual, enum di
 		if (file->virtual == virtual && file->tracks[direction] && file != but)
 			oldest = file;
 	return oldest;
+}
+
+bool virtual_has_track(const struct virtual_device *virtual, const struct track *track)
+{
+	return track_is_owned_by(track, virtual->program) &&
+	       (track->node_device == virtual->device ||
+		(track->is_on_default_node && virtual->follows_default));
 }
 
 void sun_set_mixer_apps(const char *names)
@@ -122,6 +144,6 @@ void event_note(const struct track *track)
 
 	hub_of(track->device)->events++;
 	LIST_FOREACH(virtual, &virtuals, link)
-		if (virtual->device == track->device && track_is_owned_by(track, virtual->program))
+		if (virtual_has_track(virtual, track))
 			virtual->events++;
 }

@@ -1,0 +1,95 @@
+/* The ioctls with which boomer-run's library stands in for mmap(). sys/boomer.h has the contract. */
+#include <errno.h>
+#include <sys/boomer.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "dsp.h"
+
+/* In another namespace the segment's number would be nothing, or someone else's memory. */
+static bool ipc_is_shared(uint64_t client_namespace)
+{
+	struct stat own;
+
+	return stat("/proc/self/ns/ipc", &own) == 0 && own.st_ino == client_namespace;
+}
+
+static bool dsp_is_unused(const struct dsp *dsp)
+{
+	for (enum direction direction = 0; direction < DIRECTION_COUNT; direction++) {
+		struct stream *stream = dsp_stream(dsp, direction);
+
+		if (!stream || stream_position(stream).client_bytes > 0)
+			return false;
+	}
+	return true;
+}
+
+/* A program must open O_RDWR to map its output, so plain players keep their short buffers. */
+static int map_announce(void *file, struct request *request)
+{
+	struct dsp *dsp = file;
+	struct dsp_settings settings = dsp->settings;
+
+	if (!ipc_is_shared(*(const uint64_t *)request->data))
+		return -EXDEV;
+	dsp->can_map = true;
+	settings.expects_map |= dsp_is_unused(dsp);
+	return dsp_apply(dsp, &settings);
+}
+
+/* Quake measures the ring, tries rates, and then maps the size that it measured. */
+static struct dsp_geometry geometry_believed(const struct dsp_half *half, size_t mapped_bytes)
+{
+	return half->told_geometry.total_bytes == mapped_bytes ? half->told_geometry
+							       : half->geometry;
+}
+
+static int half_map(struct dsp *dsp, enum direction direction, size_t bytes, uid_t uid)
+{
+	const struct dsp_settings old = dsp->settings;
+	struct dsp_settings settings = old;
+	int error;
+
+	if (!dsp_is_mapped(dsp, direction))
+		settings.mapped[direction] = geometry_believed(&dsp->halves[direction], bytes);
+	error = dsp_apply(dsp, &settings);
+	if (error)
+		return error;
+	error = stream_map(dsp_stream(dsp, direction), settings.mapped[direction].total_bytes,
+			   bytes, uid);
+	if (error < 0)
+		dsp_apply(dsp, &old);
+	else if (old.mapped[direction].total_bytes == 0)
+		dsp->halves[direction].told_fragments = 0;
+	return error;
+}
+
+static int map_make(void *file, struct request *request)
+{
+	struct boomer_map *map = request->data;
+
+	if (!ipc_is_shared(map->ipc_namespace))
+		return -EXDEV;
+	if (map->direction >= DIRECTION_COUNT || map->bytes == 0 ||
+	    map->bytes > STREAM_BUFFER_MAX_BYTES)
+		return -EINVAL;
+	if (!dsp_stream(file, map->direction))
+		return -EACCES;
+	map->segment = half_map(file, map->direction, map->bytes, request->uid);
+	return MIN(map->segment, 0);
+}
+
+void dsp_unmap(struct dsp *dsp, enum direction direction)
+{
+	if (!dsp_is_mapped(dsp, direction))
+		return;
+	stream_unmap(dsp_stream(dsp, direction));
+	dsp->halves[direction].told_fragments = 0;
+}
+
+const struct ioctl dsp_map_ioctls[] = {
+	{ BOOMER_MAP_ANNOUNCE, map_announce },
+	{ BOOMER_MAP, map_make },
+	{ 0 },
+};

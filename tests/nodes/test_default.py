@@ -1,0 +1,131 @@
+"""Changing the default device, and moving one stream, while programs play."""
+
+import errno
+import os
+import struct
+
+import numpy as np
+import pytest
+
+from support import mapped, oss, sound, sun
+from support.daemon import until
+
+NOISE = sound.noise(60000)
+TWO = "wav:first.wav", "wav:second.wav"
+STREAM_MOVE, SET_DEFAULT = 0x400842e6, 0x400442e7
+
+
+def devices_of(daemon):
+    return [stream["device"] for stream in daemon.json("streams")["streams"]]
+
+
+def assert_split(daemon, expected):
+    """Every frame was played once, in order: some on the first device, the rest on the second."""
+    first, second = daemon.played("first.wav").gapless(), sound.read("second.wav").gapless()
+    assert len(first) > 0 and len(second) > 0
+    sound.assert_same(np.vstack([first, second]), expected)
+
+
+def started(dsp):
+    dsp.format().roomy().held().write(NOISE)
+    dsp.release()
+    until(lambda: dsp.pointer().bytes > 0)
+    return dsp
+
+
+@pytest.mark.parametrize("number, argument", [(SET_DEFAULT, [1]), (STREAM_MOVE, [1, 1])])
+def test_a_playing_stream_moves_without_losing_a_frame_or_its_counts(boomerd, number, argument):
+    daemon = boomerd(*TWO)
+    mixer, dsp = daemon.open("mixer"), started(daemon.open())
+    counts = [dsp.pointer().bytes]
+    mixer.ask(number, *argument)
+    until(lambda: counts.append(dsp.pointer().bytes) or counts[-1] > NOISE.nbytes // 2)
+    dsp.call(oss.SYNC)
+    assert counts == sorted(counts) and dsp.pointer().bytes == NOISE.nbytes
+    assert oss.int_at(dsp.raw(oss.GETERROR), 0) == 0
+    assert_split(daemon, NOISE)
+
+
+def test_a_mapped_stream_moves_too(boomerd):
+    daemon = boomerd(*TWO)
+    dsp = mapped.Node(daemon).format()
+    dsp.map(dsp.space().bytes)[:] = NOISE[:16384].view("u1").ravel()
+    dsp.start()
+    until(lambda: dsp.pointer().bytes > 0)
+    daemon.open("mixer").ask(SET_DEFAULT, 1)
+    goal = dsp.pointer().bytes + 4096
+    until(lambda: dsp.pointer().bytes > goal)
+    assert_split(daemon, np.resize(NOISE[:16384], (dsp.held().pointer().bytes // 4, 2)))
+
+
+def test_a_stream_keeps_its_pitch_on_a_device_of_another_rate(boomerd):
+    daemon = boomerd("null", "wav:out.wav,rate=44100")
+    dsp = daemon.open().format().roomy().held()
+    dsp.write(sound.integers(sound.tone(1000, 48000, 60000)))
+    dsp.release()
+    daemon.open("mixer").ask(SET_DEFAULT, 1)
+    dsp.close()
+    assert daemon.played().inner().purity_db(1000) > 70
+
+
+def test_a_recording_moves(boomerd):
+    sound.write("in.wav", NOISE, 48000)
+    daemon = boomerd("null", "wav:out.wav,input=in.wav")
+    dsp = daemon.open(flags=os.O_RDONLY).format().roomy()
+    assert not any(dsp.read(1024))
+    daemon.open("mixer").ask(SET_DEFAULT, 1)
+    heard = sound.Sound(np.frombuffer(dsp.read(1 << 17), "<i2").reshape(-1, 2)).gapless()
+    assert len(heard) > 0
+    sound.assert_same(heard, NOISE[:len(heard)])
+
+
+def test_a_sun_program_keeps_its_control_node_and_its_one_writer(boomerd):
+    daemon = boomerd("null", "loop")
+    control, audio = sun.open(daemon, "audioctl"), sun.open(daemon)
+    daemon.mixerctl("default", "loop")
+    control.set(dict(gain=77))
+    assert audio.get().play.gain == 77 and devices_of(daemon) == [1]
+    with oss.refused(errno.EBUSY):
+        sun.open(daemon, flags=os.O_WRONLY | os.O_NONBLOCK)
+    daemon.mixerctl("move", os.getpid(), 0)
+    control.set(dict(gain=99))
+    assert audio.get().play.gain == 99 and devices_of(daemon) == [0]
+
+
+def test_only_the_nodes_without_a_number_follow_the_default(boomerd):
+    daemon = boomerd("null", "loop")
+    mixer, _, _ = daemon.open("mixer"), daemon.open("dsp"), daemon.open("dsp0")
+    assert daemon.mixerctl("default") == "0 null\n"
+    assert daemon.mixerctl("default", "loop") == "1 loop\n"
+    daemon.open("dsp")
+    assert devices_of(daemon) == [1, 0, 1]
+    assert oss.text_at(mixer.raw(oss.MIXER_INFO), 16) == "loop"
+    assert [device["default"] for device in daemon.json("devices")["devices"]] == [False, True]
+    assert "Device 1 (default): loop" in daemon.mixerctl("devices")
+    daemon.mixerctl("set", "volume", 40)
+    assert [daemon.mixerctl("-d", number, "get", "volume") for number in "01"] == ["100\n", "40\n"]
+
+
+def test_a_moved_program_stays_moved_when_it_reopens_or_the_default_changes(boomerd):
+    daemon = boomerd("null", "loop", "null")
+    first, _ = daemon.open(), daemon.open()
+    assert [stream["device"] for stream in daemon.json("move", "@1", 1)["streams"]] == [1]
+    daemon.mixerctl("default", 2)
+    assert devices_of(daemon) == [1, 2]
+    first.close()
+    daemon.open()
+    until(lambda: devices_of(daemon) == [2, 1])
+
+
+def test_a_bad_move_changes_nothing(boomerd):
+    daemon = boomerd("null", "loop")
+    dsp = daemon.open()
+    assert "no device 'lop'" in daemon.mixerctl("move", os.getpid(), "lop", status=1)
+    assert "no program 'nobody'" in daemon.mixerctl("move", "nobody", 1, status=1)
+    assert "no device '2'" in daemon.mixerctl("default", 2, status=1)
+    for code, number, argument in ((errno.ENXIO, STREAM_MOVE, struct.pack("2i", 1, 2)),
+                                   (errno.EIDRM, STREAM_MOVE, struct.pack("2i", 9, 1)),
+                                   (errno.ENXIO, SET_DEFAULT, struct.pack("i", -2))):
+        with oss.refused(code):
+            dsp.raw(number, argument)
+    assert devices_of(daemon) == [0]

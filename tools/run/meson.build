@@ -1,0 +1,33 @@
+run_library_dir = get_option('libdir') / 'boomer'
+# It lives in other people's programs, which have no sanitizer's runtime.
+preload_kwargs = {
+  'sources': files('preload.c'),
+  'include_directories': includes,
+  'override_options': ['b_sanitize=none', 'b_coverage=false'],
+  'install': true,
+}
+shared_module(
+  'boomer-run',
+  c_args: strict_args,
+  link_args: '-ldl',
+  install_dir: run_library_dir,
+  kwargs: preload_kwargs,
+)
+
+if host_machine.cpu_family() == 'x86_64'
+  subdir('32')
+endif
+
+library_from_bin = run_command(
+  'realpath',
+  '-sm',
+  '--relative-to',
+  get_option('prefix') / get_option('bindir'),
+  get_option('prefix') / run_library_dir,
+  check: true,
+)
+run_sources = files('main.c')
+run_args = [
+  '-DBOOMER_RUN_INSTALLED="@0@"'.format(library_from_bin.stdout().strip()),
+  '-DBOOMER_RUN_BUILT="tools/run"',
+]
