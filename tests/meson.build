@@ -55,6 +55,7 @@ if cmocka.found()
 endif
 
 subdir('bench')
+subdir('fuzz')
 
 if cmocka.found()
   subdir('model')

@@ -1,0 +1,19 @@
+fuzz_sources = {
+  'calls': files('calls.c', '../../src/daemon/argument.c'),
+  'codec': files('codec.c'),
+  'config': files('config.c', '../../src/daemon/config.c', '../../src/daemon/spec_parse.c'),
+  'dump': files('dump.c') + dump_sources,
+  'spec': files('spec.c', '../../src/daemon/spec_parse.c'),
+  'state': files('state.c', '../../src/daemon/statefile.c'),
+}
+# tools/fuzz builds them, by name, with clang.
+foreach name, sources : fuzz_sources
+  executable(
+    'fuzz_' + name,
+    sources,
+    include_directories: [includes, dump_includes],
+    link_args: '-fsanitize=fuzzer',
+    link_with: [personality, hw, core],
+    build_by_default: false,
+  )
+endforeach
