@@ -28,6 +28,9 @@ void core_destroy(struct core *core);
 struct device *core_device(const struct core *core, unsigned index);
 const struct device_desc *device_describe(const struct device *device);
 
+/* Destroys its driver. Its streams run on in silence until it is registered again. */
+void device_unplug(struct device *device);
+
 /* Without the thread, the host calls core_tick() itself. */
 int core_start_thread(struct core *core);
 /* Serves every running engine. Returns the time until the next tick, or CORE_TICK_NEVER. */

@@ -71,6 +71,7 @@ struct device_ops {
 	 * is registered. While it is down nothing else is called but cue and destroy, and the card
 	 * may be reset or lose its power. So power_up starts from nothing, and returns with the
 	 * outputs settled. The core then writes every control again, before it opens an engine.
+	 * It also goes through both to revive a device that fails to open or to keep time.
 	 */
 	void (*power_down)(void *driver);
 	int (*power_up)(void *driver);
@@ -84,7 +85,8 @@ struct device_desc {
 	enum quality quality;
 	const struct device_ops *ops;
 	void *driver;
-	int cue_fd; /* an interrupt's eventfd, say; used only with ops->cue */
+	int cue_fd;    /* an interrupt's eventfd, say; used only with ops->cue */
+	int recall_fd; /* readable when the system wants the hardware back; or 0 */
 	unsigned engine_count;
 	struct engine_desc engines[DEVICE_ENGINES_MAX];
 	/* Only what the hardware does. Software stands in for the basic controls that are missing.
@@ -95,7 +97,8 @@ struct device_desc {
 
 /*
  * Copies the description and the controls, and writes each control's initial value. The core
- * destroys the driver in the end, or at once if this fails.
+ * destroys the driver in the end, or at once if this fails. A device of that name that was
+ * unplugged is taken over instead, with its streams and its controls' values.
  */
 int device_register(struct core *core, const struct device_desc *desc);
 

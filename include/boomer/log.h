@@ -27,6 +27,9 @@ PRINTF_LIKE(1) void log_error(const char *format, ...);
 
 #define log_out_of_memory() log_failure(ENOMEM, "out of memory")
 
+/* From here on each message may be repeated only so often, whatever its details. */
+void log_ration(void);
+
 /* Until the next call this thread's failures begin with "PATH:LINE: ". Line 0 is no place. */
 void log_locate(const char *path, unsigned line_number);
 

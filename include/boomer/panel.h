@@ -21,7 +21,7 @@ struct device_facts {
 	const char *name; /* the SPEC without its options */
 	const char *description;
 	struct pcm_format format; /* of playback, if the device plays */
-	bool is_running, is_powered_down, is_suspended;
+	bool is_running, is_powered_down, is_suspended, is_lost;
 	bool passes_ac3;
 	int64_t lead_ns;
 	uint64_t xruns[DIRECTION_COUNT];

@@ -60,6 +60,9 @@ struct device_kind {
 	unsigned features;
 	/* Registers the device, or logs why not and leaves nothing behind. The spec outlives it. */
 	int (*create)(struct core *core, const struct spec *spec);
+	/* With a recall_fd: a number that is new each time that it is plugged in, and 0 while out.
+	 */
+	uint64_t (*instance)(const struct spec *spec);
 };
 
 extern const struct device_kind pci_kind, alsa_kind, wav_kind, loop_kind, null_kind;

@@ -34,7 +34,8 @@ struct boomer_device_info {
 	uint16_t peaks[2][BOOMER_CHANNELS_MAX];
 	uint32_t is_powered_down, is_suspended;
 	uint32_t is_default; /* for the user who opened the node */
-	uint32_t reserved[29];
+	uint32_t is_lost;    /* its card has failed or gone, and programs run on in silence */
+	uint32_t reserved[28];
 };
 
 /* Of the audio thread, which serves every device. */

@@ -133,6 +133,26 @@ int controls_rewrite(struct device *device)
 	return error;
 }
 
+bool controls_rebind(struct device *device, const struct control_desc *descs, unsigned count)
+{
+	for (const struct control_desc *desc = descs; desc < descs + count; desc++) {
+		const struct control *known = control_find(device, desc->name);
+		struct control *control =
+			known ? &device->controls[known - device->controls] : NULL;
+
+		if (!control || control->desc.type != desc->type ||
+		    control->desc.top_step != desc->top_step ||
+		    memcmp(control->desc.choices, desc->choices,
+			   desc->choice_count * sizeof(*desc->choices)) != 0 ||
+		    (desc->type == CONTROL_CHOICE &&
+		     control->written >= MAX(desc->choice_count, 1)))
+			return false;
+		control->desc.write = desc->write;
+		control->desc.context = desc->context;
+	}
+	return true;
+}
+
 bool controls_pass_input(const struct device *device)
 {
 	for (unsigned i = 0; i < device->control_count; i++)

@@ -7,6 +7,8 @@
 /* Takes the driver's controls, adds those that software stands in for, and sets them all. */
 int controls_init(struct device *device, const struct control_desc *descs, unsigned count);
 
+/* For the new driver of a card that is back. Returns false if its controls are not the same. */
+bool controls_rebind(struct device *device, const struct control_desc *descs, unsigned count);
 /* Gives a driver that has just powered up every value again. */
 int controls_rewrite(struct device *device);
 

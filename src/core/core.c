@@ -100,6 +100,8 @@ void core_service(struct core *core)
 		next = LIST_NEXT(engine, link);
 		engine_service(engine);
 	}
+	for (unsigned i = 0; i < core->device_count; i++)
+		outage_service(core->devices[i]);
 	power_service(core);
 	core_tidy(core);
 }

@@ -13,10 +13,13 @@ void device_destroy(struct device *device)
 
 int device_register(struct core *core, const struct device_desc *desc)
 {
-	struct device *device =
-		core->device_count < CORE_DEVICES_MAX ? resident_alloc(sizeof(*device)) : NULL;
+	struct device *device;
 	int error;
 
+	for (unsigned i = 0; (device = core_device(core, i)); i++)
+		if (device->outage.is_unplugged && strcmp(device->desc.name, desc->name) == 0)
+			return device_replug(device, desc);
+	device = core->device_count < CORE_DEVICES_MAX ? resident_alloc(sizeof(*device)) : NULL;
 	if (!device) {
 		desc->ops->destroy(desc->driver);
 		return log_failure(ENOMEM, "no room for another device; name fewer");
@@ -99,6 +102,7 @@ struct device_facts device_facts(const struct device *device)
 			MAX(first->lead_ns, first->is_running ? 0 : device->core->config.lead_ns),
 		.is_powered_down = device->is_down,
 		.is_suspended = device->core->is_suspended,
+		.is_lost = device->outage.is_lost,
 		.passes_ac3 = device_ac3_engine(device) != NULL,
 		.changes = device->changes,
 	};

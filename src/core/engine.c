@@ -122,22 +122,24 @@ static struct bus *bus_find(const struct stream *stream)
 static void engine_start_call(void *argument)
 {
 	struct engine *engine = argument;
-	const struct engine_desc *desc = engine->desc;
 	struct core *core = engine_core(engine);
 	const int64_t now_ns = core->config.clock_ns();
 
-	engine->epoch_ns = now_ns;
-	engine->stop_at_ns = now_ns;
+	engine->epoch_ns = engine->now_ns = now_ns;
+	engine->pace = (struct pace){ .since_ns = now_ns };
+	engine->symptom = SYMPTOM_NONE;
 	engine->is_running = true;
 	LIST_INSERT_HEAD(&core->running, engine, link);
 	thread_tick_within(&core->thread, 0);
-	desc->ops->start(desc->engine, now_ns);
-	if (desc->ops->commit)
-		desc->ops->commit(desc->engine, engine->done_frames);
+	engine->ops->start(engine->context, now_ns);
+	if (engine->ops->commit)
+		engine->ops->commit(engine->context, engine->done_frames);
 }
 
-static int engine_start(struct engine *engine, unsigned first_rate_hz)
+int engine_start(struct engine *engine, unsigned first_rate_hz, int64_t least_ns)
 {
+	const struct outage *outage = &engine->device->outage;
+	const bool stands_in = outage->is_lost && engine != &outage->trial;
 	struct engine_setup *setup = &engine->setup;
 	struct core *core = engine_core(engine);
 	int64_t lead_ns = MAX(engine->lead_ns, core->config.lead_ns);
@@ -145,9 +147,10 @@ static int engine_start(struct engine *engine, unsigned first_rate_hz)
 	int error;
 
 	*setup = (struct engine_setup){ 0 };
-	error = device_power_up(engine->device);
-	if (!error)
-		error = engine->desc->ops->open(engine->desc->engine, first_rate_hz, setup);
+	engine->standin.desc = engine->desc;
+	engine->ops = stands_in ? &standin_ops : engine->desc->ops;
+	engine->context = stands_in ? &engine->standin : engine->desc->engine;
+	error = engine->ops->open(engine->context, first_rate_hz, setup);
 	if (error)
 		return error;
 
@@ -163,15 +166,29 @@ static int engine_start(struct engine *engine, unsigned first_rate_hz)
 	limiter_init(&engine->limiter, rate_hz);
 	engine->map = channel_map_default(setup->format.channels);
 	router_init(&engine->planarise, &engine->map, &engine->map, DIRECTION_RECORD);
+	engine->stop_at_ns = core->config.clock_ns() + least_ns;
 	thread_call(&core->thread, engine_start_call, engine);
 	return 0;
+}
+
+/* These errors are the hardware's, and no reason to fail a program. */
+static int engine_wake(struct engine *engine, unsigned first_rate_hz)
+{
+	int error = engine->device->outage.is_lost ? 0 : device_power_up(engine->device);
+
+	if (!error)
+		error = engine_start(engine, first_rate_hz, 0);
+	if ((error == -EIO || error == -ETIMEDOUT || error == -ENODEV) &&
+	    outage_begin(engine, "the card does not start"))
+		return engine->is_running ? 0 : engine_start(engine, first_rate_hz, 0);
+	return error;
 }
 
 static void engine_stop_call(void *argument)
 {
 	struct engine *engine = argument;
 
-	engine->desc->ops->stop(engine->desc->engine);
+	engine->ops->stop(engine->context);
 	engine->is_running = false;
 	LIST_REMOVE(engine, link);
 }
@@ -183,7 +200,7 @@ void engine_stop(struct engine *engine)
 	if (!engine->is_running)
 		return;
 	thread_call(&engine_core(engine)->thread, engine_stop_call, engine);
-	engine->desc->ops->close(engine->desc->engine);
+	engine->ops->close(engine->context);
 	power_note_idle(engine->device);
 
 	for (enum direction direction = 0; direction < DIRECTION_COUNT; direction++) {
@@ -249,7 +266,7 @@ int engine_attach(struct engine *engine, struct stream *stream)
 	     (engine->desc->follows_rate && !engine_is_sounding(engine))))
 		engine_stop(engine);
 	if (!engine->is_running)
-		error = engine_start(engine, client->rate_hz);
+		error = engine_wake(engine, client->rate_hz);
 	if (!error && engine_passes_ac3(engine) && !pcm_format_equal(device, client))
 		error = -EINVAL;
 	if (error)
@@ -306,6 +323,8 @@ void engine_service(struct engine *engine)
 	const char *name = engine->device->desc.name;
 	const uint64_t xruns = engine->xruns;
 
+	if (engine == &engine->device->outage.trial)
+		return;
 	/* At powers of two, so that a machine in trouble does not fill its log as well. */
 	if (xruns > 0 && xruns >= 2 * engine->logged_xruns) {
 		engine->logged_xruns = xruns;
@@ -323,9 +342,10 @@ void engine_service(struct engine *engine)
 
 int64_t engine_tick(struct engine *engine, int64_t now_ns, bool *needs_service)
 {
-	const uint64_t count_frames = engine->desc->ops->count(engine->desc->engine, now_ns);
+	const uint64_t count_frames = engine->ops->count(engine->context, now_ns);
 	const uint64_t xruns = engine->xruns;
 
+	*needs_service |= outage_watch(engine, count_frames, now_ns);
 	engine->now_ns = now_ns;
 	if (engine_plays(engine))
 		play_tick(engine, count_frames);

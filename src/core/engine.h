@@ -7,6 +7,8 @@
 /* On the event thread. Attaching opens and starts the engine if it is idle. */
 int engine_attach(struct engine *engine, struct stream *stream);
 void engine_detach(struct engine *engine, struct stream *stream);
+/* Without streams it runs for `least_ns`. The card must be up. */
+int engine_start(struct engine *engine, unsigned first_rate_hz, int64_t least_ns);
 void engine_stop(struct engine *engine);
 /* Logs the engine's trouble, and stops it if it has no more to do. */
 void engine_service(struct engine *engine);

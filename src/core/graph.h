@@ -24,6 +24,7 @@
 #include "meter.h"
 #include "router.h"
 #include "sample.h"
+#include "standin.h"
 #include "thread.h"
 
 /* Short enough to feel immediate, and long enough not to click. */
@@ -79,10 +80,24 @@ struct bus {
 	size_t ringing_frames;    /* silence still to feed before the converter has rung out */
 };
 
+enum symptom {
+	SYMPTOM_NONE,
+	SYMPTOM_STILL,
+	SYMPTOM_RACING,
+};
+
+struct pace {
+	int64_t still_ns, since_ns;
+	uint64_t since_frames;
+};
+
 struct engine {
 	/* Shared. */
 	struct device *device;
 	const struct engine_desc *desc;
+	const struct engine_ops *ops; /* the driver's, or the stand-in's */
+	void *context;
+	struct standin standin;
 	struct engine_setup setup;
 	size_t frame_bytes;
 	LIST_ENTRY(engine) link;
@@ -97,11 +112,13 @@ struct engine {
 	_Atomic uint64_t count_frames;
 	_Atomic int64_t epoch_ns; /* when the run would have begun, at an even pace to this count */
 	_Atomic int64_t lead_ns;
+	_Atomic enum symptom symptom;
 	_Atomic uint64_t xruns;
 
 	/* The audio thread's. */
 	int64_t now_ns;       /* of this tick */
 	uint64_t done_frames; /* mixed into the ring, or taken from it */
+	struct pace pace;
 	struct router planarise;
 	struct limiter limiter;
 	struct dither dither;
@@ -122,6 +139,16 @@ struct monitor {
 	struct stream *streams[DIRECTION_COUNT]; /* both NULL while it is off */
 };
 
+struct outage {
+	bool is_lost;        /* shared: it changes only while no engine of the device runs */
+	struct engine trial; /* the card's own, without streams */
+	_Atomic int64_t trial_at_ns; /* by the event thread */
+
+	/* The event thread's. */
+	bool is_unplugged;
+	int64_t pause_ns, ended_ns;
+};
+
 struct device {
 	/* Shared. */
 	struct core *core;
@@ -129,6 +156,7 @@ struct device {
 	struct device_desc desc;
 	struct engine engines[DEVICE_ENGINES_MAX];
 	struct monitor monitor;
+	struct outage outage;
 
 	/* The audio thread's. */
 	struct fader faders[FADER_COUNT];
@@ -186,10 +214,21 @@ void gates_open(struct core *core);
 
 /* power.c, on the event thread. */
 int device_power_up(struct device *device);
+void device_power_down(struct device *device);
+/* Parked streams still count as running. They start again gated. */
+void streams_park(struct device *device);
+int streams_unpark(struct device *device);
 void power_note_idle(struct device *device);
 /* A card that passes an input through must stay up, even without streams. */
 int power_follow_controls(struct device *device);
 void power_service(struct core *core);
+
+/* outage.c. The first is for the audio thread, and returns true if the device needs service. */
+bool outage_watch(struct engine *engine, uint64_t count_frames, int64_t now_ns);
+void outage_service(struct device *device);
+/* Returns false, and does nothing, unless the device is a card that was not lost yet. */
+bool outage_begin(struct engine *failed, const char *cause);
+int device_replug(struct device *device, const struct device_desc *desc);
 
 /* monitor.c. The first is for the event thread, and the second for the audio thread. */
 int monitor_set_level(struct device *device, unsigned pair);

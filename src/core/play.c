@@ -158,6 +158,6 @@ void play_tick(struct engine *engine, uint64_t count_frames)
 		block_mix(engine, span.data, frames);
 		engine->done_frames += frames;
 	}
-	if (engine->desc->ops->commit)
-		engine->desc->ops->commit(engine->desc->engine, engine->done_frames);
+	if (engine->ops->commit)
+		engine->ops->commit(engine->context, engine->done_frames);
 }

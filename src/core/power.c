@@ -24,9 +24,17 @@ int device_power_up(struct device *device)
 	return error;
 }
 
+void device_power_down(struct device *device)
+{
+	if (!device->is_down)
+		device->desc.ops->power_down(device->desc.driver);
+	device->is_down = true;
+}
+
 static int64_t device_doze_at_ns(const struct device *device)
 {
-	if (!device->desc.ops->power_down || device->is_down || device_facts(device).is_running)
+	if (!device->desc.ops->power_down || device->is_down || device->outage.is_lost ||
+	    device_facts(device).is_running)
 		return CORE_TICK_NEVER;
 	if (device->core->is_suspended)
 		return 0;
@@ -71,10 +79,8 @@ void power_service(struct core *core)
 	for (unsigned i = 0; i < core->device_count; i++) {
 		struct device *device = core->devices[i];
 
-		if (core->config.clock_ns() >= device_doze_at_ns(device)) {
-			device->desc.ops->power_down(device->desc.driver);
-			device->is_down = true;
-		}
+		if (core->config.clock_ns() >= device_doze_at_ns(device))
+			device_power_down(device);
 	}
 	alarm_set(core);
 }
@@ -82,24 +88,45 @@ void power_service(struct core *core)
 int power_follow_controls(struct device *device)
 {
 	power_note_idle(device);
-	return !device->core->is_suspended && controls_pass_input(device) ? device_power_up(device)
-									  : 0;
+	return !device->core->is_suspended && !device->outage.is_lost && controls_pass_input(device)
+		       ? device_power_up(device)
+		       : 0;
+}
+
+void streams_park(struct device *device)
+{
+	struct stream *stream;
+
+	LIST_FOREACH(stream, &device->streams, device_link) {
+		if (stream->bus) {
+			engine_detach(stream->engine, stream);
+			stream->is_parked = true;
+		}
+	}
+}
+
+int streams_unpark(struct device *device)
+{
+	struct stream *stream;
+	int error = 0;
+
+	LIST_FOREACH(stream, &device->streams, device_link) {
+		if (!stream->is_parked)
+			continue;
+		stream->is_parked = false;
+		if (!error)
+			error = stream_start_gated(stream);
+	}
+	return error;
 }
 
 bool devices_suspend(struct device *any)
 {
 	struct core *core = any->core;
-	struct stream *stream;
 
 	core->is_suspended = true;
-	for (unsigned i = 0; i < core->device_count; i++) {
-		LIST_FOREACH(stream, &core->devices[i]->streams, device_link) {
-			if (stream->bus) {
-				engine_detach(stream->engine, stream);
-				stream->is_parked = true;
-			}
-		}
-	}
+	for (unsigned i = 0; i < core->device_count; i++)
+		streams_park(core->devices[i]);
 	power_service(core);
 	return core_is_idle(core);
 }
@@ -108,21 +135,14 @@ bool devices_suspend(struct device *any)
 int devices_resume(struct device *any)
 {
 	struct core *core = any->core;
-	struct stream *stream;
 	int error = 0;
 
 	core->is_suspended = false;
 	for (unsigned i = 0; i < core->device_count; i++) {
-		int result = power_follow_controls(core->devices[i]);
+		const int power_error = power_follow_controls(core->devices[i]);
+		const int start_error = streams_unpark(core->devices[i]);
 
-		LIST_FOREACH(stream, &core->devices[i]->streams, device_link) {
-			if (!stream->is_parked)
-				continue;
-			stream->is_parked = false;
-			if (!result)
-				result = stream_start_gated(stream);
-		}
-		error = error ? error : result;
+		error = error ? error : power_error ? power_error : start_error;
 	}
 	gates_open(core);
 	return error;

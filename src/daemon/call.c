@@ -69,6 +69,7 @@ static void call_finish(struct call *call, int result)
 		call->server->parked_count--;
 		event_free(call->timer);
 	}
+	claim_release(&call->claim, call->owner);
 	call->kind->reply(call, result);
 	free(call);
 }
@@ -167,12 +168,18 @@ static void call_interrupted(fuse_req_t req, void *argument)
 void call_submit(struct call *call)
 {
 	struct server *server = call->server;
+	int error;
 
 	if (call_attempt(call))
 		return;
-	call->timer = evtimer_new(server->events, call_timer_fired, call);
+	error = claim_change(
+		&call->claim, call->owner,
+		(struct claim){
+			{ [RESOURCE_CALLS] = 1, [RESOURCE_MEMORY] = call->request.bytes } });
+	if (!error)
+		call->timer = evtimer_new(server->events, call_timer_fired, call);
 	if (!call->timer) {
-		call_finish(call, -ENOMEM);
+		call_finish(call, error ? error : -ENOMEM);
 		return;
 	}
 	TAILQ_INSERT_TAIL(&server->parked, call, link);
@@ -180,6 +187,11 @@ void call_submit(struct call *call)
 	server->parked_count++;
 	server->is_unsettled |= !call->kind->is_local;
 	fuse_req_interrupt_func(call->req, call_interrupted, call);
+}
+
+void call_fail(struct call *call, int error)
+{
+	call_finish(call, error);
 }
 
 /* NOLINTBEGIN(clang-analyzer-unix.Malloc): it cannot see that a finished call leaves the list. */

@@ -11,12 +11,8 @@
 #include <stddef.h>
 
 #include "boomer/request.h"
+#include "personality/quota.h"
 #include "server.h"
-
-struct call;
-
-/* One file's parked calls, oldest first. */
-TAILQ_HEAD(call_queue, call);
 
 struct call_kind {
 	/* Returns what a handler returns. */
@@ -38,7 +34,9 @@ struct call {
 
 	struct server *server;
 	fuse_req_t req;
-	struct call_queue *queue;
+	uid_t owner; /* of its file, who pays for it while it is parked */
+	struct claim claim;
+	struct call_queue *queue; /* its file's parked calls, oldest first */
 	TAILQ_ENTRY(call) link, queue_link;
 	int64_t rest_until_ns;
 	int wait;            /* the REQUEST_ code of its last try */
@@ -53,6 +51,9 @@ struct call *call_create(struct server *server, fuse_req_t req, const struct cal
 			 size_t bytes);
 /* Attempts the call, and answers or parks it. Either way it is no longer the caller's. */
 void call_submit(struct call *call);
+
+/* Answers a call that was never submitted, with a negative errno. */
+void call_fail(struct call *call, int error);
 
 /* A resting call is tried only if the server is unsettled. */
 void calls_retry(struct server *server);

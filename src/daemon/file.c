@@ -18,13 +18,20 @@
 #define POLL_READABLE (POLLIN | POLLRDNORM)
 #define POLL_WRITABLE (POLLOUT | POLLWRNORM)
 
+/* A round ends at either, so that new calls, ticks and signals get a look. */
+#define ROUND_CALLS 64U
+#define ROUND_NS    (500 * NS_PER_US)
+
 struct file {
 	LIST_ENTRY(file) link, watched_link;
 	struct server *server;
 	const struct node *node;
 	struct fuse_file_info info;
+	struct turn_line waiting;
 	struct call_queue parked;
 	pid_t opener;
+	uid_t uid;
+	struct claim claim;
 	void *state;       /* the personality's; NULL until the open has succeeded */
 	bool is_cut_short; /* a signal ended the drain that came before the release */
 	bool is_closing;
@@ -48,8 +55,10 @@ static struct call *file_call(fuse_req_t req, const struct fuse_file_info *info,
 	struct file *file = file_of(info);
 	struct call *call = call_create(file->server, req, kind, file, &file->parked, data, bytes);
 
-	if (call)
+	if (call) {
 		call->request.flags = info->flags;
+		call->owner = file->uid;
+	}
 	return call;
 }
 
@@ -82,14 +91,27 @@ static void file_notify(struct file *file)
 		core_watch_ticks(file->server->core, 0);
 }
 
-/* For a call that leaves the file open. Settling every file after each would cost their square. */
 static void file_submit(struct call *call)
 {
-	struct file *file = call->file;
+	turns_add(&call->server->turns, &call->file->waiting, call);
+}
 
-	call_submit(call);
-	if (!file->server->is_unsettled)
-		file_notify(file);
+/* A call that may end its file unsettles the server. Settling all after each would cost their
+ * square. */
+void files_serve(struct server *server)
+{
+	const int64_t end_ns = monotonic_ns() + ROUND_NS;
+	struct call *call;
+
+	for (unsigned left = ROUND_CALLS; left > 0 && (call = turns_take(&server->turns)); left--) {
+		struct file *file = call->file;
+
+		call_submit(call);
+		if (!server->is_unsettled)
+			file_notify(file);
+		if (monotonic_ns() >= end_ns)
+			break;
+	}
 }
 
 /* Failing a parked open or release comes back here, and finds the work in hand. */
@@ -99,6 +121,9 @@ static void file_destroy(struct file *file)
 		return;
 	file->is_closing = true;
 	calls_fail(&file->parked, -ENODEV);
+	for (struct call *call; (call = turn_line_take(&file->server->turns, &file->waiting));)
+		call_fail(call, -ENODEV);
+	claim_release(&file->claim, file->uid);
 	if (file->state)
 		file->node->ops->close(file->state);
 	if (file->node->ops->write_empty)
@@ -113,15 +138,20 @@ static void file_destroy(struct file *file)
 
 static int open_attempt(struct call *call)
 {
-	const struct node *node = call->file->node;
+	struct file *file = call->file;
+	const struct node *node = file->node;
 	struct device *device =
-		node->is_default ? default_device(node->device, call->request.uid) : node->device;
-	const int error = node->ops->write_empty ? probe_watch(call->server->probe, node->number,
-							       call->file->info.fh)
-						 : 0;
+		node->is_default ? default_device(node->device, file->uid) : node->device;
+	int error =
+		claim_change(&file->claim, file->uid, (struct claim){ { [RESOURCE_FILES] = 1 } });
 
+	if (!error && node->ops->write_empty)
+		error = probe_watch(call->server->probe, node->number, file->info.fh);
+	if (error)
+		return error;
+	file->opener = process_of_thread(call->request.thread_id);
 	call->request.is_on_default_node = node->is_default;
-	return error ? error : node->ops->open(device, &call->request, &call->file->state);
+	return node->ops->open(device, &call->request, &file->state);
 }
 
 static void open_reply(struct call *call, int result)
@@ -147,7 +177,8 @@ void file_open(fuse_req_t req, const struct node *node, struct fuse_file_info *i
 	file->server = session->server;
 	TAILQ_INIT(&file->parked);
 	file->node = node;
-	file->opener = process_of_thread(fuse_req_ctx(req)->pid);
+	file->uid = fuse_req_ctx(req)->uid;
+	turn_line_init(&file->waiting, &file->server->turns, file->uid);
 	file->info = *info;
 	file->info.fh = (uintptr_t)file;
 	file->info.direct_io = 1;
@@ -158,7 +189,7 @@ void file_open(fuse_req_t req, const struct node *node, struct fuse_file_info *i
 
 	call = file_call(req, &file->info, &kind, NULL, 0);
 	if (call)
-		call_submit(call);
+		file_submit(call);
 	else
 		file_destroy(file);
 }
@@ -343,7 +374,7 @@ void file_drain(fuse_req_t req, struct fuse_file_info *info)
 	struct call *call = file_call(req, info, &kind, NULL, 0);
 
 	if (call)
-		call_submit(call);
+		file_submit(call);
 }
 
 static int release_attempt(struct call *call)
@@ -363,7 +394,7 @@ void file_release(fuse_req_t req, struct fuse_file_info *info)
 	struct call *call = file_call(req, info, &kind, NULL, 0);
 
 	if (call)
-		call_submit(call);
+		file_submit(call);
 	else
 		file_destroy(file_of(info));
 }
@@ -372,6 +403,8 @@ bool files_are_draining(const struct server *server)
 {
 	const struct call *call;
 
+	if (turns_are_waiting(&server->turns))
+		return true;
 	TAILQ_FOREACH(call, &server->parked, link)
 		if (call->kind->attempt == drain_attempt || call->kind->attempt == release_attempt)
 			return true;

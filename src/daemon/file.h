@@ -27,6 +27,8 @@ pid_t file_opener(const struct fuse_file_info *info);
 /* Passes on the zero-length writes that the probe has seen. Call before serving each request. */
 void files_hear_empty_writes(struct server *server);
 /* Lets personalities settle, and wakes pollers. */
+/* Tries calls in their turn, for a short while. */
+void files_serve(struct server *server);
 void files_notify(struct server *server);
 bool files_are_draining(const struct server *server);
 void files_close(struct server *server);

@@ -134,7 +134,7 @@ static int serve(struct daemon *daemon)
 	sun_set_mixer_apps(config->sun_mixer_apps.text);
 	error = transport_serve(daemon);
 	if (!error)
-		error = server_launch(server);
+		error = server_launch(server, config->specs);
 	if (!error)
 		error = identity_assume(&daemon->identity);
 	return error ? error : server_run(server, config->state.text);

@@ -4,6 +4,7 @@ daemon_sources = files(
   'config.c',
   'cuse.c',
   'file.c',
+  'hotplug.c',
   'identity.c',
   'main.c',
   'mount.c',
@@ -16,6 +17,7 @@ daemon_sources = files(
   'spec_parse.c',
   'state.c',
   'statefile.c',
+  'turn.c',
 )
 
 libbpf = dependency('libbpf', version: '>= 1.0', required: get_option('bpf'), include_type: 'system')

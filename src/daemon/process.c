@@ -9,6 +9,9 @@
 
 #include "personality/program.h"
 
+/* Past this many the file is taken to be held, or each close would keep everyone waiting. */
+#define DESCRIPTORS_MAX 2048U
+
 /* A plain stat() of a file in the daemon's own mount would wait for the daemon. */
 static bool stat_cached(int folder_fd, const char *path, dev_t *device, uint64_t *inode)
 {
@@ -39,12 +42,13 @@ bool process_holds_inode(pid_t thread_id, dev_t device, uint64_t inode)
 	descriptors = opendir(path);
 	if (!descriptors)
 		return false;
-	while (!is_held && (entry = readdir(descriptors))) {
+	for (unsigned count = 1; !is_held && (entry = readdir(descriptors)); count++) {
 		uint64_t its_inode;
 		dev_t its_device;
 
-		is_held = stat_cached(dirfd(descriptors), entry->d_name, &its_device, &its_inode) &&
-			  its_device == device && its_inode == inode;
+		is_held = count > DESCRIPTORS_MAX || (stat_cached(dirfd(descriptors), entry->d_name,
+								  &its_device, &its_inode) &&
+						      its_device == device && its_inode == inode);
 	}
 	closedir(descriptors);
 	return is_held;

@@ -47,11 +47,19 @@ static void core_called(evutil_socket_t fd, short events, void *argument)
 	server_settle(server);
 }
 
-static void driver_cued(evutil_socket_t fd, short events, void *argument)
+void server_serve(struct server *server)
 {
-	const struct device_desc *desc = device_describe(argument);
+	files_hear_empty_writes(server);
+	files_serve(server);
+	if (server->is_unsettled)
+		server_settle(server);
+	if (turns_are_waiting(&server->turns))
+		evtimer_add(server->next_round, &(struct timeval){ 0 });
+}
 
-	desc->ops->cue(desc->driver);
+static void round_is_due(evutil_socket_t fd, short events, void *server)
+{
+	server_serve(server);
 }
 
 static int server_watch(struct server *server, int fd, short what, event_callback_fn callback,
@@ -72,7 +80,10 @@ int server_init(struct server *server, struct core *core)
 
 	*server = (struct server){ .core = core, .events = event_base_new() };
 	TAILQ_INIT(&server->parked);
-	if (!server->events)
+	turns_init(&server->turns);
+	if (server->events)
+		server->next_round = evtimer_new(server->events, round_is_due, server);
+	if (!server->next_round)
 		return log_failure(ENOMEM, "cannot make the event loop");
 	error = server_watch(server, SIGTERM, EV_SIGNAL, signal_arrived, server);
 	if (!error)
@@ -82,19 +93,13 @@ int server_init(struct server *server, struct core *core)
 	return error;
 }
 
-static void probe_rang(evutil_socket_t fd, short events, void *argument)
-{
-	files_hear_empty_writes(argument);
-	server_settle(argument);
-}
-
 int server_probe(struct server *server, bool has_cuse)
 {
 	const char *reason = "the nodes are in a folder";
 
 	server->probe = has_cuse ? probe_create(&reason) : NULL;
 	if (server->probe)
-		return server_watch(server, probe_fd(server->probe), EV_READ, probe_rang, server);
+		return server_watch(server, probe_fd(server->probe), EV_READ, round_is_due, server);
 	log_info("%s, so zero-length writes go unseen; Sun programs can mark an end of file with "
 		 "AUDIO_WRITE_EOF instead",
 		 reason);
@@ -123,6 +128,10 @@ void server_fini(struct server *server)
 	state_close(server->state);
 	while (server->watch_count > 0)
 		event_free(server->watches[--server->watch_count]);
+	for (unsigned i = 0; i < CORE_DEVICES_MAX; i++)
+		hotplug_fini(&server->hotplugs[i]);
+	if (server->next_round)
+		event_free(server->next_round);
 	logind_close(server->logind);
 	probe_destroy(server->probe);
 	if (server->events)
@@ -137,7 +146,7 @@ void server_settle(struct server *server)
 	files_notify(server);
 }
 
-int server_launch(struct server *server)
+int server_launch(struct server *server, const struct spec *specs)
 {
 	struct device *device;
 	int error = 0;
@@ -145,8 +154,7 @@ int server_launch(struct server *server)
 	for (unsigned i = 0; !error && (device = core_device(server->core, i)); i++) {
 		const struct device_desc *desc = device_describe(device);
 
-		if (desc->ops->cue)
-			error = server_watch(server, desc->cue_fd, EV_READ, driver_cued, device);
+		error = hotplug_init(&server->hotplugs[i], server, device, &specs[i]);
 		if (!error && desc->ops->launch)
 			error = desc->ops->launch(desc->driver);
 		if (!error)
@@ -193,6 +201,7 @@ int server_run(struct server *server, const char *state_path)
 	/* Not earlier: the bus would go on taking the connection for root's. */
 	server->logind = logind_connect(server->events, core_device(server->core, 0));
 	log_info("ready");
+	log_ration();
 	notify_ready();
 	while (!server->is_stopping)
 		server_step(server);

@@ -7,7 +7,9 @@
 
 #include "boomer/core.h"
 #include "boomer/keeper.h"
+#include "hotplug.h"
 #include "node.h"
+#include "turn.h"
 
 struct server {
 	struct core *core;
@@ -16,6 +18,8 @@ struct server {
 	LIST_HEAD(, session) sessions;
 	LIST_HEAD(, file) files;
 	LIST_HEAD(, file) watched_files; /* those with pollers, or a personality that settles */
+	struct turns turns;
+	struct event *next_round; /* pending while calls wait for their turn */
 	TAILQ_HEAD(, call) parked;
 	unsigned parked_count;
 	struct call *next_retry; /* during calls_retry() */
@@ -26,8 +30,8 @@ struct server {
 	struct state *state;   /* or NULL */
 	struct keeper unmounter;
 
-	/* Two signals, the core, the probe, the watchdog, and the drivers' cues. */
-	struct event *watches[5 + CORE_DEVICES_MAX];
+	struct hotplug hotplugs[CORE_DEVICES_MAX];
+	struct event *watches[5]; /* two signals, the core, the probe and the watchdog */
 	unsigned watch_count;
 	bool is_stopping;
 	bool is_out_of_time;
@@ -42,7 +46,7 @@ void server_fini(struct server *server);
 int server_probe(struct server *server, bool has_cuse);
 
 /* The last step that may need root, and the first that overwrites files. */
-int server_launch(struct server *server);
+int server_launch(struct server *server, const struct spec *specs);
 
 /*
  * Serves until a signal or server_stop(), and then lets closed streams play out. With a path, it
@@ -50,6 +54,9 @@ int server_launch(struct server *server);
  */
 int server_run(struct server *server, const char *state_path);
 void server_stop(struct server *server, int error);
+
+/* Serves a round of the calls that wait for their turn. The loop comes back for the rest. */
+void server_serve(struct server *server);
 
 /* After anything that may let a call go on or a file become ready. */
 void server_settle(struct server *server);

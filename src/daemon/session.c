@@ -8,11 +8,11 @@
 #include <unistd.h>
 
 #include "boomer/log.h"
-#include "file.h"
 
 #define GREETING_TIMEOUT_MS 5000
-/* A tick frees many writers at once. This many are served before the loop looks round again. */
-#define BURST_REQUESTS 32
+/* More than a round serves, so that a flood waits for its turn here and not in the kernel's queue.
+ */
+#define BURST_REQUESTS 256
 
 struct session *session_create(struct server *server, const char *name)
 {
@@ -26,8 +26,9 @@ struct session *session_create(struct server *server, const char *name)
 	return session;
 }
 
-/* Serves one request. Returns 0, -EAGAIN if there is none, or -ENODEV if the kernel has hung up. */
-static int session_serve(struct session *session)
+/* Takes one request in. Returns 0, -EAGAIN if there is none, or -ENODEV if the kernel has hung up.
+ */
+static int session_receive(struct session *session)
 {
 	const int bytes = fuse_session_receive_buf(session->fuse, &session->buffer);
 
@@ -35,10 +36,7 @@ static int session_serve(struct session *session)
 		return -EAGAIN;
 	if (bytes <= 0)
 		return -ENODEV;
-	files_hear_empty_writes(session->server);
 	fuse_session_process_buf(session->fuse, &session->buffer);
-	if (session->server->is_unsettled)
-		server_settle(session->server);
 	return fuse_session_exited(session->fuse) ? -ENODEV : 0;
 }
 
@@ -47,8 +45,9 @@ static void session_readable(evutil_socket_t fd, short events, void *argument)
 	struct session *session = argument;
 	int error = 0;
 
-	for (int served = 0; !error && served < BURST_REQUESTS; served++)
-		error = session_serve(session);
+	for (int taken = 0; !error && taken < BURST_REQUESTS; taken++)
+		error = session_receive(session);
+	server_serve(session->server);
 	if (error == -ENODEV) {
 		log_info("the kernel no longer serves %s; stopping", session->name);
 		event_del(session->watch);
@@ -63,7 +62,7 @@ int session_start(struct session *session)
 	/* A request can be withdrawn between the wake-up and the read. */
 	fcntl(kernel.fd, F_SETFL, fcntl(kernel.fd, F_GETFL) | O_NONBLOCK);
 	if (TEMP_FAILURE_RETRY(poll(&kernel, 1, GREETING_TIMEOUT_MS)) != 1 ||
-	    session_serve(session) == -ENODEV)
+	    session_receive(session) == -ENODEV)
 		return log_failure(EIO, "the kernel would not serve %s; see dmesg for its reason",
 				   session->name);
 

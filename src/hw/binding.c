@@ -11,6 +11,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "boomer/log.h"
@@ -82,6 +83,14 @@ static int driver_change(const char *address, const char *override, const char *
 	return *driver ? path_write(bind, address) : 0;
 }
 
+uint64_t binding_instance(const char *address)
+{
+	const struct path path = device_path(address, ".");
+	struct stat facts;
+
+	return stat(path.text, &facts) == 0 ? facts.st_ino : 0;
+}
+
 bool binding_is_vfio(const char *address)
 {
 	char driver[BINDING_NAME_BYTES];
@@ -136,7 +145,8 @@ static void binding_undo(const void *context)
 	const struct binding *binding = context;
 	const int error = driver_change(binding->address, binding->override, binding->driver);
 
-	if (error)
+	/* An unplugged card has no driver to go back to. */
+	if (error && error != -ENODEV && binding_instance(binding->address) != 0)
 		log_warning("cannot give %s back to its driver: %s; "
 			    "try `echo %s > " PCI_ROOT "/drivers_probe`",
 			    binding->address, strerror(-error), binding->address);

@@ -3,6 +3,7 @@
 #define HW_BINDING_H
 
 #include <stdbool.h>
+#include <stdint.h>
 
 #include "boomer/keeper.h"
 
@@ -16,6 +17,8 @@ struct binding {
 	char override[BINDING_NAME_BYTES]; /* likewise */
 };
 
+/* New each time that the kernel finds the device, and 0 while there is none. */
+uint64_t binding_instance(const char *address);
 bool binding_is_vfio(const char *address);
 
 /*

@@ -196,4 +196,11 @@ static int card_create(struct core *core, const struct spec *spec)
 	return found.driver->attach(core, spec, card);
 }
 
-const struct device_kind pci_kind = { "pci", "0000:00:1b.0", 0, card_create };
+static uint64_t card_instance(const struct spec *spec)
+{
+	char address[PCI_ADDRESS_BYTES];
+
+	return pci_address_parse(spec->target, address) ? binding_instance(address) : 0;
+}
+
+const struct device_kind pci_kind = { "pci", "0000:00:1b.0", 0, card_create, card_instance };

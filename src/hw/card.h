@@ -2,9 +2,11 @@
 #ifndef HW_CARD_H
 #define HW_CARD_H
 
+#include <stdio.h>
 #include <sys/queue.h>
 
 #include "binding.h"
+#include "boomer/driver.h"
 #include "boomer/spec.h"
 #include "vfio.h"
 
@@ -19,6 +21,13 @@ struct card {
 
 /* Gives the card back to the driver it had, and frees it. */
 void card_release(struct card *card);
+
+/* Fills in what is the same for every card. */
+static inline void card_describe(const struct card *card, struct device_desc *desc)
+{
+	snprintf(desc->name, sizeof(desc->name), "pci:%s", card->address);
+	desc->recall_fd = card->vfio.recall_fd;
+}
 
 /* The least lead that is safe for an engine with such a FIFO. */
 static inline unsigned card_lead_frames(const struct card *card, unsigned fifo_frames,

@@ -246,7 +246,7 @@ static int es1370_register(struct es1370 *chip, struct core *core, const struct 
 		.controls = controls,
 	};
 
-	snprintf(desc.name, sizeof(desc.name), "pci:%s", chip->card->address);
+	card_describe(chip->card, &desc);
 	for (enum direction direction = 0; direction < DIRECTION_COUNT; direction++)
 		desc.engines[direction] =
 			(struct engine_desc){ direction,

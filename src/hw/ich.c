@@ -148,8 +148,7 @@ static int engine_open(void *context, unsigned first_rate_hz, struct engine_setu
 		format.rate_hz = first_rate_hz;
 	if (ac97_set_rate(&ich->codec, engine->direction, format.rate_hz) < 0 ||
 	    !engine_reset(engine))
-		return log_failure(EIO, "%s: a stream cannot be set up; restart boomerd",
-				   ich->card->address);
+		return log_failure(EIO, "%s: a stream cannot be set up", ich->card->address);
 	if (engine->direction == DIRECTION_PLAY)
 		ports_write(&ich->master, ICH_GLOBAL_CONTROL,
 			    ICH_GLOBAL_OUT_OF_RESET | ICH_GLOBAL_CHANNELS(format.channels));
@@ -316,7 +315,7 @@ static int ich_register(struct ich *ich, struct core *core)
 		.controls = controls,
 	};
 
-	snprintf(desc.name, sizeof(desc.name), "pci:%s", card->address);
+	card_describe(card, &desc);
 	snprintf(desc.description, sizeof(desc.description), "ICH AC'97 %04x:%04x, codec %08x (%s)",
 		 card->vendor_id, card->device_id, ich->codec.id, ac97_name(&ich->codec));
 	for (enum direction direction = 0; direction < DIRECTION_COUNT; direction++)

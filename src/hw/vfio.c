@@ -200,11 +200,26 @@ void vfio_power_up(const struct vfio *vfio)
 				  PCI_COMMAND_MEMORY | PCI_COMMAND_MASTER);
 }
 
+static int signal_command(const struct vfio *vfio, uint32_t index, uint32_t flags, uint32_t count,
+			  int32_t fd)
+{
+	const struct vfio_irq_set header = {
+		.argsz = sizeof(header) + sizeof(fd), .flags = flags, .index = index, .count = count
+	};
+	alignas(struct vfio_irq_set) char command[sizeof(header) + sizeof(fd)];
+
+	memcpy(command, &header, sizeof(header));
+	memcpy(command + sizeof(header), &fd, sizeof(fd));
+	return ioctl(vfio->device_fd, VFIO_DEVICE_SET_IRQS, command) < 0 ? -errno : 0;
+}
+
 int vfio_open(struct vfio *vfio, const char *address, unsigned group_number)
 {
 	int error;
 
-	*vfio = (struct vfio){ .address = address, .device_fd = -1, .interrupt_fd = -1 };
+	*vfio = (struct vfio){
+		.address = address, .device_fd = -1, .interrupt_fd = -1, .recall_fd = -1
+	};
 	error = group_get(vfio, group_number);
 	if (error)
 		return error;
@@ -219,7 +234,12 @@ int vfio_open(struct vfio *vfio, const char *address, unsigned group_number)
 		return error;
 	vfio_power_up(vfio);
 	vfio->interrupt_fd = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
-	return vfio->interrupt_fd < 0 ? log_failure(errno, "cannot make an eventfd: %m") : 0;
+	vfio->recall_fd = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
+	if (vfio->interrupt_fd < 0 || vfio->recall_fd < 0)
+		return log_failure(errno, "cannot make an eventfd: %m");
+	signal_command(vfio, VFIO_PCI_REQ_IRQ_INDEX,
+		       VFIO_IRQ_SET_ACTION_TRIGGER | VFIO_IRQ_SET_DATA_EVENTFD, 1, vfio->recall_fd);
+	return 0;
 }
 
 void vfio_close(struct vfio *vfio)
@@ -231,6 +251,7 @@ void vfio_close(struct vfio *vfio)
 	/* This ends bus mastering, so it comes before the memory goes. */
 	fd_close(vfio->device_fd);
 	fd_close(vfio->interrupt_fd);
+	fd_close(vfio->recall_fd);
 	for (const struct dma *dma = vfio->dmas; dma < vfio->dmas + vfio->dma_count; dma++) {
 		struct vfio_iommu_type1_dma_unmap unmap = { .argsz = sizeof(unmap),
 							    .iova = dma->bus_address,
@@ -303,18 +324,10 @@ int vfio_map_dma(struct vfio *vfio, size_t bytes, struct dma *dma)
 static int interrupt_command(const struct vfio *vfio, enum vfio_interrupt interrupt, uint32_t flags,
 			     uint32_t count)
 {
-	const struct vfio_irq_set header = {
-		.argsz = sizeof(header) + sizeof(vfio->interrupt_fd),
-		.flags = flags,
-		.index = interrupt == VFIO_INTERRUPT_MSI ? VFIO_PCI_MSI_IRQ_INDEX
-							 : VFIO_PCI_INTX_IRQ_INDEX,
-		.count = count,
-	};
-	alignas(struct vfio_irq_set) char command[sizeof(header) + sizeof(vfio->interrupt_fd)];
-
-	memcpy(command, &header, sizeof(header));
-	memcpy(command + sizeof(header), &vfio->interrupt_fd, sizeof(vfio->interrupt_fd));
-	return ioctl(vfio->device_fd, VFIO_DEVICE_SET_IRQS, command) < 0 ? -errno : 0;
+	return signal_command(vfio,
+			      interrupt == VFIO_INTERRUPT_MSI ? VFIO_PCI_MSI_IRQ_INDEX
+							      : VFIO_PCI_INTX_IRQ_INDEX,
+			      flags, count, vfio->interrupt_fd);
 }
 
 int vfio_interrupt_use(struct vfio *vfio, enum vfio_interrupt interrupt)

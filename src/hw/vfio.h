@@ -46,6 +46,7 @@ struct vfio {
 	unsigned dma_count;
 	enum vfio_interrupt interrupt;
 	int interrupt_fd; /* an eventfd, the same for any kind of interrupt */
+	int recall_fd;    /* an eventfd: the kernel waits for the device to be closed */
 };
 
 /* Call vfio_close() whatever it returns. The device may do DMA afterwards. */

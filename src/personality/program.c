@@ -12,6 +12,9 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
+/* Of processes that have nothing open. The newest are kept. */
+#define REMEMBERED_MAX 256U
+
 static LIST_HEAD(, program) programs = LIST_HEAD_INITIALIZER(programs);
 
 static FILE *proc_open(pid_t id, const char *name)
@@ -56,9 +59,12 @@ bool program_has_ended(const struct program *program)
 
 static void programs_sweep(void)
 {
+	unsigned remembered = 0;
+
 	for (struct program *next = LIST_FIRST(&programs), *program; (program = next);) {
 		next = LIST_NEXT(program, link);
-		if (program->holds > 0 || (program->has_choices && !program_has_ended(program)))
+		if (program->holds > 0 || (program->has_choices && !program_has_ended(program) &&
+					   remembered++ < REMEMBERED_MAX))
 			continue;
 		LIST_REMOVE(program, link);
 		if (program->pidfd >= 0)

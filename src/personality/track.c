@@ -7,6 +7,13 @@
 
 #define QUEUE_RESERVE_NS (8 * NS_PER_MS)
 
+/* What a stream needs beyond its ring, at most. */
+#define STREAM_OVERHEAD_BYTES ((size_t)16 << 10)
+/* Against 16-bit stereo playback, which has a kernel of its own. */
+#define SLOW_SAMPLE_COST 4U
+/* For each user and direction. Each rate takes a converter, which costs as much as many streams. */
+#define RATES_MAX 128U
+
 static TAILQ_HEAD(, track) tracks = TAILQ_HEAD_INITIALIZER(tracks);
 static unsigned last_id;
 
@@ -20,8 +27,50 @@ bool open_wants(const struct device *device, const struct request *request,
 	return device_has_direction(device, direction);
 }
 
+static int rates_check(const struct track *track, unsigned rate_hz)
+{
+	unsigned rates_hz[RATES_MAX], count = 0;
+	const struct track *other;
+
+	TAILQ_FOREACH(other, &tracks, link) {
+		const unsigned other_hz = stream_format(other->stream)->rate_hz;
+		unsigned i = 0;
+
+		if (other->uid != track->uid || other->direction != track->direction)
+			continue;
+		if (other_hz == rate_hz)
+			return 0;
+		while (i < count && rates_hz[i] != other_hz)
+			i++;
+		if (i == count && other != track && count < RATES_MAX)
+			rates_hz[count++] = other_hz;
+	}
+	if (count < RATES_MAX)
+		return 0;
+	quota_report(track->uid, RATES_MAX, "different rates");
+	return -ENOBUFS;
+}
+
+static int track_claim(struct track *track, const struct stream_params *params, size_t mapped_bytes)
+{
+	const struct pcm_format *format = &params->format;
+	const bool is_quick = track->direction == DIRECTION_PLAY && format->channels == 2 &&
+			      format->sample == SAMPLE_NATIVE(SAMPLE_S16);
+
+	return claim_change(
+		&track->claim, track->uid,
+		(struct claim){ {
+			[RESOURCE_STREAMS] = 1,
+			[RESOURCE_MEMORY] =
+				STREAM_OVERHEAD_BYTES + params->buffer_bytes + mapped_bytes,
+			[RESOURCE_MIXING] = (uint64_t)format->rate_hz * format->channels *
+					    (is_quick ? 1 : SLOW_SAMPLE_COST),
+		} });
+}
+
 static void track_free(struct track *track)
 {
+	claim_release(&track->claim, track->uid);
 	stream_close(track->stream);
 	program_release(track->user);
 	program_release(track->opener);
@@ -37,22 +86,23 @@ int track_open(struct device *device, enum direction direction, const struct str
 	if (!track)
 		return -ENOMEM;
 	track->user = track->opener = program_hold(request->thread_id);
+	track->uid = request->uid;
+	track->direction = direction;
 	track->device = track->node_device = device;
 	track->is_on_default_node = request->is_on_default_node;
 	if (track->user)
 		track->user->holds++;
 	if (track->user && track->is_on_default_node && track->user->devices[direction])
 		track->device = track->user->devices[direction];
-	error = track->user ? stream_open(track->device, direction, params, &track->stream)
-			    : -ENOMEM;
+	error = track->user ? track_claim(track, params, 0) : -ENOMEM;
+	if (!error)
+		error = stream_open(track->device, direction, params, &track->stream);
 	if (error) {
 		track_free(track);
 		return error;
 	}
 	track->id = ++last_id;
-	track->direction = direction;
 	track->api = api;
-	track->uid = request->uid;
 	track->user_thread_id = request->thread_id;
 	stream_set_volume(track->stream, &track->opener->volumes[direction]);
 	TAILQ_INSERT_TAIL(&tracks, track, link);
@@ -170,11 +220,28 @@ int track_await_end(struct track *track)
 int track_configure(struct track *track, const struct stream_params *params)
 {
 	const bool goes_on = track_runs_unfed(track) && stream_is_running(track->stream);
-	const int error = stream_configure(track->stream, params);
+	int error = rates_check(track, params->format.rate_hz);
 
-	if (!error && goes_on)
+	if (!error)
+		error = track_claim(track, params, track->mapped_bytes);
+	if (!error)
+		error = stream_configure(track->stream, params);
+	if (error)
+		track_claim(track, stream_params(track->stream), track->mapped_bytes);
+	else if (goes_on)
 		stream_start(track->stream);
 	return error;
+}
+
+int track_map(struct track *track, size_t loop_bytes, size_t segment_bytes, uid_t owner)
+{
+	const size_t mapped_bytes = MAX(track->mapped_bytes, MAX(loop_bytes, segment_bytes));
+	const int error = track_claim(track, stream_params(track->stream), mapped_bytes);
+
+	if (error)
+		return error;
+	track->mapped_bytes = mapped_bytes;
+	return stream_map(track->stream, loop_bytes, segment_bytes, owner);
 }
 
 struct track *track_next(const struct track *track)

@@ -8,6 +8,7 @@
 #include "boomer/panel.h"
 #include "boomer/request.h"
 #include "program.h"
+#include "quota.h"
 
 struct track {
 	TAILQ_ENTRY(track) link;
@@ -20,6 +21,8 @@ struct track {
 	const char *api;
 
 	uid_t uid;
+	struct claim claim;
+	size_t mapped_bytes; /* the most that it has had */
 	/* Both own it. They differ after a fork, as with a shell's redirection. */
 	struct program *opener, *user;
 	pid_t user_thread_id;
@@ -59,6 +62,9 @@ int track_drain(struct track *track, struct request *request);
 int track_await_end(struct track *track);
 /* As stream_configure(), but capture or a mapped loop that is running goes on. */
 int track_configure(struct track *track, const struct stream_params *params);
+
+/* As stream_map(). */
+int track_map(struct track *track, size_t loop_bytes, size_t segment_bytes, uid_t owner);
 
 /* The first for NULL, and NULL after the last. */
 struct track *track_next(const struct track *track);

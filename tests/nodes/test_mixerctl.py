@@ -49,7 +49,7 @@ def test_the_overview_shows_devices_controls_and_programs(boomerd):
     assert overview == daemon.json("devices") | daemon.json("controls") | daemon.json("streams")
     assert overview["devices"][1] == {
         "number": 1, "name": "loop", "description": "records what it plays", "plays": True,
-        "default": False,
+        "default": False, "lost": False,
         "format": {"sample": "s16le", "rate_hz": 44100, "channels": 2}, "records": True,
         "running": False, "lead_us": 16000, "underruns": 0, "overruns": 0,
         "output_peaks": [0, 0], "input_peaks": [0, 0], "powered_down": False, "suspended": False}

@@ -51,7 +51,7 @@ json_t *json_of_devices(const struct mixer *mixer)
 			continue;
 		/* clang-format off */
 		array = json_array_grow(array, json_pack(
-			"{si,so,so,so,sb,sb,sb,sb,sb,sb,si,sI,sI,so,so}",
+			"{si,so,so,so,sb,sb,sb,sb,sb,sb,sb,si,sI,sI,so,so}",
 			"number", i,
 			"name", json_of_text(info->name),
 			"description", json_of_text(info->description),
@@ -62,6 +62,7 @@ json_t *json_of_devices(const struct mixer *mixer)
 			"running", info->is_running,
 			"powered_down", info->is_powered_down,
 			"suspended", info->is_suspended,
+			"lost", info->is_lost,
 			"lead_us", info->lead_us,
 			"underruns", (json_int_t)info->xruns[BOOMER_PLAY],
 			"overruns", (json_int_t)info->xruns[BOOMER_RECORD],

@@ -21,6 +21,7 @@ static void status_print(const struct boomer_status *status)
 static void device_print(const struct boomer_device_info *info)
 {
 	const char *state = info->is_suspended      ? "suspended"
+			    : info->is_lost         ? "lost"
 			    : info->is_running      ? "running"
 			    : info->is_powered_down ? "powered down"
 						    : "idle";

@@ -171,15 +171,13 @@ static int engine_open(void *context, unsigned first_rate_hz, struct engine_setu
 	engine->format = format_to_pcm(format, engine->kind);
 	engine->has_complained = false;
 	if (!descriptor_reset(engine->registers))
-		return log_failure(EIO, "%s: a stream does not come out of reset; restart boomerd",
-				   card->address);
+		return log_failure(EIO, "%s: a stream does not come out of reset", card->address);
 	descriptor_program(engine, stream);
 	engine->margin_frames = margin_frames(engine);
 	if (codec_set_stream(engine->codec, engine->kind, stream) < 0) {
 		engine_close(engine);
-		return log_failure(
-			EIO, "%s: codec %u has stopped answering; restart boomerd to reset it",
-			card->address, engine->codec->address);
+		return log_failure(EIO, "%s: codec %u has stopped answering", card->address,
+				   engine->codec->address);
 	}
 
 	*setup = (struct engine_setup){

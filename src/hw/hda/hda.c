@@ -273,7 +273,7 @@ static void hda_describe(struct hda *hda, const struct spec *spec, struct device
 				codec_describe_controls(engine->codec, (enum direction)kind,
 							hda->controls + desc->control_count);
 	}
-	snprintf(desc->name, sizeof(desc->name), "pci:%s", card->address);
+	card_describe(card, desc);
 	snprintf(desc->description, sizeof(desc->description), "HDA %04x:%04x, codec %08x, %s",
 		 card->vendor_id, card->device_id, vendor, interrupts[hda->controller.interrupt]);
 }

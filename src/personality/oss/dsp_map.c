@@ -1,4 +1,5 @@
-/* The ioctls with which boomer-run's library stands in for mmap(). sys/boomer.h has the contract. */
+/* The ioctls with which boomer-run's library stands in for mmap(). sys/boomer.h has the contract.
+ */
 #include <errno.h>
 #include <sys/boomer.h>
 #include <sys/stat.h>
@@ -9,7 +10,7 @@
 /* In another namespace the segment's number would be nothing, or someone else's memory. */
 static bool ipc_is_shared(uint64_t client_namespace)
 {
-	struct stat own;
+	struct stat own = { 0 };
 
 	return stat("/proc/self/ns/ipc", &own) == 0 && own.st_ino == client_namespace;
 }
@@ -56,8 +57,8 @@ static int half_map(struct dsp *dsp, enum direction direction, size_t bytes, uid
 	error = dsp_apply(dsp, &settings);
 	if (error)
 		return error;
-	error = stream_map(dsp_stream(dsp, direction), settings.mapped[direction].total_bytes,
-			   bytes, uid);
+	error = track_map(dsp->file.tracks[direction], settings.mapped[direction].total_bytes,
+			  bytes, uid);
 	if (error < 0)
 		dsp_apply(dsp, &old);
 	else if (old.mapped[direction].total_bytes == 0)

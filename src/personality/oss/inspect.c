@@ -45,6 +45,7 @@ static int device_inspect(void *file, struct request *request)
 					     .is_running = facts.is_running,
 					     .is_powered_down = facts.is_powered_down,
 					     .is_suspended = facts.is_suspended,
+					     .is_lost = facts.is_lost,
 					     .is_default = oss_is_default(file, device),
 					     .lead_us = (uint32_t)(facts.lead_ns / NS_PER_US) };
 	FIELD_PRINT(info->name, "%s", facts.name);

@@ -3,6 +3,8 @@
 
 #include "state.h"
 
+#define PENDING_MAX 1024U
+
 /* Counts the records up to `frame`, and drops the rest if `drops_later`. */
 static void records_pass(struct half *half, uint64_t frame, bool drops_later)
 {
@@ -14,6 +16,7 @@ static void records_pass(struct half *half, uint64_t frame, bool drops_later)
 			event_note(half->track);
 		}
 		STAILQ_REMOVE_HEAD(&half->pending, link);
+		half->pending_count--;
 		free(first);
 	}
 	if (!first)
@@ -91,7 +94,7 @@ void half_observe(struct half *half)
 	half->volume = *volume;
 }
 
-/* Without memory a record joins the one before it, and so counts early instead of never. */
+/* Without room a record joins the one before it, and so counts early instead of never. */
 void half_queue_eof(struct half *half, uint64_t count)
 {
 	const uint64_t frame = half_client_frames(half);
@@ -99,10 +102,12 @@ void half_queue_eof(struct half *half, uint64_t count)
 
 	half_observe(half);
 	last = half->last_pending;
-	if ((!last || last->frame != frame) && (last = calloc(1, sizeof(*last)))) {
+	if ((!last || last->frame != frame) && half->pending_count < PENDING_MAX &&
+	    (last = calloc(1, sizeof(*last)))) {
 		last->frame = frame;
 		STAILQ_INSERT_TAIL(&half->pending, last, link);
 		half->last_pending = last;
+		half->pending_count++;
 	}
 	if (half->last_pending)
 		half->last_pending->count += count;

@@ -15,6 +15,7 @@
 static void listener_remove(struct listener *listener)
 {
 	LIST_REMOVE(listener, link);
+	claim_release(&listener->claim, listener->uid);
 	program_release(listener->program);
 	free(listener);
 }
@@ -101,14 +102,18 @@ bool signals_settle(struct sun_file *file)
 	return true;
 }
 
-static int listener_add(struct sun_file *file, pid_t thread_id, unsigned wanted)
+static int listener_add(struct sun_file *file, const struct request *request, unsigned wanted)
 {
 	struct listener *listener = calloc(1, sizeof(*listener));
 
-	if (listener)
-		listener->program = program_hold(thread_id);
-	if (!listener || !listener->program || listener->program->pidfd < 0) {
-		program_release(listener ? listener->program : NULL);
+	if (!listener)
+		return -EAGAIN;
+	listener->uid = request->uid;
+	listener->program = program_hold(request->thread_id);
+	if (!listener->program || listener->program->pidfd < 0 ||
+	    claim_change(&listener->claim, listener->uid,
+			 (struct claim){ { [RESOURCE_LISTENERS] = 1 } }) < 0) {
+		program_release(listener->program);
 		free(listener);
 		return -EAGAIN;
 	}
@@ -130,7 +135,7 @@ static int signals_set(void *file, struct request *request)
 	if (wanted & ~(unsigned)S_ALL || (!wanted && !listener))
 		return -EINVAL;
 	if (!listener)
-		return listener_add(file, request->thread_id, wanted);
+		return listener_add(file, request, wanted);
 	listener->wanted = wanted;
 	if (!wanted)
 		listener_remove(listener);

@@ -41,6 +41,7 @@ struct half {
 	unsigned eof;
 	STAILQ_HEAD(, records) pending;
 	struct records *last_pending;
+	unsigned pending_count;
 	bool has_error;
 	bool is_full; /* it reached the high water mark, and is not yet down to the low one */
 	unsigned buffer_size; /* 0 until it is set */
@@ -73,6 +74,8 @@ struct listener {
 	LIST_ENTRY(listener) link;
 	struct program *program;
 	unsigned wanted; /* S_* bits */
+	uid_t uid;
+	struct claim claim;
 };
 
 struct sun_file {
