@@ -35,6 +35,7 @@ strict_args = cc.get_supported_arguments(
 )
 
 includes = include_directories('include', 'src')
+fuse = dependency('fuse3', version: '>= 3.5', include_type: 'system')
 math = cc.find_library('m')
 threads = dependency('threads')
 
@@ -44,7 +45,7 @@ executable(
   'boomerd',
   daemon_sources,
   dependencies: [
-    dependency('fuse3', version: '>= 3.5', include_type: 'system'),
+    fuse,
     dependency('libcap'),
     dependency('libevent_core'),
     probe,

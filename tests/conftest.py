@@ -1,4 +1,5 @@
 import faulthandler
+import subprocess
 from pathlib import Path
 
 import pytest
@@ -46,3 +47,12 @@ def boomerd(pytestconfig, programs, tmp_path, monkeypatch):
     yield start
     for daemon in daemons:
         daemon.stop()
+
+
+@pytest.fixture
+def small_disk(tmp_path):
+    disk = tmp_path / "disk"
+    disk.mkdir()
+    subprocess.run(["mount", "-t", "tmpfs", "-o", "size=8k", "small", disk], check=True)
+    yield disk
+    subprocess.run(["umount", "--lazy", disk], check=True)

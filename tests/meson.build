@@ -10,7 +10,7 @@ if cmocka.found()
     include_directories: includes,
   )
   units = ['grc3', 'hda_codec', 'limiter', 'oss', 'play', 'record', 'ring', 'router', 'sample']
-  units += ['ac97', 'ak4531', 'kernel', 'mapped']
+  units += ['ac97', 'ak4531', 'kernel', 'mapped', 'ledger', 'outage', 'threads', 'wrap']
   foreach name : units
     program = executable(
       'test_' + name,
@@ -21,6 +21,15 @@ if cmocka.found()
     )
     test(name, program, kwargs: tap)
   endforeach
+  program = executable(
+    'test_fairness',
+    'unit/test_fairness.c',
+    '../src/daemon/turn.c',
+    dependencies: [cmocka, fuse],
+    include_directories: includes,
+    link_with: [personality, core],
+  )
+  test('fairness', program, kwargs: tap)
 endif
 
 if cmocka.found() and kernels.length() > 0 and cc.has_header('simde/x86/avx512.h')
@@ -46,12 +55,14 @@ if cmocka.found() and kernels.length() > 0 and cc.has_header('simde/x86/avx512.h
 endif
 
 if cmocka.found()
-  shared_module(
-    'audio_guard',
-    'programs/audio_guard.c',
-    include_directories: includes,
-    override_options: 'b_sanitize=none',
-  )
+  foreach name : ['audio_guard', 'failing_memory']
+    shared_module(
+      name,
+      'programs/@0@.c'.format(name),
+      include_directories: includes,
+      override_options: ['b_sanitize=none', 'b_coverage=false'],
+    )
+  endforeach
 endif
 
 subdir('bench')

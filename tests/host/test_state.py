@@ -146,15 +146,6 @@ def test_a_folder_that_cannot_be_written_to_is_reported_once(boomerd, tmp_path, 
     assert daemon.log.count(message) == 1 and STATE.read_text() == text
 
 
-@pytest.fixture
-def small_disk(tmp_path):
-    disk = tmp_path / "disk"
-    disk.mkdir()
-    subprocess.run(["mount", "-t", "tmpfs", "-o", "size=8k", "small", disk], check=True)
-    yield disk
-    subprocess.run(["umount", "--lazy", disk], check=True)
-
-
 def test_a_full_disk_loses_nothing(small_disk, start):
     daemon = start(path=small_disk / "state")
     before = (small_disk / "state").read_text()

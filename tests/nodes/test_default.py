@@ -12,11 +12,6 @@ from support.daemon import until
 
 NOISE = sound.noise(60000)
 TWO = "wav:first.wav", "wav:second.wav"
-STREAM_MOVE, SET_DEFAULT = 0x400842e6, 0x400442e7
-
-
-def devices_of(daemon):
-    return [stream["device"] for stream in daemon.json("streams")["streams"]]
 
 
 def assert_split(daemon, expected):
@@ -33,7 +28,7 @@ def started(dsp):
     return dsp
 
 
-@pytest.mark.parametrize("number, argument", [(SET_DEFAULT, [1]), (STREAM_MOVE, [1, 1])])
+@pytest.mark.parametrize("number, argument", [(oss.SET_DEFAULT, [1]), (oss.STREAM_MOVE, [1, 1])])
 def test_a_playing_stream_moves_without_losing_a_frame_or_its_counts(boomerd, number, argument):
     daemon = boomerd(*TWO)
     mixer, dsp = daemon.open("mixer"), started(daemon.open())
@@ -52,7 +47,7 @@ def test_a_mapped_stream_moves_too(boomerd):
     dsp.map(dsp.space().bytes)[:] = NOISE[:16384].view("u1").ravel()
     dsp.start()
     until(lambda: dsp.pointer().bytes > 0)
-    daemon.open("mixer").ask(SET_DEFAULT, 1)
+    daemon.open("mixer").ask(oss.SET_DEFAULT, 1)
     goal = dsp.pointer().bytes + 4096
     until(lambda: dsp.pointer().bytes > goal)
     assert_split(daemon, np.resize(NOISE[:16384], (dsp.held().pointer().bytes // 4, 2)))
@@ -63,7 +58,7 @@ def test_a_stream_keeps_its_pitch_on_a_device_of_another_rate(boomerd):
     dsp = daemon.open().format().roomy().held()
     dsp.write(sound.integers(sound.tone(1000, 48000, 60000)))
     dsp.release()
-    daemon.open("mixer").ask(SET_DEFAULT, 1)
+    daemon.open("mixer").ask(oss.SET_DEFAULT, 1)
     dsp.close()
     assert daemon.played().inner().purity_db(1000) > 70
 
@@ -73,7 +68,7 @@ def test_a_recording_moves(boomerd):
     daemon = boomerd("null", "wav:out.wav,input=in.wav")
     dsp = daemon.open(flags=os.O_RDONLY).format().roomy()
     assert not any(dsp.read(1024))
-    daemon.open("mixer").ask(SET_DEFAULT, 1)
+    daemon.open("mixer").ask(oss.SET_DEFAULT, 1)
     heard = sound.Sound(np.frombuffer(dsp.read(1 << 17), "<i2").reshape(-1, 2)).gapless()
     assert len(heard) > 0
     sound.assert_same(heard, NOISE[:len(heard)])
@@ -84,12 +79,12 @@ def test_a_sun_program_keeps_its_control_node_and_its_one_writer(boomerd):
     control, audio = sun.open(daemon, "audioctl"), sun.open(daemon)
     daemon.mixerctl("default", "loop")
     control.set(dict(gain=77))
-    assert audio.get().play.gain == 77 and devices_of(daemon) == [1]
+    assert audio.get().play.gain == 77 and daemon.stream_devices() == [1]
     with oss.refused(errno.EBUSY):
         sun.open(daemon, flags=os.O_WRONLY | os.O_NONBLOCK)
     daemon.mixerctl("move", os.getpid(), 0)
     control.set(dict(gain=99))
-    assert audio.get().play.gain == 99 and devices_of(daemon) == [0]
+    assert audio.get().play.gain == 99 and daemon.stream_devices() == [0]
 
 
 def test_only_the_nodes_without_a_number_follow_the_default(boomerd):
@@ -98,7 +93,7 @@ def test_only_the_nodes_without_a_number_follow_the_default(boomerd):
     assert daemon.mixerctl("default") == "0 null\n"
     assert daemon.mixerctl("default", "loop") == "1 loop\n"
     daemon.open("dsp")
-    assert devices_of(daemon) == [1, 0, 1]
+    assert daemon.stream_devices() == [1, 0, 1]
     assert oss.text_at(mixer.raw(oss.MIXER_INFO), 16) == "loop"
     assert [device["default"] for device in daemon.json("devices")["devices"]] == [False, True]
     assert "Device 1 (default): loop" in daemon.mixerctl("devices")
@@ -111,10 +106,10 @@ def test_a_moved_program_stays_moved_when_it_reopens_or_the_default_changes(boom
     first, _ = daemon.open(), daemon.open()
     assert [stream["device"] for stream in daemon.json("move", "@1", 1)["streams"]] == [1]
     daemon.mixerctl("default", 2)
-    assert devices_of(daemon) == [1, 2]
+    assert daemon.stream_devices() == [1, 2]
     first.close()
     daemon.open()
-    until(lambda: devices_of(daemon) == [2, 1])
+    until(lambda: daemon.stream_devices() == [2, 1])
 
 
 def test_a_bad_move_changes_nothing(boomerd):
@@ -123,9 +118,9 @@ def test_a_bad_move_changes_nothing(boomerd):
     assert "no device 'lop'" in daemon.mixerctl("move", os.getpid(), "lop", status=1)
     assert "no program 'nobody'" in daemon.mixerctl("move", "nobody", 1, status=1)
     assert "no device '2'" in daemon.mixerctl("default", 2, status=1)
-    for code, number, argument in ((errno.ENXIO, STREAM_MOVE, struct.pack("2i", 1, 2)),
-                                   (errno.EIDRM, STREAM_MOVE, struct.pack("2i", 9, 1)),
-                                   (errno.ENXIO, SET_DEFAULT, struct.pack("i", -2))):
+    for code, number, argument in ((errno.ENXIO, oss.STREAM_MOVE, struct.pack("2i", 1, 2)),
+                                   (errno.EIDRM, oss.STREAM_MOVE, struct.pack("2i", 9, 1)),
+                                   (errno.ENXIO, oss.SET_DEFAULT, struct.pack("i", -2))):
         with oss.refused(code):
             dsp.raw(number, argument)
-    assert devices_of(daemon) == [0]
+    assert daemon.stream_devices() == [0]

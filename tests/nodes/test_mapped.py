@@ -16,7 +16,6 @@ from support.daemon import elsewhere, until
 
 RING_BYTES = 65536
 MAP_FIXED = 0x10
-BOOMER_MAP = 0xc02050e1
 LOOP = sound.noise(RING_BYTES // 4)
 
 
@@ -152,7 +151,7 @@ def test_what_cannot_be_mapped_is_refused_and_leaves_nothing(boomerd):
         with oss.refused(errno.ENODEV):
             node.map(count, offset=offset)
     with oss.refused(errno.EXDEV):
-        dsp.raw(BOOMER_MAP, struct.pack("QII", 1, 0, 4096))
+        dsp.raw(oss.BOOMER_MAP, struct.pack("QII", 1, 0, 4096))
     assert not segments(daemon)
 
 

@@ -1,5 +1,6 @@
 """A running boomerd, under either transport."""
 
+import contextlib
 import grp
 import json
 import os
@@ -9,6 +10,8 @@ import signal
 import subprocess
 import time
 from pathlib import Path
+
+import numpy as np
 
 from . import libc, sound
 from .oss import Node
@@ -48,15 +51,44 @@ def elsewhere(function, uid=None):
     return result
 
 
-def opened_as(daemon, uid, name="dsp", flags=os.O_WRONLY):
+def opened_as(daemon, uid, name="dsp", flags=os.O_WRONLY, node=Node):
     """A descriptor that this process holds, but that the daemon saw that user open."""
     libc.LIBC.setfsgid(grp.getgrnam("audio").gr_gid)
     libc.LIBC.setfsuid(uid)
     try:
-        return daemon.open(name, flags)
+        daemon.nodes.append(node(daemon.folder / name, flags))
+        return daemon.nodes[-1]
     finally:
         libc.LIBC.setfsuid(0)
         libc.LIBC.setfsgid(0)
+
+
+@contextlib.contextmanager
+def bystander(daemon):
+    """Plays into the first device, a WAV file, for as long as the block lasts. Then stops the
+    daemon, and checks that every frame was played, in order."""
+    noise = sound.noise(2400)
+    reader, writer = os.pipe()
+    if not (player := os.fork()):
+        try:
+            dsp, rounds = daemon.open("dsp0").format().fragments(8, 13), 0
+            os.write(writer, b".")
+            while rounds == 0 or not Path("bystander.stop").exists():
+                dsp.write(noise)
+                rounds += 1
+            dsp.close()
+            os.write(writer, b"%d" % rounds)
+        finally:
+            os._exit(0)
+    os.close(writer)
+    with open(reader, "rb", buffering=0) as pipe:
+        try:
+            assert pipe.read(1) == b"."
+            yield
+        finally:
+            Path("bystander.stop").touch()
+            os.waitpid(player, 0)
+        sound.assert_same(daemon.played().gapless(), np.tile(noise, (int(pipe.read(99)), 1)))
 
 
 class Daemon:
@@ -99,6 +131,9 @@ class Daemon:
 
     def json(self, *arguments):
         return json.loads(self.mixerctl("--json", *arguments))
+
+    def stream_devices(self):
+        return [stream["device"] for stream in self.json("streams")["streams"]]
 
     def stop(self, how=signal.SIGTERM):
         if self.process.returncode is None:

@@ -1,0 +1,113 @@
+"""Past each limit comes a refusal and a line in the log, while a bystander plays on, whole."""
+
+import contextlib
+import errno
+import os
+import resource
+import threading
+
+import numpy as np
+import pytest
+
+from support import oss, sound, sun
+from support.daemon import bystander, elsewhere, until
+
+
+def count_until_refused(step):
+    """In a process of its own, whose end frees everything. Returns the count and the errno."""
+    def count():
+        resource.setrlimit(resource.RLIMIT_NOFILE, [resource.getrlimit(resource.RLIMIT_NOFILE)[1]] * 2)
+        for done in range(20000):
+            try:
+                step(done)
+            except OSError as refusal:
+                return done, refusal.errno
+
+    return elsewhere(count)
+
+
+# The bystander holds one stream, of 48 kHz 16-bit stereo with 64 KiB.
+LIMITS = {
+    "streams": (lambda daemon, _: daemon.open(), 4095, errno.EMFILE),
+    "open nodes": (lambda daemon, _: daemon.open("mixer"), 8191, errno.EMFILE),
+    "different rates": (lambda daemon, n: daemon.open().call(oss.SPEED, 8000 + n), 127,
+                        errno.ENOBUFS),
+    "samples a second": (lambda daemon, _: daemon.open().format(oss.U8, 192000, 16), 31,
+                         errno.ENOBUFS),
+}
+
+
+@pytest.mark.parametrize("unit", LIMITS)
+def test_a_limit_refuses_and_is_free_again_afterwards(boomerd, unit):
+    step, most, code = LIMITS[unit]
+    daemon = boomerd()
+    with bystander(daemon):
+        assert count_until_refused(lambda done: step(daemon, done)) == (most, code)
+        daemon.await_log(unit)
+        until(lambda: elsewhere(lambda: succeeds(step, daemon, 1000)))
+    assert f"user {os.geteuid()} is refused more than " in daemon.log
+
+
+def succeeds(function, *arguments):
+    with contextlib.suppress(OSError):
+        function(*arguments)
+        return True
+
+
+def test_memory_is_limited_with_mappings_counted(boomerd):
+    def mapping_ask(_):
+        daemon.open().raw(oss.BOOMER_MAP, np.array(
+            [os.stat("/proc/self/ns/ipc").st_ino, 4 << 20 << 32], "<u8").tobytes())
+
+    daemon = boomerd()
+    with bystander(daemon):
+        assert count_until_refused(mapping_ask) == (127, errno.ENOMEM)
+    assert "bytes of buffers" in daemon.log
+
+
+def test_a_refused_format_leaves_the_stream_as_it_was(boomerd):
+    daemon = boomerd()
+    dsp = daemon.open().format()
+    for rate_hz in range(8000, 8128):
+        with contextlib.suppress(OSError):
+            daemon.open().call(oss.SPEED, rate_hz)
+    twin = daemon.open().format()
+    with oss.refused(errno.ENOBUFS):
+        dsp.call(oss.SPEED, 44100)
+    assert dsp.call(oss.READ_RATE) == twin.call(oss.READ_RATE) == 48000
+    dsp.play(noise := sound.noise(2000))
+    sound.assert_same(daemon.played().gapless(), noise)
+
+
+def test_records_past_the_limit_count_early_and_none_is_lost(boomerd):
+    audio = sun.open(boomerd("null"))
+    audio.set(dict(pause=1))
+    for _ in range(1500):
+        audio.write(b"\xff")
+        audio.send(sun.WRITE_EOF)
+    assert audio.get().play.eof == 0
+    audio.set(dict(pause=0))
+    audio.send(sun.DRAIN)
+    assert audio.get().play.eof == 1500
+
+
+def test_a_flood_of_refused_calls_neither_starves_a_player_nor_fills_the_log(boomerd):
+    def flood():
+        def spin(node):
+            for _ in range(150):
+                node.call(oss.SPEED, 8000), node.call(oss.SPEED, 8001)
+                with oss.refused(errno.ENOBUFS):
+                    node.call(oss.SPEED, 9000)
+
+        for rate_hz in range(8000, 8127):
+            daemon.open().call(oss.SPEED, rate_hz)
+        threads = [threading.Thread(target=spin, args=[daemon.open()]) for _ in range(64)]
+        for thread in threads:
+            thread.start()
+        for thread in threads:
+            thread.join()
+
+    daemon = boomerd()
+    with bystander(daemon):
+        elsewhere(flood)
+    assert daemon.log.count("is refused") == 10 and daemon.log.count("go unlogged") == 1

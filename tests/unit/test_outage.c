@@ -1,0 +1,301 @@
+/* A card that fails in each way that its position can, with a reference clock beside it. */
+#include <errno.h>
+
+#include "boomer/driver.h"
+#include "boomer/panel.h"
+#include "hw/odometer.h"
+#include "stage.h"
+
+#define RING_FRAMES 65536U
+#define RATE_HZ     48000U
+#define FRAME_BYTES ((size_t)4)
+#define STEP_NS     (10 * NS_PER_MS)
+
+enum fault {
+	FAULT_NONE,
+	FAULT_FREEZE,
+	FAULT_ALL_ONES,
+	FAULT_RANDOM,
+	FAULT_DEAD, /* it does not wake either */
+};
+
+static struct card {
+	enum fault fault;
+	bool is_cured_by_reset, is_up, is_there;
+	unsigned resets, skew_frames, volume;
+	uint32_t seed;
+	size_t heard_frames;
+	int16_t last_heard;
+	struct card_engine {
+		struct odometer odometer;
+		int64_t start_ns;
+		unsigned position;
+		int16_t ring[RING_FRAMES][2];
+	} engines[DIRECTION_COUNT];
+} card;
+
+static struct stream *streams[DIRECTION_COUNT];
+static uint64_t written_frames, read_frames;
+
+static int16_t sample_at(uint64_t frame)
+{
+	return (int16_t)(frame % 30011 + 1);
+}
+
+static int card_open(void *context, unsigned first_rate_hz, struct engine_setup *setup)
+{
+	struct card_engine *engine = context;
+
+	assert_true(card.is_there && card.is_up);
+	*setup = (struct engine_setup){ { SAMPLE_NATIVE(SAMPLE_S16), RATE_HZ, 2 },
+					engine->ring,
+					RING_FRAMES };
+	return card.fault == FAULT_DEAD ? -EIO : 0;
+}
+
+static void card_rest(void *context)
+{
+	assert_true(card.is_there);
+}
+
+static void card_start(void *context, int64_t now_ns)
+{
+	struct card_engine *engine = context;
+
+	engine->odometer = (struct odometer){ RING_FRAMES, RATE_HZ, now_ns };
+	engine->start_ns = now_ns;
+	engine->position = card.skew_frames = 0;
+}
+
+/* What it plays must be in order, and is counted. */
+static uint64_t card_count(void *context, int64_t now_ns)
+{
+	struct card_engine *engine = context;
+	const unsigned true_position =
+		(ns_to_frames(now_ns - engine->start_ns, RATE_HZ) + card.skew_frames) % RING_FRAMES;
+
+	assert_true(card.is_there && card.is_up);
+	for (; !card.fault && engine->position != true_position;
+	     engine->position = (engine->position + 1) % RING_FRAMES) {
+		const int16_t sample = engine->ring[engine->position][0];
+
+		if (engine == &card.engines[DIRECTION_PLAY] && sample) {
+			card.heard_frames =
+				sample == card.last_heard % 30011 + 1 ? card.heard_frames + 1 : 0;
+			card.last_heard = sample;
+		}
+	}
+	odometer_advance(&engine->odometer,
+			 card.fault == FAULT_RANDOM     ? random_next(&card.seed) % RING_FRAMES
+			 : card.fault >= FAULT_ALL_ONES ? UINT32_MAX / FRAME_BYTES
+							: engine->position,
+			 now_ns);
+	return engine->odometer.frames;
+}
+
+static void card_power_down(void *driver)
+{
+	assert_true(card.is_there && card.is_up);
+	card.is_up = false;
+	card.volume = 0;
+}
+
+static int card_power_up(void *driver)
+{
+	assert_true(card.is_there && !card.is_up);
+	card.resets++;
+	card.fault = card.is_cured_by_reset ? FAULT_NONE : card.fault;
+	card.is_up = card.fault != FAULT_DEAD;
+	return card.is_up ? 0 : -ETIMEDOUT;
+}
+
+static void card_destroy(void *driver)
+{
+	card.is_there = false;
+}
+
+static int volume_write(const struct control_desc *control, unsigned value)
+{
+	assert_true(card.is_there && card.is_up);
+	card.volume = value;
+	return 0;
+}
+
+static int card_plug(const char *description)
+{
+	static const struct engine_ops engine_ops = { card_open, card_rest, card_start, card_rest,
+						      card_count };
+	static const struct device_ops ops = { .power_down = card_power_down,
+					       .power_up = card_power_up,
+					       .destroy = card_destroy };
+	static const struct control_desc volume = { CONTROL_VOLUME, "", CONTROL_STEREO,
+						    .initial = LEVEL_FULL, .write = volume_write };
+	struct device_desc desc = { "card", .ops = &ops, .engine_count = DIRECTION_COUNT,
+				    .control_count = 1, .controls = &volume };
+
+	memcpy(desc.description, description, strlen(description));
+	for (enum direction direction = 0; direction < DIRECTION_COUNT; direction++)
+		desc.engines[direction] =
+			(struct engine_desc){ direction,
+					      false,
+					      &engine_ops,
+					      &card.engines[direction],
+					      { SAMPLE_NATIVE(SAMPLE_S16), RATE_HZ, 2 } };
+	card.is_there = card.is_up = true;
+	return device_register(stage.core, &desc);
+}
+
+/* A program that plays and records as fast as it is let. */
+static void program_run(int64_t ns)
+{
+	for (; ns > 0; ns -= STEP_NS) {
+		int16_t frame[2];
+
+		while (stream_room_bytes(streams[DIRECTION_PLAY]) >= FRAME_BYTES) {
+			frame[0] = frame[1] = sample_at(written_frames++);
+			stream_write(streams[DIRECTION_PLAY], frame, FRAME_BYTES);
+		}
+		while (stream_read(streams[DIRECTION_RECORD], frame, FRAME_BYTES))
+			read_frames++;
+		stage_run(STEP_NS);
+	}
+}
+
+static int card_setup(void **state)
+{
+	card = (struct card){ .seed = 1 };
+	written_frames = read_frames = 0;
+	if (stage_setup(state) < 0 || card_plug("one") < 0)
+		return -1;
+	stage.device = core_device(stage.core, 1);
+	for (enum direction direction = 0; direction < DIRECTION_COUNT; direction++)
+		streams[direction] = stage_stream(
+			direction, (struct pcm_format){ SAMPLE_NATIVE(SAMPLE_S16), RATE_HZ, 2 });
+	program_run(NS_PER_S / 2);
+	return control_write(stage.device, control_find(stage.device, CONTROL_VOLUME),
+			     LEVEL_PAIR(60, 60));
+}
+
+static int card_teardown(void **state)
+{
+	for (enum direction direction = 0; direction < DIRECTION_COUNT; direction++)
+		stream_close(streams[direction]);
+	return stage_teardown(state);
+}
+
+static void assert_keeps_time(bool is_lost)
+{
+	const uint64_t old_written = written_frames, old_read = read_frames;
+
+	assert_int_equal(device_facts(stage.device).is_lost, is_lost);
+	card.heard_frames = 0;
+	program_run(5 * NS_PER_S);
+	assert_int_equal(device_facts(stage.device).is_lost, is_lost);
+	assert_between(written_frames - old_written, 5 * RATE_HZ - 500, 5 * RATE_HZ + 500);
+	assert_between(read_frames - old_read, 5 * RATE_HZ - 500, 5 * RATE_HZ + 500);
+	if (is_lost)
+		return;
+	assert_between(card.heard_frames, 5 * RATE_HZ - 500, 5 * RATE_HZ + 500);
+	assert_int_equal(card.volume, LEVEL_PAIR(60, 60));
+}
+
+static void streams_keep_their_clock_until_the_card_works_again(void **state)
+{
+	for (enum fault fault = FAULT_FREEZE; fault <= FAULT_DEAD; fault++) {
+		card.fault = fault;
+		program_run(2100 * NS_PER_MS);
+		assert_keeps_time(true);
+		card.fault = FAULT_NONE;
+		program_run(17 * NS_PER_S);
+		assert_keeps_time(false);
+	}
+}
+
+static void a_frozen_card_is_reset_and_no_queued_frame_is_lost(void **state)
+{
+	card.fault = FAULT_FREEZE;
+	card.is_cured_by_reset = true;
+	program_run(2 * NS_PER_S);
+	assert_keeps_time(false);
+	assert_int_equal(card.resets, 1);
+	assert_int_equal(stream_position(streams[DIRECTION_PLAY]).client_bytes,
+			 written_frames * FRAME_BYTES);
+	assert_int_equal(stream_position(streams[DIRECTION_PLAY]).xruns, 0);
+}
+
+static void one_jump_or_a_short_lapse_is_only_an_underrun(void **state)
+{
+	card.skew_frames = RING_FRAMES / 4;
+	program_run(NS_PER_S);
+	card.fault = FAULT_ALL_ONES;
+	program_run(NS_PER_S / 2);
+	card.fault = FAULT_NONE;
+	program_run(NS_PER_S);
+	assert_keeps_time(false);
+	assert_int_equal(card.resets, 0);
+	assert_int_equal(device_facts(stage.device).xruns[DIRECTION_PLAY], 2);
+}
+
+static void a_stopped_daemon_does_not_blame_the_card(void **state)
+{
+	stage.now_ns +=
+		frames_to_ns(RING_FRAMES, RATE_HZ) + 1; /* a lap, so it seems not to have moved */
+	program_run(NS_PER_S);
+	assert_keeps_time(false);
+	assert_int_equal(card.resets, 0);
+}
+
+static void a_drain_ends_on_a_dead_card_and_then_nothing_wakes(void **state)
+{
+	const uint64_t mark = stream_post(streams[DIRECTION_PLAY]);
+
+	card.fault = FAULT_DEAD;
+	stage_run(3200 * NS_PER_MS);
+	assert_true(stream_has_played(streams[DIRECTION_PLAY], mark));
+	stage_run(60 * NS_PER_S);
+	assert_between(card.resets, 6, 10);
+	for (enum direction direction = 0; direction < DIRECTION_COUNT; direction++)
+		stream_pause(streams[direction]);
+	stage_run(NS_PER_S);
+	assert_true(core_tick(stage.core) == CORE_TICK_NEVER);
+}
+
+static void a_card_that_dies_in_its_sleep_fails_no_program(void **state)
+{
+	while (!devices_suspend(stage.device))
+		stage_run(STEP_NS);
+	card.fault = FAULT_DEAD;
+	assert_int_equal(devices_resume(stage.device), 0);
+	program_run(NS_PER_S);
+	assert_keeps_time(true);
+}
+
+static void an_unplugged_card_comes_back_with_its_controls_but_another_does_not(void **state)
+{
+	device_unplug(stage.device);
+	assert_false(card.is_there);
+	assert_int_equal(card_plug("another"), -ENODEV);
+	program_run(NS_PER_S);
+	assert_keeps_time(true);
+	assert_int_equal(card_plug("one"), 0);
+	program_run(NS_PER_S);
+	assert_keeps_time(false);
+	assert_null(core_device(stage.core, 2));
+}
+
+#define card_test(test) cmocka_unit_test_setup_teardown(test, card_setup, card_teardown)
+
+int main(void)
+{
+	const struct CMUnitTest tests[] = {
+		card_test(streams_keep_their_clock_until_the_card_works_again),
+		card_test(a_frozen_card_is_reset_and_no_queued_frame_is_lost),
+		card_test(one_jump_or_a_short_lapse_is_only_an_underrun),
+		card_test(a_stopped_daemon_does_not_blame_the_card),
+		card_test(a_drain_ends_on_a_dead_card_and_then_nothing_wakes),
+		card_test(a_card_that_dies_in_its_sleep_fails_no_program),
+		card_test(an_unplugged_card_comes_back_with_its_controls_but_another_does_not),
+	};
+
+	return cmocka_run_group_tests(tests, NULL, NULL);
+}
