@@ -35,13 +35,6 @@ struct account {
 static LIST_HEAD(, account) accounts = LIST_HEAD_INITIALIZER(accounts);
 static struct claim total;
 
-void quota_report(uid_t uid, uint64_t most, const char *unit)
-{
-	log_warning("user %u is refused more than %ju %s; end some of that user's programs, which "
-		    "`boomer-mixerctl streams` lists",
-		    uid, (uintmax_t)most, unit);
-}
-
 static int growth_check(const struct account *account, enum resource resource, uint64_t growth)
 {
 	const struct limit *limit = &limits[resource];
@@ -50,7 +43,10 @@ static int growth_check(const struct account *account, enum resource resource, u
 				    (own <= limit->user_most / LITTLE_DIVISOR ? 2 : 1);
 
 	if (own > limit->user_most) {
-		quota_report(account->uid, limit->user_most, limit->unit);
+		log_warning(
+			"user %u is refused more than %ju %s; end some of that user's programs, "
+			"which `boomer-mixerctl streams` lists",
+			account->uid, (uintmax_t)limit->user_most, limit->unit);
 		return -limit->user_error;
 	}
 	if (total.amounts[resource] + growth <= total_most)

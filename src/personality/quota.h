@@ -29,7 +29,4 @@ struct claim {
 int claim_change(struct claim *held, uid_t uid, struct claim wanted);
 void claim_release(struct claim *held, uid_t uid);
 
-/* Logs that the user was refused, unless that was said a moment ago. */
-void quota_report(uid_t uid, uint64_t most, const char *unit);
-
 #endif

@@ -9,10 +9,11 @@
 
 /* What a stream needs beyond its ring, at most. */
 #define STREAM_OVERHEAD_BYTES ((size_t)16 << 10)
-/* Against 16-bit stereo playback, which has a kernel of its own. */
-#define SLOW_SAMPLE_COST 4U
-/* For each user and direction. Each rate takes a converter, which costs as much as many streams. */
-#define RATES_MAX 128U
+/* Costs of mixing, in samples of 16-bit stereo playback, which has a kernel of its own. */
+#define PLAY_SAMPLE_COST      4U
+#define RECORD_SAMPLE_COST    8U
+#define CONVERTER_FRAME_COST  16U
+#define CONVERTER_RATE_MIN_HZ 48000U
 
 static TAILQ_HEAD(, track) tracks = TAILQ_HEAD_INITIALIZER(tracks);
 static unsigned last_id;
@@ -27,45 +28,34 @@ bool open_wants(const struct device *device, const struct request *request,
 	return device_has_direction(device, direction);
 }
 
-static int rates_check(const struct track *track, unsigned rate_hz)
+/* Streams of one rate share a converter, so only an unusual rate pays for one. */
+static uint64_t mixing_cost(const struct pcm_format *format, enum direction direction)
 {
-	unsigned rates_hz[RATES_MAX], count = 0;
-	const struct track *other;
+	static const unsigned usual_rates_hz[] = {
+		8000,  11025, 12000, 16000, 22050, 24000,  32000,
+		44100, 48000, 64000, 88200, 96000, 176400, 192000
+	};
+	uint64_t cost = (uint64_t)format->rate_hz * format->channels;
 
-	TAILQ_FOREACH(other, &tracks, link) {
-		const unsigned other_hz = stream_format(other->stream)->rate_hz;
-		unsigned i = 0;
-
-		if (other->uid != track->uid || other->direction != track->direction)
-			continue;
-		if (other_hz == rate_hz)
-			return 0;
-		while (i < count && rates_hz[i] != other_hz)
-			i++;
-		if (i == count && other != track && count < RATES_MAX)
-			rates_hz[count++] = other_hz;
-	}
-	if (count < RATES_MAX)
-		return 0;
-	quota_report(track->uid, RATES_MAX, "different rates");
-	return -ENOBUFS;
+	if (direction == DIRECTION_RECORD)
+		cost *= RECORD_SAMPLE_COST;
+	else if (format->channels != 2 || format->sample != SAMPLE_NATIVE(SAMPLE_S16))
+		cost *= PLAY_SAMPLE_COST;
+	for (size_t i = 0; i < ARRAY_SIZE(usual_rates_hz); i++)
+		if (format->rate_hz == usual_rates_hz[i])
+			return cost;
+	return cost + (uint64_t)MAX(format->rate_hz, CONVERTER_RATE_MIN_HZ) * CONVERTER_FRAME_COST;
 }
 
 static int track_claim(struct track *track, const struct stream_params *params, size_t mapped_bytes)
 {
-	const struct pcm_format *format = &params->format;
-	const bool is_quick = track->direction == DIRECTION_PLAY && format->channels == 2 &&
-			      format->sample == SAMPLE_NATIVE(SAMPLE_S16);
+	const struct claim wanted = { {
+		[RESOURCE_STREAMS] = 1,
+		[RESOURCE_MEMORY] = STREAM_OVERHEAD_BYTES + params->buffer_bytes + mapped_bytes,
+		[RESOURCE_MIXING] = mixing_cost(&params->format, track->direction),
+	} };
 
-	return claim_change(
-		&track->claim, track->uid,
-		(struct claim){ {
-			[RESOURCE_STREAMS] = 1,
-			[RESOURCE_MEMORY] =
-				STREAM_OVERHEAD_BYTES + params->buffer_bytes + mapped_bytes,
-			[RESOURCE_MIXING] = (uint64_t)format->rate_hz * format->channels *
-					    (is_quick ? 1 : SLOW_SAMPLE_COST),
-		} });
+	return claim_change(&track->claim, track->uid, wanted);
 }
 
 static void track_free(struct track *track)
@@ -220,10 +210,8 @@ int track_await_end(struct track *track)
 int track_configure(struct track *track, const struct stream_params *params)
 {
 	const bool goes_on = track_runs_unfed(track) && stream_is_running(track->stream);
-	int error = rates_check(track, params->format.rate_hz);
+	int error = track_claim(track, params, track->mapped_bytes);
 
-	if (!error)
-		error = track_claim(track, params, track->mapped_bytes);
 	if (!error)
 		error = stream_configure(track->stream, params);
 	if (error)

@@ -30,8 +30,7 @@ def count_until_refused(step):
 LIMITS = {
     "streams": (lambda daemon, _: daemon.open(), 4095, errno.EMFILE),
     "open nodes": (lambda daemon, _: daemon.open("mixer"), 8191, errno.EMFILE),
-    "different rates": (lambda daemon, n: daemon.open().call(oss.SPEED, 8000 + n), 127,
-                        errno.ENOBUFS),
+    "to mix": (lambda daemon, _: daemon.open().call(oss.SPEED, 8001), 491, errno.ENOBUFS),
     "samples a second": (lambda daemon, _: daemon.open().format(oss.U8, 192000, 16), 31,
                          errno.ENOBUFS),
 }
@@ -65,16 +64,18 @@ def test_memory_is_limited_with_mappings_counted(boomerd):
     assert "bytes of buffers" in daemon.log
 
 
+def mixing_use_up(daemon, last_channels):
+    for channels in [16] * 31 + [last_channels]:
+        daemon.open().format(oss.U8, 192000, channels)
+
+
 def test_a_refused_format_leaves_the_stream_as_it_was(boomerd):
     daemon = boomerd()
     dsp = daemon.open().format()
-    for rate_hz in range(8000, 8128):
-        with contextlib.suppress(OSError):
-            daemon.open().call(oss.SPEED, rate_hz)
-    twin = daemon.open().format()
+    mixing_use_up(daemon, 15)
     with oss.refused(errno.ENOBUFS):
-        dsp.call(oss.SPEED, 44100)
-    assert dsp.call(oss.READ_RATE) == twin.call(oss.READ_RATE) == 48000
+        dsp.call(oss.SPEED, 44101)
+    assert dsp.call(oss.READ_RATE) == 48000
     dsp.play(noise := sound.noise(2000))
     sound.assert_same(daemon.played().gapless(), noise)
 
@@ -95,12 +96,11 @@ def test_a_flood_of_refused_calls_neither_starves_a_player_nor_fills_the_log(boo
     def flood():
         def spin(node):
             for _ in range(150):
-                node.call(oss.SPEED, 8000), node.call(oss.SPEED, 8001)
+                node.call(oss.SETFMT, oss.S8), node.call(oss.SETFMT, oss.U8)
                 with oss.refused(errno.ENOBUFS):
                     node.call(oss.SPEED, 9000)
 
-        for rate_hz in range(8000, 8127):
-            daemon.open().call(oss.SPEED, rate_hz)
+        mixing_use_up(daemon, 13)
         threads = [threading.Thread(target=spin, args=[daemon.open()]) for _ in range(64)]
         for thread in threads:
             thread.start()

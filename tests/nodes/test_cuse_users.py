@@ -5,6 +5,8 @@ import os
 import signal
 from pathlib import Path
 
+import pytest
+
 from support import libc, mapped, oss, sound, sun
 from support.daemon import elsewhere, opened_as, until
 
@@ -48,7 +50,7 @@ def test_an_ordinary_user_maps_a_ring_that_no_other_can_attach(boomerd):
     with oss.refused(errno.EACCES):
         elsewhere(segment_attach, BOB)
     dsp.close()
-    assert daemon.played().inner().channel().mean() == (200 - 128) / 128
+    assert daemon.played().inner().channel() == pytest.approx((200 - 128) / 128, abs=1e-4)
 
 
 def test_no_call_of_either_api_changes_another_users_stream(boomerd):
@@ -120,6 +122,7 @@ def test_another_users_name_and_label_stay_text_wherever_they_are_shown(boomerd)
     nasty = b"\x1b[2J%n%s\n\xc2\x9b\xff"
     daemon = boomerd("null")
     dsp = opened_as(daemon, ALICE)
+    dsp.write(b"\x80")
     old_name = Path("/proc/self/comm").read_bytes().strip()
     Path("/proc/self/comm").write_bytes(nasty)
     try:

@@ -60,8 +60,8 @@ STEPS = {
     "kill": """
         daemon_start; play
         kill -KILL $daemon
-        wait $daemon || true
-        wait $player || echo "the player ended"
+        wait $daemon $player || true
+        daemon=
         cat <&3""",
     "restart": "daemon_start; sox -q noise.wav -t oss /dev/dsp",
     "unplug_service": """
@@ -102,7 +102,7 @@ def test_a_stopped_daemon_repeats_and_loses_nothing(steps):
 
 
 def test_a_killed_daemon_frees_its_player_and_the_next_one_plays(steps):
-    assert "the player ended" in steps["kill"].check().output
+    assert "Error writing to device" in steps["kill"].check().output
     sound.assert_same(steps["restart"].check().played.gapless()[-len(NOISE):], NOISE)
 
 
