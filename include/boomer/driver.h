@@ -102,4 +102,18 @@ struct device_desc {
  */
 int device_register(struct core *core, const struct device_desc *desc);
 
+/*
+ * The count of an engine that has no clock but the system's. After a long stall it moves
+ * `*start_ns` on, since racing to catch up would only starve the clients.
+ */
+static inline uint64_t frames_due(int64_t *start_ns, uint64_t counted_frames, unsigned rate_hz,
+				  int64_t now_ns)
+{
+	const int64_t catch_up_max_ns = 200 * NS_PER_MS;
+
+	*start_ns =
+		MAX(*start_ns, now_ns - frames_to_ns(counted_frames, rate_hz) - catch_up_max_ns);
+	return ns_to_frames(now_ns - *start_ns, rate_hz);
+}
+
 #endif

@@ -56,6 +56,7 @@ struct ioctl {
 	size_t out_bytes, in_bytes;
 	/* For an argument that ends with a pointer. What that points to goes both ways too. */
 	size_t pointee_bytes, bytes_32_bit;
+	bool is_local; /* though it takes an argument, it is no news to any other file */
 };
 
 struct node_ops {

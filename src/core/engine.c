@@ -139,7 +139,7 @@ static void engine_start_call(void *argument)
 int engine_start(struct engine *engine, unsigned first_rate_hz, int64_t least_ns)
 {
 	const struct outage *outage = &engine->device->outage;
-	const bool stands_in = outage->is_lost && engine != &outage->trial;
+	const bool stands_in = engine->is_dead || (outage->is_lost && engine != &outage->trial);
 	struct engine_setup *setup = &engine->setup;
 	struct core *core = engine_core(engine);
 	int64_t lead_ns = MAX(engine->lead_ns, core->config.lead_ns);

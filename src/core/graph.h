@@ -126,6 +126,7 @@ struct engine {
 
 	/* The event thread's. */
 	uint64_t logged_xruns;
+	bool is_dead; /* it alone has failed, and a stand-in serves for it */
 };
 
 enum fader_role {
@@ -146,6 +147,7 @@ struct outage {
 
 	/* The event thread's. */
 	bool is_unplugged;
+	const struct engine *failed; /* the last that began one */
 	int64_t pause_ns, ended_ns;
 };
 

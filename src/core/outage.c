@@ -58,12 +58,21 @@ static int64_t device_now_ns(const struct device *device)
 	return device->core->config.clock_ns();
 }
 
+static void streams_restart(struct device *device)
+{
+	if (device->core->is_suspended)
+		return;
+	streams_unpark(device);
+	gates_open(device->core);
+}
+
 /* What is queued stays queued. Only what the old engine had mixed is lost. */
 static void engines_replace(struct device *device, bool is_lost)
 {
 	streams_park(device);
 	for (unsigned i = 0; i < device->desc.engine_count; i++) {
 		engine_stop(&device->engines[i]);
+		device->engines[i].is_dead = false;
 		device->engines[i].lead_ns = 0; /* a sick card's underruns will have grown it */
 	}
 	device->outage.is_lost = is_lost;
@@ -71,10 +80,7 @@ static void engines_replace(struct device *device, bool is_lost)
 	if (is_lost)
 		device_power_down(device);
 	power_note_idle(device);
-	if (device->core->is_suspended)
-		return;
-	streams_unpark(device);
-	gates_open(device->core);
+	streams_restart(device);
 }
 
 static void trial_defer(struct device *device)
@@ -85,19 +91,39 @@ static void trial_defer(struct device *device)
 	outage->trial_at_ns = device_now_ns(device) + outage->pause_ns;
 }
 
+/* A broken microphone is no reason to go without playback. */
+static void engine_abandon(struct engine *engine, const char *cause)
+{
+	struct device *device = engine->device;
+
+	log_warning("%s: %s, again and only for %s, which runs on in silence; restart boomerd to "
+		    "try it again",
+		    device->desc.name, cause, engine_passes_ac3(engine) ? "AC-3" : "recording");
+	streams_park(device);
+	engine_stop(engine);
+	engine->is_dead = true;
+	streams_restart(device);
+}
+
 bool outage_begin(struct engine *failed, const char *cause)
 {
 	struct device *device = failed->device;
 	struct outage *outage = &device->outage;
+	const struct engine *play = device_engine(device, DIRECTION_PLAY);
+	const bool is_relapse =
+		outage->failed && device_now_ns(device) - outage->ended_ns < PAUSE_MAX_NS;
 
 	if (!device_is_watched(device))
 		return false;
+	if (is_relapse && failed == outage->failed && play && failed != play) {
+		engine_abandon(failed, cause);
+		return true;
+	}
 	log_warning("%s: %s. Programs run on in silence until it works again", device->desc.name,
 		    cause);
-	outage->trial = (struct engine){ .device = device, .desc = failed->desc };
-	/* A card that fails again at once does not start afresh. */
-	if (device_now_ns(device) - outage->ended_ns > PAUSE_MAX_NS)
-		outage->pause_ns = 0;
+	outage->failed = failed;
+	outage->trial = (struct engine){ .device = device, .desc = (play ? play : failed)->desc };
+	outage->pause_ns = is_relapse ? outage->pause_ns : 0;
 	trial_defer(device);
 	engines_replace(device, true);
 	return true;
@@ -168,6 +194,7 @@ void device_unplug(struct device *device)
 {
 	static const struct device_ops no_ops = { .destroy = driver_destroy_none };
 
+	device->outage.failed = NULL;
 	if (!outage_begin(&device->engines[0], "the system has taken the card away"))
 		log_warning("%s: the system has taken the card away", device->desc.name);
 	engine_stop(&device->outage.trial);

@@ -111,11 +111,13 @@ int streams_unpark(struct device *device)
 	int error = 0;
 
 	LIST_FOREACH(stream, &device->streams, device_link) {
+		int result;
+
 		if (!stream->is_parked)
 			continue;
 		stream->is_parked = false;
-		if (!error)
-			error = stream_start_gated(stream);
+		result = stream_start_gated(stream);
+		error = error ? error : result;
 	}
 	return error;
 }

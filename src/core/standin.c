@@ -6,8 +6,6 @@
 #include "memory.h"
 
 #define RING_NS NS_PER_S
-/* After a longer stall, racing to catch up would only starve the clients. */
-#define CATCH_UP_MAX_NS (200 * NS_PER_MS)
 
 static int standin_open(void *context, unsigned first_rate_hz, struct engine_setup *setup)
 {
@@ -44,11 +42,10 @@ static void standin_stop(void *context)
 static uint64_t standin_count(void *context, int64_t now_ns)
 {
 	struct standin *standin = context;
-	const int64_t counted_ns = frames_to_ns(standin->count_frames, standin->rate_hz);
+	const uint64_t due_frames =
+		frames_due(&standin->start_ns, standin->count_frames, standin->rate_hz, now_ns);
 
-	standin->start_ns = MAX(standin->start_ns, now_ns - counted_ns - CATCH_UP_MAX_NS);
-	standin->count_frames = MIN(ns_to_frames(now_ns - standin->start_ns, standin->rate_hz),
-				    standin->limit_frames);
+	standin->count_frames = MIN(due_frames, standin->limit_frames);
 	return standin->count_frames;
 }
 

@@ -61,7 +61,7 @@ static void call_unpark(struct call *call)
 	TAILQ_REMOVE(call->queue, call, queue_link);
 }
 
-static void call_finish(struct call *call, int result)
+void call_finish(struct call *call, int result)
 {
 	call->server->is_unsettled |= !call->kind->is_local;
 	if (call->timer) {
@@ -187,11 +187,6 @@ void call_submit(struct call *call)
 	server->parked_count++;
 	server->is_unsettled |= !call->kind->is_local;
 	fuse_req_interrupt_func(call->req, call_interrupted, call);
-}
-
-void call_fail(struct call *call, int error)
-{
-	call_finish(call, error);
 }
 
 /* NOLINTBEGIN(clang-analyzer-unix.Malloc): it cannot see that a finished call leaves the list. */

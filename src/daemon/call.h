@@ -52,8 +52,8 @@ struct call *call_create(struct server *server, fuse_req_t req, const struct cal
 /* Attempts the call, and answers or parks it. Either way it is no longer the caller's. */
 void call_submit(struct call *call);
 
-/* Answers a call that was never submitted, with a negative errno. */
-void call_fail(struct call *call, int error);
+/* Answers it and frees it, whether or not it was ever attempted. */
+void call_finish(struct call *call, int result);
 
 /* A resting call is tried only if the server is unsettled. */
 void calls_retry(struct server *server);

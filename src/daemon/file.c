@@ -35,6 +35,7 @@ struct file {
 	void *state;       /* the personality's; NULL until the open has succeeded */
 	bool is_cut_short; /* a signal ended the drain that came before the release */
 	bool is_closing;
+	close_is_last_fn *close_is_last;
 	uint64_t empty_writes;
 
 	/* The kernel names a file's pollers once, and epoll never asks again until it is told to.
@@ -122,7 +123,7 @@ static void file_destroy(struct file *file)
 	file->is_closing = true;
 	calls_fail(&file->parked, -ENODEV);
 	for (struct call *call; (call = turn_line_take(&file->server->turns, &file->waiting));)
-		call_fail(call, -ENODEV);
+		call_finish(call, -ENODEV);
 	claim_release(&file->claim, file->uid);
 	if (file->state)
 		file->node->ops->close(file->state);
@@ -136,22 +137,37 @@ static void file_destroy(struct file *file)
 	free(file);
 }
 
+static int file_claim(struct file *file, bool waits)
+{
+	return claim_change(&file->claim, file->uid,
+			    (struct claim){ { [RESOURCE_FILES] = 1, [RESOURCE_OPENS] = waits } });
+}
+
+static int open_prepare(struct call *call)
+{
+	struct file *file = call->file;
+	const int error = file_claim(file, false);
+
+	file->opener = process_of_thread(call->request.thread_id);
+	call->request.is_on_default_node = file->node->is_default;
+	if (error || !file->node->ops->write_empty)
+		return error;
+	return probe_watch(call->server->probe, file->node->number, file->info.fh);
+}
+
 static int open_attempt(struct call *call)
 {
 	struct file *file = call->file;
 	const struct node *node = file->node;
 	struct device *device =
 		node->is_default ? default_device(node->device, file->uid) : node->device;
-	int error =
-		claim_change(&file->claim, file->uid, (struct claim){ { [RESOURCE_FILES] = 1 } });
+	int result = call->request.is_retry ? 0 : open_prepare(call), error;
 
-	if (!error && node->ops->write_empty)
-		error = probe_watch(call->server->probe, node->number, file->info.fh);
-	if (error)
-		return error;
-	file->opener = process_of_thread(call->request.thread_id);
-	call->request.is_on_default_node = node->is_default;
-	return node->ops->open(device, &call->request, &file->state);
+	if (result)
+		return result;
+	result = node->ops->open(device, &call->request, &file->state);
+	error = file_claim(file, result == REQUEST_BLOCKED);
+	return error ? error : result;
 }
 
 static void open_reply(struct call *call, int result)
@@ -192,11 +208,6 @@ void file_open(fuse_req_t req, const struct node *node, struct fuse_file_info *i
 		file_submit(call);
 	else
 		file_destroy(file);
-}
-
-pid_t file_opener(const struct fuse_file_info *info)
-{
-	return file_of(info)->opener;
 }
 
 /* Returns false if it has answered with an error, and the count is not wanted. */
@@ -291,8 +302,9 @@ void file_ioctl(fuse_req_t req, int signed_number, void *address, struct fuse_fi
 			fuse_reply_err(req, EINVAL);
 		return;
 	}
-	call = file_call(req, info, in_bytes == 0 && out_bytes > 0 ? &query : &order, NULL,
-			 MAX(in_bytes, out_bytes));
+	call = file_call(req, info,
+			 ioctl->is_local || (in_bytes == 0 && out_bytes > 0) ? &query : &order,
+			 NULL, MAX(in_bytes, out_bytes));
 	if (!call)
 		return;
 	call->ioctl = ioctl;
@@ -361,20 +373,34 @@ static int drain_attempt(struct call *call)
 	return call->file->node->ops->drain(call->file->state, &call->request);
 }
 
+static int flush_attempt(struct call *call)
+{
+	const struct file *file = call->file;
+
+	if (!call->request.is_retry &&
+	    !file->close_is_last(call->req, file->opener, call->request.value))
+		return 0;
+	return drain_attempt(call);
+}
+
 /* A close that a signal cut short has still closed. */
 static void drain_reply(struct call *call, int result)
 {
 	fuse_reply_err(call->req, 0);
-	call->file->is_cut_short = result == -EINTR;
+	call->file->is_cut_short |= result == -EINTR;
 }
 
-void file_drain(fuse_req_t req, struct fuse_file_info *info)
+void file_flush(fuse_req_t req, fuse_ino_t inode, struct fuse_file_info *info,
+		close_is_last_fn *is_last)
 {
-	static const struct call_kind kind = { drain_attempt, drain_reply, false };
+	static const struct call_kind kind = { flush_attempt, drain_reply, false };
 	struct call *call = file_call(req, info, &kind, NULL, 0);
 
-	if (call)
-		file_submit(call);
+	if (!call)
+		return;
+	call->file->close_is_last = is_last;
+	call->request.value = inode;
+	file_submit(call);
 }
 
 static int release_attempt(struct call *call)
@@ -406,7 +432,7 @@ bool files_are_draining(const struct server *server)
 	if (turns_are_waiting(&server->turns))
 		return true;
 	TAILQ_FOREACH(call, &server->parked, link)
-		if (call->kind->attempt == drain_attempt || call->kind->attempt == release_attempt)
+		if (call->kind->attempt == flush_attempt || call->kind->attempt == release_attempt)
 			return true;
 	return false;
 }

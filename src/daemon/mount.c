@@ -169,16 +169,18 @@ static void mount_poll(fuse_req_t req, fuse_ino_t inode, struct fuse_file_info *
  * close() does not wait for a FUSE release, but it does for the flush that every close sends.
  * The opener closing its last descriptor is the nearest thing to the last close that shows here.
  */
-static void mount_flush(fuse_req_t req, fuse_ino_t inode, struct fuse_file_info *info)
+static bool close_is_last(fuse_req_t req, pid_t opener, fuse_ino_t inode)
 {
 	const struct session *session = fuse_req_userdata(req);
 	const pid_t closer = fuse_req_ctx(req)->pid;
 
-	if (closer != 0 && process_of_thread(closer) == file_opener(info) &&
-	    !process_is_in_exec(closer) && !process_holds_inode(closer, session->device, inode))
-		file_drain(req, info);
-	else
-		fuse_reply_err(req, 0);
+	return closer != 0 && process_of_thread(closer) == opener && !process_is_in_exec(closer) &&
+	       !process_holds_inode(closer, session->device, inode);
+}
+
+static void mount_flush(fuse_req_t req, fuse_ino_t inode, struct fuse_file_info *info)
+{
+	file_flush(req, inode, info, close_is_last);
 }
 
 static void mount_release(fuse_req_t req, fuse_ino_t inode, struct fuse_file_info *info)

@@ -8,11 +8,14 @@
 #include <unistd.h>
 
 #include "boomer/log.h"
+#include "boomer/util.h"
 
 #define GREETING_TIMEOUT_MS 5000
 /* More than a round serves, so that a flood waits for its turn here and not in the kernel's queue.
  */
 #define BURST_REQUESTS 256
+/* Polls are answered as they come, and must not keep the calls in hand waiting. */
+#define BURST_NS NS_PER_MS
 
 struct session *session_create(struct server *server, const char *name)
 {
@@ -43,9 +46,11 @@ static int session_receive(struct session *session)
 static void session_readable(evutil_socket_t fd, short events, void *argument)
 {
 	struct session *session = argument;
+	const int64_t end_ns = monotonic_ns() + BURST_NS;
 	int error = 0;
 
-	for (int taken = 0; !error && taken < BURST_REQUESTS; taken++)
+	for (int taken = 0;
+	     !error && taken < BURST_REQUESTS && (taken == 0 || monotonic_ns() < end_ns); taken++)
 		error = session_receive(session);
 	server_serve(session->server);
 	if (error == -ENODEV) {

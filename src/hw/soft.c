@@ -8,8 +8,6 @@
 
 /* Twice the longest lead. */
 #define RING_NS (1000 * NS_PER_MS)
-/* After a longer stall, racing to catch up would only starve the clients. */
-#define CATCH_UP_MAX_NS (200 * NS_PER_MS)
 
 static int soft_open(void *context, unsigned first_rate_hz, struct engine_setup *setup)
 {
@@ -73,11 +71,10 @@ static uint64_t soft_count(void *context, int64_t now_ns)
 	struct soft_engine *engine = context;
 	const unsigned rate_hz = engine->format.rate_hz;
 	const size_t frame_bytes = pcm_frame_bytes(&engine->format);
-	const int64_t moved_ns = frames_to_ns(engine->moved_frames, rate_hz);
-	uint64_t end_frame;
+	const uint64_t due_frames =
+		frames_due(&engine->start_ns, engine->moved_frames, rate_hz, now_ns);
+	const uint64_t end_frame = MIN(due_frames, engine->committed_frames);
 
-	engine->start_ns = MAX(engine->start_ns, now_ns - moved_ns - CATCH_UP_MAX_NS);
-	end_frame = MIN(ns_to_frames(now_ns - engine->start_ns, rate_hz), engine->committed_frames);
 	while (engine->moved_frames < end_frame) {
 		const size_t offset = (size_t)(engine->moved_frames % engine->ring_frames);
 		size_t frames =

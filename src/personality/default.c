@@ -6,6 +6,9 @@
 
 #include "track.h"
 
+/* Of running streams, between two ticks: each move waits for the audio thread. */
+#define MOVES_MAX 64U
+
 struct choice {
 	LIST_ENTRY(choice) link;
 	uid_t uid;
@@ -33,26 +36,30 @@ struct device *default_device(const struct device *any, uid_t uid)
 }
 
 /* A stream that was moved away from its node's device stays there. */
-static int tracks_follow(void)
+int defaults_follow(uid_t caller, bool is_for_all)
 {
+	unsigned moves = 0;
 	int error = 0;
 
 	for (struct track *track = track_next(NULL); track; track = track_next(track)) {
 		struct device *device = default_device(track->device, track->uid);
-		int result = 0;
 
-		if (!track->is_on_default_node || track->node_device == device)
+		if (!track->is_on_default_node || track->node_device == device ||
+		    (!is_for_all && track->uid != caller))
 			continue;
-		if (track->device == track->node_device)
-			result = track_move(track, device);
-		if (!result)
-			track->node_device = device;
-		error = error ? error : result;
+		if (moves == MOVES_MAX)
+			return REQUEST_PATIENT;
+		if (track->device == track->node_device && track_move(track, device) < 0) {
+			error = -EBUSY;
+			continue;
+		}
+		track->node_device = device;
+		moves += stream_is_running(track->stream) && !device_facts(device).is_suspended;
 	}
 	return error;
 }
 
-int default_set_for_all(struct device *device, uid_t caller)
+void default_set_for_all(struct device *device, uid_t caller)
 {
 	struct choice *choice = choice_find(caller);
 
@@ -60,7 +67,6 @@ int default_set_for_all(struct device *device, uid_t caller)
 		LIST_REMOVE(choice, link);
 	free(choice);
 	system_device_number = device_facts(device).number;
-	return tracks_follow();
 }
 
 int default_set_for_user(struct device *device, uid_t uid)
@@ -75,7 +81,7 @@ int default_set_for_user(struct device *device, uid_t uid)
 		LIST_INSERT_HEAD(&choices, choice, link);
 	}
 	choice->device_number = device_facts(device).number;
-	return tracks_follow();
+	return 0;
 }
 
 void defaults_clear(void)

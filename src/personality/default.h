@@ -9,12 +9,14 @@
 
 struct device *default_device(const struct device *any, uid_t uid);
 
-/*
- * Both move the streams that follow. One that cannot move stays where it is, and is the error.
- * The first also drops the caller's own choice, which would hide the change from that very user.
- */
-int default_set_for_all(struct device *device, uid_t caller);
+/* It also drops the caller's own choice, which would hide the change from that very user. */
+void default_set_for_all(struct device *device, uid_t caller);
 int default_set_for_user(struct device *device, uid_t uid);
+/*
+ * Then moves the streams that the caller may change, some at a time, and returns what a handler
+ * returns. One that cannot move stays where it is, and that is -EBUSY.
+ */
+int defaults_follow(uid_t caller, bool is_for_all);
 
 void defaults_clear(void);
 

@@ -6,6 +6,7 @@
 #include <sys/queue.h>
 
 #include "boomer/log.h"
+#include "boomer/util.h"
 
 /* In users' limits. Those who hold little are served up to twice this. */
 #define TOTAL_SHARES 2U
@@ -23,7 +24,9 @@ static const struct limit {
 	[RESOURCE_MIXING] = { UINT64_C(4096) * 48000 * 2, ENOBUFS, ENOBUFS,
 			      "samples a second to mix" },
 	[RESOURCE_CALLS] = { 8192, ENOBUFS, ENOBUFS, "waiting calls" },
-	[RESOURCE_LISTENERS] = { 128, EAGAIN, EAGAIN, "requests for SIGPOLL" },
+	/* These two cost a look at /proc, or at every stream, at each tick. */
+	[RESOURCE_OPENS] = { 32, EBUSY, EBUSY, "waiting opens" },
+	[RESOURCE_LISTENERS] = { 64, EAGAIN, EAGAIN, "requests for SIGPOLL" },
 };
 
 struct account {
@@ -40,7 +43,7 @@ static int growth_check(const struct account *account, enum resource resource, u
 	const struct limit *limit = &limits[resource];
 	const uint64_t own = account->held.amounts[resource] + growth;
 	const uint64_t total_most = limit->user_most * TOTAL_SHARES *
-				    (own <= limit->user_most / LITTLE_DIVISOR ? 2 : 1);
+				    (own <= howmany(limit->user_most, LITTLE_DIVISOR) ? 2 : 1);
 
 	if (own > limit->user_most) {
 		log_warning(

@@ -29,7 +29,8 @@ bool open_wants(const struct device *device, const struct request *request,
 }
 
 /* Streams of one rate share a converter, so only an unusual rate pays for one. */
-static uint64_t mixing_cost(const struct pcm_format *format, enum direction direction)
+static uint64_t mixing_cost(const struct pcm_format *format, enum direction direction,
+			    bool is_mapped)
 {
 	static const unsigned usual_rates_hz[] = {
 		8000,  11025, 12000, 16000, 22050, 24000,  32000,
@@ -39,7 +40,7 @@ static uint64_t mixing_cost(const struct pcm_format *format, enum direction dire
 
 	if (direction == DIRECTION_RECORD)
 		cost *= RECORD_SAMPLE_COST;
-	else if (format->channels != 2 || format->sample != SAMPLE_NATIVE(SAMPLE_S16))
+	else if (is_mapped || format->channels != 2 || format->sample != SAMPLE_NATIVE(SAMPLE_S16))
 		cost *= PLAY_SAMPLE_COST;
 	for (size_t i = 0; i < ARRAY_SIZE(usual_rates_hz); i++)
 		if (format->rate_hz == usual_rates_hz[i])
@@ -52,7 +53,10 @@ static int track_claim(struct track *track, const struct stream_params *params, 
 	const struct claim wanted = { {
 		[RESOURCE_STREAMS] = 1,
 		[RESOURCE_MEMORY] = STREAM_OVERHEAD_BYTES + params->buffer_bytes + mapped_bytes,
-		[RESOURCE_MIXING] = mixing_cost(&params->format, track->direction),
+		[RESOURCE_MIXING] =
+			track->direction == DIRECTION_PLAY || track->has_recorded
+				? mixing_cost(&params->format, track->direction, mapped_bytes > 0)
+				: 0,
 	} };
 
 	return claim_change(&track->claim, track->uid, wanted);
@@ -122,11 +126,26 @@ static void track_note_user(struct track *track, const struct request *request)
 	program_release(track->user);
 	track->user = user;
 	track->user_thread_id = request->thread_id;
+	track->is_lent = request->uid != track->uid;
+}
+
+static int track_prepare_start(struct track *track)
+{
+	int error;
+
+	if (track->direction == DIRECTION_PLAY || track->has_recorded)
+		return 0;
+	track->has_recorded = true;
+	error = track_claim(track, stream_params(track->stream), track->mapped_bytes);
+	track->has_recorded = !error;
+	return error;
 }
 
 int track_wake(struct track *track)
 {
-	return track->is_held ? 0 : stream_start(track->stream);
+	const int error = track->is_held ? 0 : track_prepare_start(track);
+
+	return error || track->is_held ? error : stream_start(track->stream);
 }
 
 void track_hold(struct track *track)
@@ -144,6 +163,8 @@ static bool track_runs_unfed(const struct track *track)
 bool track_release(struct track *track)
 {
 	track->is_held = false;
+	if (track_prepare_start(track) < 0)
+		return false; /* the next read tells why */
 	return track_runs_unfed(track) || stream_position(track->stream).client_bytes > 0;
 }
 
@@ -257,6 +278,12 @@ bool track_obeys(const struct track *track, uid_t uid)
 	return uid == 0 || uid == track->uid;
 }
 
+/* Whose later streams inherit a choice: never another user's. */
+static struct program *track_heir(const struct track *track)
+{
+	return track->is_lent ? track->opener : track->user;
+}
+
 int track_move(struct track *track, struct device *device)
 {
 	const int error = stream_move(track->stream, device);
@@ -272,8 +299,8 @@ int track_move_lasting(struct track *track, struct device *device, uid_t uid)
 
 	if (error || !track->is_on_default_node)
 		return error;
-	track->user->devices[track->direction] = device == track->node_device ? NULL : device;
-	track->user->has_choices = true;
+	track_heir(track)->devices[track->direction] = device == track->node_device ? NULL : device;
+	track_heir(track)->has_choices = true;
 	return 0;
 }
 
@@ -288,7 +315,7 @@ int track_set_lasting_volume(struct track *track, const struct volume *volume, u
 	if (!track_obeys(track, uid))
 		return -EPERM;
 	track_set_volume(track, volume);
-	track->user->volumes[track->direction] = *volume;
-	track->user->has_choices = true;
+	track_heir(track)->volumes[track->direction] = *volume;
+	track_heir(track)->has_choices = true;
 	return 0;
 }

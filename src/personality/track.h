@@ -26,12 +26,14 @@ struct track {
 	/* Both own it. They differ after a fork, as with a shell's redirection. */
 	struct program *opener, *user;
 	pid_t user_thread_id;
+	bool is_lent; /* the user is a process of someone else's */
 
 	char label[16];
 	char song[64];
 	unsigned changes;
-	bool is_draining; /* its client has waited for its end, and written nothing since */
-	bool is_held;     /* its client, or a panel, has paused it */
+	bool is_draining;  /* its client has waited for its end, and written nothing since */
+	bool has_recorded; /* until then capture costs no mixing: many players open O_RDWR */
+	bool is_held;      /* its client, or a panel, has paused it */
 
 	/* What a personality whose panels show other APIs' tracks keeps about this one, or NULL. */
 	void *shadow;

@@ -3,6 +3,7 @@
 import contextlib
 import errno
 import os
+import queue
 import resource
 import threading
 
@@ -45,6 +46,31 @@ def test_a_limit_refuses_and_is_free_again_afterwards(boomerd, unit):
         daemon.await_log(unit)
         until(lambda: elsewhere(lambda: succeeds(step, daemon, 1000)))
     assert f"user {os.geteuid()} is refused more than " in daemon.log
+
+
+def test_players_that_open_both_ways_pay_for_capture_only_when_they_record(boomerd):
+    def record_after_opening(done):
+        if done == 0:
+            for _ in range(1000):
+                daemon.open(flags=os.O_RDWR).format()
+        daemon.nodes[done].read(4)
+
+    daemon = boomerd("null")
+    assert count_until_refused(record_after_opening) == ((4096 - 1000) // 8, errno.ENOBUFS)
+
+
+def test_opens_that_wait_are_limited(boomerd):
+    def wait_in_opens():
+        sun.open(daemon)
+        results = queue.Queue()
+        for _ in range(33):
+            threading.Thread(target=lambda: results.put(succeeds(sun.open, daemon))).start()
+        return results.get()
+
+    daemon = boomerd()
+    with bystander(daemon):
+        assert not elsewhere(wait_in_opens)
+    assert daemon.log.count("32 waiting opens") == 1
 
 
 def succeeds(function, *arguments):

@@ -108,14 +108,14 @@ def test_a_user_at_a_limit_shuts_no_other_out(boomerd):
 def test_requests_for_sigpoll_are_limited(boomerd):
     def ask():
         signal.signal(signal.SIGPOLL, signal.SIG_IGN)
-        for _ in range(128):
+        for _ in range(64):
             sun.open(daemon, "audioctl").send(sun.I_SETSIG, sun.S_MSG)
         sun.open(daemon, "audioctl").send(sun.I_SETSIG, sun.S_MSG)
 
     daemon = boomerd("null")
     with oss.refused(errno.EAGAIN):
         elsewhere(ask, ALICE)
-    daemon.await_log(f"user {ALICE} is refused more than 128 requests for SIGPOLL")
+    daemon.await_log(f"user {ALICE} is refused more than 64 requests for SIGPOLL")
 
 
 def test_another_users_name_and_label_stay_text_wherever_they_are_shown(boomerd):
@@ -138,3 +138,14 @@ def test_another_users_name_and_label_stay_text_wherever_they_are_shown(boomerd)
         assert "2J" in text and "%s\n" not in text
         assert all(letter.isprintable() or letter == "\n" for letter in text)
     assert daemon.json("streams")["streams"][0]["label"] == nasty.decode(errors="replace")
+
+
+def test_a_level_for_a_lent_descriptor_does_not_stick_to_the_borrower(boomerd):
+    def borrow():
+        dsp.write(b"\x80")
+        daemon.mixerctl("program", "@1", 0)
+        return daemon.open().call(oss.GETPLAYVOL)
+
+    daemon = boomerd("null")
+    dsp = opened_as(daemon, ALICE)
+    assert elsewhere(borrow) == oss.pair(100)

@@ -3,6 +3,7 @@
 import errno
 import os
 import struct
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -124,3 +125,31 @@ def test_a_bad_move_changes_nothing(boomerd):
         with oss.refused(code):
             dsp.raw(number, argument)
     assert daemon.stream_devices() == [0]
+
+
+def test_a_crowd_follows_the_default(boomerd):
+    daemon = boomerd("null", "null")
+    for _ in range(70):
+        daemon.open().write(b"\x80")
+    daemon.mixerctl("default", 1)
+    assert daemon.stream_devices() == [1] * 70
+
+
+def test_a_waiting_sun_open_goes_on_waiting_when_the_default_changes(boomerd):
+    daemon = boomerd("null", "loop")
+    first = sun.open(daemon)
+    with ThreadPoolExecutor() as pool:
+        second = pool.submit(sun.open, daemon)
+        until(lambda: first.get().play.waiting)
+        first.ask(oss.SET_DEFAULT, 1)
+        devices = daemon.stream_devices()
+        first.close()
+        second.result()
+    assert devices == [1]
+
+
+def test_a_numbered_sun_node_keeps_its_device_beside_one_that_follows(boomerd):
+    daemon = boomerd("null", "loop")
+    _, numbered = sun.open(daemon, "audioctl"), sun.open(daemon, "sound/0ctl")
+    daemon.mixerctl("default", 1)
+    assert oss.text_at(numbered.raw(sun.GETDEV), 32) == "null"

@@ -79,7 +79,7 @@ def test_no_argument_upsets_any_request(boomerd):
             random.choice(nodes).ask(int(random.choice(numbers)), *random.choice(words, 5))
             answered += 1
         except OSError as error:
-            assert error.errno in (errno.EINVAL, errno.ENXIO, errno.EIDRM)
+            assert error.errno in (errno.EINVAL, errno.ENXIO, errno.EIDRM, errno.EXDEV)
     assert answered > 500
 
 

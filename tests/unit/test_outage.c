@@ -21,7 +21,7 @@ enum fault {
 
 static struct card {
 	enum fault fault;
-	bool is_cured_by_reset, is_up, is_there;
+	bool is_deaf, is_cured_by_reset, is_up, is_there;
 	unsigned resets, skew_frames, volume;
 	uint32_t seed;
 	size_t heard_frames;
@@ -50,7 +50,10 @@ static int card_open(void *context, unsigned first_rate_hz, struct engine_setup 
 	*setup = (struct engine_setup){ { SAMPLE_NATIVE(SAMPLE_S16), RATE_HZ, 2 },
 					engine->ring,
 					RING_FRAMES };
-	return card.fault == FAULT_DEAD ? -EIO : 0;
+	return card.fault == FAULT_DEAD ||
+			       (card.is_deaf && engine == &card.engines[DIRECTION_RECORD])
+		       ? -EIO
+		       : 0;
 }
 
 static void card_rest(void *context)
@@ -270,6 +273,16 @@ static void a_card_that_dies_in_its_sleep_fails_no_program(void **state)
 	assert_keeps_time(true);
 }
 
+static void a_card_that_cannot_record_still_plays(void **state)
+{
+	stream_pause(streams[DIRECTION_RECORD]);
+	card.is_deaf = true;
+	assert_int_equal(stream_start(streams[DIRECTION_RECORD]), 0);
+	program_run(NS_PER_S);
+	assert_keeps_time(false);
+	assert_int_equal(card.resets, 1);
+}
+
 static void an_unplugged_card_comes_back_with_its_controls_but_another_does_not(void **state)
 {
 	device_unplug(stage.device);
@@ -294,6 +307,7 @@ int main(void)
 		card_test(a_stopped_daemon_does_not_blame_the_card),
 		card_test(a_drain_ends_on_a_dead_card_and_then_nothing_wakes),
 		card_test(a_card_that_dies_in_its_sleep_fails_no_program),
+		card_test(a_card_that_cannot_record_still_plays),
 		card_test(an_unplugged_card_comes_back_with_its_controls_but_another_does_not),
 	};
 

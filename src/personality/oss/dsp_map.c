@@ -10,9 +10,10 @@
 /* In another namespace the segment's number would be nothing, or someone else's memory. */
 static bool ipc_is_shared(uint64_t client_namespace)
 {
-	struct stat own = { 0 };
+	static struct stat own;
 
-	return stat("/proc/self/ns/ipc", &own) == 0 && own.st_ino == client_namespace;
+	return (own.st_ino != 0 || stat("/proc/self/ns/ipc", &own) == 0) &&
+	       own.st_ino == client_namespace;
 }
 
 static bool dsp_is_unused(const struct dsp *dsp)
@@ -90,7 +91,7 @@ void dsp_unmap(struct dsp *dsp, enum direction direction)
 }
 
 const struct ioctl dsp_map_ioctls[] = {
-	{ BOOMER_MAP_ANNOUNCE, map_announce },
+	{ BOOMER_MAP_ANNOUNCE, map_announce, .is_local = true },
 	{ BOOMER_MAP, map_make },
 	{ 0 },
 };

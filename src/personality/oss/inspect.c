@@ -119,13 +119,15 @@ static bool caller_administers(const struct request *request)
 static int default_set(void *file, struct request *request)
 {
 	struct device *device = oss_device(file, request->data);
-	int error;
+	const bool is_for_all = caller_administers(request);
 
 	if (!device)
 		return -ENXIO;
-	error = caller_administers(request) ? default_set_for_all(device, request->uid)
-					    : default_set_for_user(device, request->uid);
-	return error && default_device(device, request->uid) == device ? -EBUSY : error;
+	if (!request->is_retry && is_for_all)
+		default_set_for_all(device, request->uid);
+	else if (!request->is_retry && default_set_for_user(device, request->uid) < 0)
+		return -ENOMEM;
+	return defaults_follow(request->uid, is_for_all);
 }
 
 static int power_set(void *file, struct request *request)

@@ -14,6 +14,7 @@ struct mixer {
 	struct oss_file file;
 	char *report; /* NULL until the first read */
 	size_t report_bytes, read_bytes;
+	struct claim claim;
 };
 
 static int mixer_open(struct device *device, struct request *request, void **file)
@@ -31,6 +32,7 @@ static void mixer_close(void *file)
 {
 	struct mixer *mixer = file;
 
+	claim_release(&mixer->claim, mixer->file.uid);
 	free(mixer->report);
 	free(mixer);
 }
@@ -53,12 +55,17 @@ static void devices_report(FILE *out, const struct oss_file *file, const char *t
 
 static void streams_report(FILE *out)
 {
+	const struct program *named = NULL;
+
 	fputs("\nStreams:\n", out);
 	for (const struct track *track = track_next(NULL); track; track = track_next(track)) {
 		const struct pcm_format *format = stream_format(track->stream);
 		char name[sizeof(track->user->name) * TEXT_GROWTH];
 
-		text_escape(name, sizeof(name), program_name(track->user));
+		if (track->user != named)
+			program_name(track->user);
+		named = track->user;
+		text_escape(name, sizeof(name), named->name);
 		fprintf(out, "dsp%u: %s (pid %d) %s %s, %u Hz, %u ch\n",
 			device_facts(track->device).number, name, track->user->pid,
 			track->direction == DIRECTION_PLAY ? "plays" : "records",
@@ -76,7 +83,13 @@ static int report_make(struct mixer *mixer)
 	devices_report(out, &mixer->file, "Audio devices", true);
 	devices_report(out, &mixer->file, "Mixers", false);
 	streams_report(out);
-	return fclose(out) == 0 && mixer->report ? 0 : -ENOMEM;
+	if (fclose(out) == 0 && mixer->report &&
+	    claim_change(&mixer->claim, mixer->file.uid,
+			 (struct claim){ { [RESOURCE_MEMORY] = mixer->report_bytes } }) == 0)
+		return 0;
+	free(mixer->report);
+	mixer->report = NULL;
+	return -ENOMEM;
 }
 
 static int mixer_read(void *file, struct request *request)

@@ -61,6 +61,7 @@ struct virtual_device {
 	uid_t uid;
 	struct program *program;
 	unsigned file_count;
+	unsigned numbered_count; /* of those. While it has any, it stays on its device. */
 	struct volume volumes[DIRECTION_COUNT];
 	struct dial dials[DIRECTION_COUNT];
 	bool is_waiting[DIRECTION_COUNT];
@@ -85,6 +86,7 @@ struct sun_file {
 	struct slot *slot;                     /* or NULL */
 	struct track *tracks[DIRECTION_COUNT]; /* both NULL for audioctl */
 	void *oss_view;                        /* from the first OSS call about the streams */
+	bool is_numbered;                      /* opened through a node that names its device */
 	bool is_closing;
 	bool is_nonblocking; /* by Solaris's FIONBIO */
 

@@ -18,13 +18,20 @@ struct hub *hub_of(const struct device *device)
 	return &hubs[device_facts(device).number];
 }
 
+static struct device *virtual_follow_default(struct virtual_device *virtual)
+{
+	if (virtual->follows_default && virtual->numbered_count == 0)
+		virtual->device = default_device(virtual->device, virtual->uid);
+	return virtual->device;
+}
+
 static struct virtual_device *virtual_get(struct device *device, pid_t thread_id)
 {
 	struct program *program = program_hold(thread_id);
 	struct virtual_device *virtual;
 
 	LIST_FOREACH(virtual, &virtuals, link)
-		if (virtual->program == program && virtual->device == device)
+		if (virtual->program == program && virtual_follow_default(virtual) == device)
 			break;
 	if (!virtual && program && (virtual = calloc(1, sizeof(*virtual)))) {
 		virtual->device = device;
@@ -51,6 +58,8 @@ int sun_file_create(struct device *device, const struct request *request, struct
 		file->virtual->follows_default = true;
 		file->virtual->uid = request->uid;
 	}
+	file->is_numbered = !request->is_on_default_node;
+	file->virtual->numbered_count += file->is_numbered;
 	file->virtual->file_count++;
 	file->uid = request->uid;
 	LIST_INSERT_HEAD(&sun_files, file, link);
@@ -64,6 +73,7 @@ void sun_file_destroy(struct sun_file *file)
 
 	slot_release(&file->slot);
 	listeners_clear(file);
+	virtual->numbered_count -= file->is_numbered;
 	LIST_REMOVE(file, link);
 	free(file);
 	if (--virtual->file_count > 0)
@@ -76,10 +86,8 @@ void sun_file_destroy(struct sun_file *file)
 bool sun_file_settle(void *state)
 {
 	struct sun_file *file = state;
-	struct virtual_device *virtual = file->virtual;
 
-	if (virtual->follows_default)
-		virtual->device = default_device(virtual->device, virtual->uid);
+	virtual_follow_default(file->virtual);
 	return signals_settle(file);
 }
 
