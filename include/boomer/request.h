@@ -53,9 +53,9 @@ struct ioctl {
 	unsigned number;
 	int (*handle)(void *file, struct request *request);
 	/* Either overrides the number, for one that does not tell or that tells in another way. */
-	size_t out_bytes, in_bytes;
+	unsigned out_bytes, in_bytes;
 	/* For an argument that ends with a pointer. What that points to goes both ways too. */
-	size_t pointee_bytes, bytes_32_bit;
+	uint16_t pointee_bytes, bytes_32_bit;
 	bool is_local; /* though it takes an argument, it is no news to any other file */
 };
 

@@ -21,7 +21,7 @@ static void driver_cued(evutil_socket_t fd, short events, void *argument)
 static bool watch_add(struct hotplug *hotplug, struct event **watch, int fd,
 		      event_callback_fn callback)
 {
-	*watch = event_new(hotplug->server->events, fd, (fd < 0 ? 0 : EV_READ) | EV_PERSIST,
+	*watch = event_new(hotplug->server->events, fd, fd < 0 ? EV_PERSIST : EV_READ | EV_PERSIST,
 			   callback, hotplug);
 	return *watch && event_add(*watch, fd < 0 ? &search_period : NULL) == 0;
 }

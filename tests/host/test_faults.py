@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pytest
 
-from support import oss, rig, sound, sun
+from support import rig, sound, sun
 from support.daemon import Daemon, until
 
 PLAIN = rig.ROOT / "build/plain"

@@ -5,19 +5,25 @@ import errno
 import os
 import queue
 import resource
+import struct
 import threading
 
-import numpy as np
 import pytest
 
 from support import oss, sound, sun
 from support.daemon import bystander, elsewhere, until
 
 
+def mapping_ask(daemon, size):
+    namespace = os.stat("/proc/self/ns/ipc").st_ino
+    daemon.open().raw(oss.BOOMER_MAP, struct.pack("QII", namespace, 0, size))
+
+
 def count_until_refused(step):
     """In a process of its own, whose end frees everything. Returns the count and the errno."""
     def count():
-        resource.setrlimit(resource.RLIMIT_NOFILE, [resource.getrlimit(resource.RLIMIT_NOFILE)[1]] * 2)
+        _, most_files = resource.getrlimit(resource.RLIMIT_NOFILE)
+        resource.setrlimit(resource.RLIMIT_NOFILE, (most_files, most_files))
         for done in range(20000):
             try:
                 step(done)
@@ -59,6 +65,19 @@ def test_players_that_open_both_ways_pay_for_capture_only_when_they_record(boome
     assert count_until_refused(record_after_opening) == ((4096 - 1000) // 8, errno.ENOBUFS)
 
 
+def test_a_call_that_would_wait_is_refused_once_the_users_memory_is_gone(boomerd):
+    def read_with_none_left():
+        dsp = daemon.open(flags=os.O_RDONLY).held()
+        for size in 4 << 20, 1 << 16:
+            while succeeds(mapping_ask, daemon, size):
+                pass
+        os.read(dsp.fd, 1 << 17)
+
+    daemon = boomerd("null")
+    with oss.refused(errno.ENOMEM):
+        elsewhere(read_with_none_left)
+
+
 def test_opens_that_wait_are_limited(boomerd):
     def wait_in_opens():
         sun.open(daemon)
@@ -80,13 +99,9 @@ def succeeds(function, *arguments):
 
 
 def test_memory_is_limited_with_mappings_counted(boomerd):
-    def mapping_ask(_):
-        daemon.open().raw(oss.BOOMER_MAP, np.array(
-            [os.stat("/proc/self/ns/ipc").st_ino, 4 << 20 << 32], "<u8").tobytes())
-
     daemon = boomerd()
     with bystander(daemon):
-        assert count_until_refused(mapping_ask) == (127, errno.ENOMEM)
+        assert count_until_refused(lambda _: mapping_ask(daemon, 4 << 20)) == (127, errno.ENOMEM)
     assert "bytes of buffers" in daemon.log
 
 

@@ -1,7 +1,6 @@
 """--state keeps the controls, and loses nothing that its file has held."""
 
 import os
-import subprocess
 from pathlib import Path
 
 import numpy as np

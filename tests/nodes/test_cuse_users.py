@@ -1,7 +1,6 @@
 """Two users at once. Only the guest's tests are sure to be root, and can become them."""
 
 import errno
-import os
 import signal
 from pathlib import Path
 
@@ -59,7 +58,8 @@ def test_no_call_of_either_api_changes_another_users_stream(boomerd):
         slider, = (entry for entry in mixer.tree().values() if entry.timestamp and entry.maxvalue
                    and entry.parent == mixer.tree()["programs"].ctrl)
         channel = next(channel for channel, _ in panel.channels() if channel.dev_type == sun.AUDIO)
-        for attempt in (lambda: mixer.control(slider, 0), lambda: mixer.ask(oss.STREAM_SET_VOLUME, 1),
+        for attempt in (lambda: mixer.control(slider, 0),
+                        lambda: mixer.ask(oss.STREAM_SET_VOLUME, 1),
                         lambda: panel.channel(channel.ch_number, sun.request(dict(gain=0)))):
             with oss.refused(errno.EPERM):
                 attempt()

@@ -40,7 +40,8 @@ static void ring_play(int fd, uint32_t *ring, size_t ring_frames, size_t sound_f
 		const int old_pointer = at.ptr;
 
 		for (; painted < heard + ring_frames; painted++)
-			ring[painted & (ring_frames - 1)] = painted < sound_frames ? sound[painted] : 0;
+			ring[painted & (ring_frames - 1)] =
+				painted < sound_frames ? sound[painted] : 0;
 		if (!is_started) {
 			ask(fd, SNDCTL_DSP_SETTRIGGER, 0);
 			ask(fd, SNDCTL_DSP_SETTRIGGER, PCM_ENABLE_OUTPUT);

@@ -85,7 +85,8 @@ def steps(tmp_path_factory):
 def runs_of(step):
     """The first and the last number of each unbroken run that the card played."""
     numbers = step.check().played.gapless().view("<u4").ravel().astype(np.int64)
-    return [(run[0], run[-1]) for run in np.split(numbers, np.flatnonzero(np.diff(numbers) != 1) + 1)]
+    breaks = np.flatnonzero(np.diff(numbers) != 1) + 1
+    return [(run[0], run[-1]) for run in np.split(numbers, breaks)]
 
 
 @pytest.mark.parametrize("name", ["reset", "unplug"])

@@ -8,7 +8,7 @@
 #include "personality/oss/oss.h"
 #include "stage.h"
 
-#define STEP_NS     (100 * NS_PER_US)
+#define STEP_NS (100 * NS_PER_US)
 
 struct node {
 	const struct node_ops *ops;

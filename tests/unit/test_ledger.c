@@ -13,18 +13,17 @@
 
 static struct actor {
 	struct stream *stream;
-	enum direction direction;
 	struct stream_position seen;
-	uint64_t client_bytes;
+	uint64_t client_bytes, mark;
+	size_t taken_frames;
+	enum direction direction;
 	bool has_mark;
-	uint64_t mark;
 
+	int16_t last_number;
 	/* Since the last reset: the number of each frame written. A flush takes the last ones back.
 	 */
 	int16_t written[STAGE_TAPE_FRAMES];
-	int16_t last_number;
 	int16_t taken[STAGE_TAPE_FRAMES]; /* before the last reset */
-	size_t taken_frames;
 } actors[ACTORS];
 
 static uint32_t seed;

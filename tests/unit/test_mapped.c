@@ -33,7 +33,8 @@ static void ring_paint(uint8_t *ring, size_t ring_bytes, size_t sample_bytes, si
 	for (size_t at = first; at < end; at++) {
 		const uint32_t word = (uint32_t)sample_at(at / sample_bytes / 2) << 16;
 
-		ring[at % ring_bytes] = (uint8_t)(word >> 8 * (4 - sample_bytes + at % sample_bytes));
+		ring[at % ring_bytes] =
+			(uint8_t)(word >> 8 * (4 - sample_bytes + at % sample_bytes));
 	}
 }
 
@@ -60,7 +61,8 @@ static void a_game_that_paints_little_ahead_of_the_pointer_is_heard_whole(void *
 	ioctl_int(dsp, SNDCTL_DSP_SETFMT, AFMT_S24_PACKED);
 	ioctl_int(dsp, SNDCTL_DSP_SETTRIGGER, PCM_ENABLE_OUTPUT);
 	for (size_t painted = 0; (size_t)at.bytes < PLAYED_FRAMES * frame_bytes;) {
-		ring_paint(ring, ring_bytes, frame_bytes / 2, painted, (size_t)at.bytes + ahead_bytes);
+		ring_paint(ring, ring_bytes, frame_bytes / 2, painted,
+			   (size_t)at.bytes + ahead_bytes);
 		painted = (size_t)at.bytes + ahead_bytes;
 		for (int64_t ns = 0; ns < 14 * NS_PER_MS; ns += STEP_NS)
 			time_step();

@@ -67,10 +67,11 @@ static int folder_find(char folder[PATH_MAX])
 		if (!realpath(path, folder) || !folder_has_library(folder))
 			continue;
 		if (strpbrk(folder, ":;$"))
-			return log_failure(EINVAL,
-					   "the loader cannot search %s; install Boomer in a folder "
-					   "without :, ; or $ in its name",
-					   folder);
+			return log_failure(
+				EINVAL,
+				"the loader cannot search %s; install Boomer in a folder "
+				"without :, ; or $ in its name",
+				folder);
 		return 0;
 	}
 	return log_failure(ENOENT, "there is no " LIBRARY " in %s/%s; install Boomer again", home,

@@ -33,9 +33,9 @@ struct dsp_settings {
 struct dsp_half {
 	struct dsp_geometry geometry;
 	struct dsp_geometry told_geometry; /* at the last GETOSPACE or GETISPACE */
-	int sync_group;          /* or 0 */
-	uint64_t told_fragments; /* at the last GETOPTR or GETIPTR */
-	uint64_t told_xruns;     /* at the last GETERROR */
+	int sync_group;                    /* or 0 */
+	uint64_t told_fragments;           /* at the last GETOPTR or GETIPTR */
+	uint64_t told_xruns;               /* at the last GETERROR */
 };
 
 struct dsp {
@@ -45,7 +45,7 @@ struct dsp {
 	struct dsp_half halves[DIRECTION_COUNT];
 	size_t low_water_bytes; /* 0 for a fragment */
 	bool is_nonblocking;    /* by ioctl; the file's own flag comes with each request */
-	bool can_map; /* the program has boomer-run's library */
+	bool can_map;           /* the program has boomer-run's library */
 };
 
 /* dsp.c */

@@ -20,7 +20,7 @@ static const unsigned default_counts[DIRECTION_COUNT] = { 8, 32 };
 /* A program may always ask for this much, however long it lasts in its format. */
 #define TOTAL_ALLOWED_BYTES ((size_t)256 << 10)
 /* What cards had, and so what games need: one that measures at 8 kHz may then play at 44.1. */
-#define TOTAL_MAPPED_BYTES ((size_t)64 << 10)
+#define TOTAL_MAPPED_BYTES    ((size_t)64 << 10)
 #define FRAGMENT_MAPPED_BYTES ((size_t)1 << 10)
 /* Four of the mixer's shortest ticks. */
 #define TOTAL_PLAYABLE_NS (2 * NS_PER_MS)
@@ -29,7 +29,7 @@ static const unsigned default_counts[DIRECTION_COUNT] = { 8, 32 };
 
 /* Sizes are powers of two even where frames are not: programs mask with them. */
 static struct dsp_geometry fragments_plan(const struct dsp_settings *settings,
-					 enum direction direction)
+					  enum direction direction)
 {
 	const struct pcm_format *format = &settings->format;
 	const int64_t longest_ns =

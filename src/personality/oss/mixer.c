@@ -62,7 +62,7 @@ static void streams_report(FILE *out)
 		const struct pcm_format *format = stream_format(track->stream);
 		char name[sizeof(track->user->name) * TEXT_GROWTH];
 
-		if (track->user != named)
+		if (!named || track->user != named)
 			program_name(track->user);
 		named = track->user;
 		text_escape(name, sizeof(name), named->name);
