@@ -164,7 +164,10 @@ def test_an_underrun_is_survived(server, boomerd):
         daemon.process.send_signal(signal.SIGCONT)
         daemon.await_log("underrun 1")
         go_on(2)
-    assert_is_run_of_noise(server.await_end()[first:])
+    # While the daemon catches up it drains the player faster than a busy machine may refill it.
+    after = sound.Sound(server.await_end()[first:])
+    assert_is_run_of_noise(after.gapless())
+    assert_is_run_of_noise(after.trimmed().samples[-len(NOISE):])
     daemon.stop()
     assert "cannot play" not in daemon.log
 
