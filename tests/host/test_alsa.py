@@ -7,6 +7,7 @@ import subprocess
 import threading
 import time
 from contextlib import contextmanager
+from functools import partial
 from glob import glob
 from pathlib import Path
 
@@ -140,18 +141,21 @@ def test_a_hung_server_hangs_no_call(server, boomerd):
     assert daemon.log.count("cannot play: the PCM stands still") == 1
 
 
+@pytest.mark.parametrize("server", indirect=True, ids=["PulseAudio", "PipeWire"], argvalues=[
+    servers.PulseAudio, partial(servers.PipeWire, quantum_frames=1024)])
 def test_the_delay_is_what_the_server_has_yet_to_play(server, boomerd):
-    """The server's device is read late, but never early: so the best case tells the truth."""
+    """A stall of the machine throws a few readings off, either way, so the median is judged."""
     daemon = boomerd("alsa:default", flags=ROOMY, wrapper=server.start().wrapper)
     dsp = daemon.open().format().fragments(8, 13)
     errors_ms = []
-    for count, block in enumerate(np.split(sound.noise(72000), 100), 1):
+    # Each frame is its own number, so a cycle that the server drops does not shift the rest.
+    for block in np.split(np.arange(1, 72001, dtype="<u4"), 100):
         dsp.write(block)
-        said_frames = count * len(block) - dsp.call(oss.GETODELAY) // 4
+        said_frames = int(block[-1]) - dsp.call(oss.GETODELAY) // 4
         if said_frames > 12000:
-            errors_ms.append((said_frames - len(sound.Sound(server.played()).gapless())) / 48)
-    # The device takes a whole quantum at once, a little before it is due.
-    assert -25 < np.percentile(errors_ms, 10) < 25
+            errors_ms.append((said_frames - int(server.played().view("<u4").max())) / 48)
+    # The recorder's file is behind by up to a quantum. Leaving the PCM's delay out would give 200.
+    assert -20 < np.median(errors_ms) < 40
 
 
 def test_an_underrun_is_survived(server, boomerd):

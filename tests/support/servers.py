@@ -153,14 +153,15 @@ class PipeWire(Server):
         "protocol-native", "metadata", "spa-node-factory", "client-node", "access", "adapter",
         "link-factory", "session-manager"))
 
-    def __init__(self, folder):
+    def __init__(self, folder, quantum_frames=4096):
+        """PipeWire drops any cycle that a stall of the machine outlasts, so these are long."""
         plugin = next(UNPACKED.glob("usr/lib/*/alsa-lib/libasound_module_pcm_pipewire.so"))
         super().__init__(
             folder, f'pcm_type.pipewire {{ lib "{plugin}" }} pcm.default {{ type pipewire }}',
             PIPEWIRE_CONFIG_DIR=UNPACKED / "usr/share/pipewire",
             WIREPLUMBER_CONFIG_DIR=UNPACKED / "usr/share/wireplumber",
             WIREPLUMBER_DATA_DIR=UNPACKED / "usr/share/wireplumber")
-        (folder / "pipewire.conf").write_text(self.CONFIG)
+        (folder / "pipewire.conf").write_text(self.CONFIG.replace("1024", str(quantum_frames)))
 
     def serve(self):
         self.spawn(BIN / "pipewire", "-c", self.folder / "pipewire.conf")
