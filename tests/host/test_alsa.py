@@ -176,6 +176,17 @@ def test_an_underrun_is_survived(server, boomerd):
     assert "cannot play" not in daemon.log
 
 
+@pytest.mark.parametrize("server", [partial(servers.PipeWire, quantum_frames=8192)], indirect=True)
+def test_underruns_in_a_row_grow_the_buffer_and_do_not_pass_for_a_dead_server(server, boomerd):
+    """This server empties any shorter buffer at one gulp, and then leaves gaps of its own."""
+    daemon = boomerd("alsa:default", wrapper=server.start().wrapper)
+    noise = sound.noise(48000)
+    daemon.open().format().roomy().play(noise)
+    sound.assert_same(sound.Sound(server.await_end()).gapless()[-12000:], noise[-12000:])
+    daemon.stop()
+    assert "now buffers 200 ms" in daemon.log and "cannot play" not in daemon.log
+
+
 def test_an_idle_device_has_no_worker_and_does_not_wake(files):
     def switches():
         return [line for pid in [daemon.process.pid, *descendants(daemon.process.pid)]

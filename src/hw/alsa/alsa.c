@@ -158,6 +158,14 @@ static void engine_note_xrun(struct alsa_engine *engine)
 		log_warning("alsa:%s: overrun %u: input was lost", name, xruns);
 }
 
+/* The next worker starts with the buffer that this one grew to. Its figure may be any number. */
+static void engine_count_xruns(struct alsa_engine *engine, unsigned link_xruns)
+{
+	for (unsigned i = 0; i < MIN(link_xruns - engine->link_xruns, LINK_GROWTH_STEPS); i++)
+		engine_note_xrun(engine);
+	engine->link_xruns = link_xruns;
+}
+
 static void engine_note_steady(struct alsa_engine *engine, const struct link *link)
 {
 	const char *name = engine->alsa->spec->target;
@@ -186,10 +194,7 @@ static void engine_watch(struct alsa_engine *engine)
 			worker_start(engine);
 		return;
 	}
-	if (link->xruns != engine->link_xruns) {
-		engine->link_xruns = link->xruns;
-		engine_note_xrun(engine);
-	}
+	engine_count_xruns(engine, link->xruns);
 	if (state == FLOW_STEADY)
 		engine_note_steady(engine, link);
 	if (state == FLOW_GIVEN_UP || (state == FLOW_ADRIFT && age_ns >= HUNG_NS)) {

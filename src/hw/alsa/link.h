@@ -17,6 +17,9 @@
 /* Holds the longest lead, and as much as the count can run ahead of the PCM. */
 #define LINK_RING_NS (1000 * NS_PER_MS)
 
+/* After this many underruns, the PCM's buffer is at its longest. */
+#define LINK_GROWTH_STEPS 4U
+
 struct link {
 	/* The daemon's. */
 	_Atomic uint64_t daemon_frames; /* put into the ring, or taken from it */
@@ -48,12 +51,11 @@ static inline size_t link_bytes(const struct pcm_format *format)
 /* How much the PCM buffers: four periods of 10 ms, and half as much again for each underrun. */
 static inline int64_t link_buffer_ns(unsigned xruns)
 {
-	const int64_t max_ns = 200 * NS_PER_MS;
 	int64_t buffer_ns = 40 * NS_PER_MS;
 
-	for (; xruns > 0 && buffer_ns < max_ns; xruns--)
+	for (unsigned step = 0; step < MIN(xruns, LINK_GROWTH_STEPS); step++)
 		buffer_ns = buffer_ns * 3 / 2;
-	return MIN(buffer_ns, max_ns);
+	return MIN(buffer_ns, 200 * NS_PER_MS);
 }
 
 #endif

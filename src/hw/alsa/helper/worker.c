@@ -215,7 +215,10 @@ static int worker_step(struct worker *worker)
 	return worker_plays(worker) ? play_report(worker, (size_t)(available - moved)) : 0;
 }
 
-/* Starts again after an xrun or a card's sleep, unless the last start led nowhere. */
+/*
+ * Starts again after an xrun or a card's sleep, unless the starts lead nowhere. A server that takes
+ * more at once than the buffer holds looks dead too, so every length of buffer gets its try.
+ */
 static int worker_persist(struct worker *worker)
 {
 	for (;;) {
@@ -223,7 +226,7 @@ static int worker_persist(struct worker *worker)
 
 		while (!error && !is_stopping && !(error = worker_step(worker)))
 			sleep_ns(worker->nap_ns);
-		if (error == -EPIPE && worker->xruns > worker->link->xruns)
+		if (error == -EPIPE && worker->xruns - worker->link->xruns > LINK_GROWTH_STEPS)
 			return -ENOTCONN;
 		if (error == -EPIPE)
 			worker->xruns++;
