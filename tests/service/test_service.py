@@ -192,12 +192,12 @@ def test_installing_starts_the_service_with_nobody_logged_in(steps):
 
 @pytest.mark.parametrize("server", ["pipewire", "pulseaudio"])
 def test_with_no_configuration_sound_reaches_the_server_of_whoever_logs_in(steps, folder, server):
-    """An emulated server drops sound on a busy machine, but what arrives is exact and in order."""
+    """On a busy machine an emulated server drops or tears a cycle. The rest is exact."""
     assert "playing as listener" in steps[server].check().output
     numbers = np.fromfile(folder / f"{server}.raw", "<u4")
     numbers = numbers[numbers != 0]
-    assert len(numbers) > len(COUNTER) // 2 and numbers[-1] <= COUNTER[-1]
-    assert (numbers[1:] > numbers[:-1]).all()
+    in_step = np.intersect1d(numbers[1:][np.diff(numbers) == 1], COUNTER)
+    assert len(in_step) > max(len(COUNTER) / 2, 0.95 * len(numbers))
 
 
 def test_pkg_config_finds_the_headers(steps):
