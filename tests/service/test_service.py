@@ -33,6 +33,7 @@ FUNCTIONS = """
     driver() { basename "$(readlink /sys/bus/pci/devices/$card/driver)"; }
     # As a display manager does it, with the server for the whole desktop.
     log_in() {
+        trap 'journalctl -u boomer -u desktop -o cat; journalctl -o cat _UID=60001' EXIT
         systemd-run --unit desktop --uid $1 -p PAMName=desktop -E XDG_SEAT=seat0 -E XDG_VTNR=1 \\
             -p LimitRTPRIO=10 sh -c "$2"
     }
@@ -49,7 +50,6 @@ FUNCTIONS = """
         goal=$(($(stat -c %s heard.raw) + 192000))
         until [ "$(stat -c %s heard.raw)" -gt $goal ]; do kill -0 $!; sleep 0.1; done
         mv heard.raw "$keep/$1.raw"
-        journalctl -u boomer -u desktop -o cat
     }
     # systemd would refuse a sixth start in ten seconds.
     restart() { systemctl reset-failed boomer; systemctl restart boomer; }
@@ -192,12 +192,14 @@ def test_installing_starts_the_service_with_nobody_logged_in(steps):
 
 @pytest.mark.parametrize("server", ["pipewire", "pulseaudio"])
 def test_with_no_configuration_sound_reaches_the_server_of_whoever_logs_in(steps, folder, server):
-    """On a busy machine an emulated server drops or tears a cycle. The rest is exact."""
+    """On a busy machine an emulated server drops a cycle, and PipeWire may tear one."""
     assert "playing as listener" in steps[server].check().output
     numbers = np.fromfile(folder / f"{server}.raw", "<u4")
     numbers = numbers[numbers != 0]
     in_step = np.intersect1d(numbers[1:][np.diff(numbers) == 1], COUNTER)
     assert len(in_step) > max(len(COUNTER) / 2, 0.95 * len(numbers))
+    if server == "pulseaudio":
+        assert (numbers[1:] > numbers[:-1]).all() and numbers[-1] <= COUNTER[-1]
 
 
 def test_pkg_config_finds_the_headers(steps):

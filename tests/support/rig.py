@@ -1,5 +1,6 @@
 """Runs several shell steps in one boot of the rig, and keeps apart what each printed and played."""
 
+import re
 import subprocess
 from dataclasses import dataclass
 from pathlib import Path
@@ -37,11 +38,13 @@ def run(folder, steps, *flags, programs=ROOT / "build/plain"):
 
     played = [sound.read(path) for path in [folder / "boomer-rig.wav",
                                             *sorted(folder.glob("boomer-rig-?.wav"))]]
+    # Only a checkout's first boot fetches the kernel, and that is no step's doing.
+    warnings = re.sub(r"rig: fetching .*\n", "", rig.stderr)
     results, firsts = {}, [0] * len(played)
     for name in steps:
         status, *sizes = map(int, (folder / f"{name}.result").read_text().split())
         ends = [max(size - WAV_HEADER_BYTES, 0) // FRAME_BYTES for size in sizes]
-        output = (folder / f"{name}.output").read_text(errors="replace") + rig.stderr
+        output = (folder / f"{name}.output").read_text(errors="replace") + warnings
         results[name] = Step(status, output, [sound.Sound(card.samples[first:end], card.rate_hz)
                                               for card, first, end in zip(played, firsts, ends)])
         firsts = ends
