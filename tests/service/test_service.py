@@ -16,8 +16,10 @@ COUNTER = np.arange(1, 12 * sound.SOX_FRAMES + 1, dtype="<u4")
 HIGHEST_EXPOSURE = 3.0
 CAP_KILL = 1 << 5
 
+# The sink's format is not the player's, so that it copies. Otherwise its monitor keeps the player's
+# shared blocks, and PulseAudio 16.1 aborts if it frees one just as the player disconnects.
 PULSEAUDIO = ("chrt -f 6 pulseaudio -n --exit-idle-time=-1 -L module-native-protocol-unix "
-              "-L 'module-null-sink format=s16le rate=48000 norewinds=1'")
+              "-L 'module-null-sink format=s32le rate=48000 norewinds=1'")
 WIREPLUMBER = """
     until pw-metadata 0 default.audio.sink '{ name: device }' Spa:String:JSON; do sleep 0.1; done
     pw-metadata 0 default.audio.source '{ name: device }' Spa:String:JSON
