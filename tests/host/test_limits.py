@@ -6,6 +6,7 @@ import os
 import queue
 import resource
 import struct
+import sys
 import threading
 
 import pytest
@@ -90,6 +91,32 @@ def test_opens_that_wait_are_limited(boomerd):
     with bystander(daemon):
         assert not elsewhere(wait_in_opens)
     assert daemon.log.count("32 waiting opens") == 1
+
+
+def test_one_waiting_call_too_many_is_refused_and_the_rest_are_answered(boomerd):
+    def wait_in_drains():
+        dsp = daemon.open().format(oss.U8, 4000, 1).roomy()
+        dsp.write(bytes(240000))  # A minute of sound.
+        results = queue.SimpleQueue()
+        threading.stack_size(1 << 16)
+        sys.setswitchinterval(1)  # Or so many threads spend a minute asking for the interpreter.
+        for _ in range(8193):
+            threading.Thread(target=lambda: results.put(errno_of(dsp.call, oss.SYNC))).start()
+        refusal = results.get()
+        dsp.call(oss.RESET)
+        return refusal, {results.get() for _ in range(8192)}
+
+    daemon = boomerd("null")
+    assert elsewhere(wait_in_drains) == (errno.ENOBUFS, {0})
+    daemon.await_log("8192 waiting calls")
+
+
+def errno_of(function, *arguments):
+    try:
+        function(*arguments)
+    except OSError as refusal:
+        return refusal.errno
+    return 0
 
 
 def succeeds(function, *arguments):
