@@ -30,6 +30,17 @@ if cmocka.found()
     link_with: [personality, core],
   )
   test('fairness', program, kwargs: tap)
+  program = executable(
+    'test_ich',
+    'unit/test_ich.c',
+    '../src/hw/ich.c',
+    ac97_sources,
+    dependencies: [cmocka, math],
+    include_directories: includes,
+    link_args: '-Wl,--wrap=device_register',
+    link_with: core,
+  )
+  test('ich', program, kwargs: tap)
 endif
 
 if cmocka.found() and kernels.length() > 0 and cc.has_header('simde/x86/avx512.h')

@@ -137,6 +137,16 @@ static bool engine_reset(const struct ich_engine *engine)
 			  ACCESS_TIMEOUT_NS);
 }
 
+/*
+ * The engine must halt less than a lap past the last position that was counted: a whole lap reads
+ * as no movement, and what was mixed would play twice.
+ */
+static unsigned last_valid_piece(uint64_t counted_frames)
+{
+	return (unsigned)((counted_frames / PIECE_FRAMES + ICH_LIST_ENTRIES - 2) %
+			  ICH_LIST_ENTRIES);
+}
+
 static int engine_open(void *context, unsigned first_rate_hz, struct engine_setup *setup)
 {
 	struct ich_engine *engine = context;
@@ -153,7 +163,7 @@ static int engine_open(void *context, unsigned first_rate_hz, struct engine_setu
 		ports_write(&ich->master, ICH_GLOBAL_CONTROL,
 			    ICH_GLOBAL_OUT_OF_RESET | ICH_GLOBAL_CHANNELS(format.channels));
 	engine->rate_hz = format.rate_hz;
-	engine->last_valid = ICH_LIST_ENTRIES - 1;
+	engine->last_valid = last_valid_piece(0);
 	ports_write(&ich->master, ICH_LIST(engine->block), engine->dma.bus_address);
 	ports_write(&ich->master, ICH_LAST_VALID(engine->block), engine->last_valid);
 	*setup = (struct engine_setup){
@@ -194,15 +204,16 @@ static uint64_t engine_count(void *context, int64_t now_ns)
 	const unsigned piece = ports_read(master, ICH_CURRENT(engine->block));
 	const unsigned left_frames = howmany(ports_read(master, ICH_SAMPLES_LEFT(engine->block)),
 					     engine->format.channels);
-	const unsigned previous = (piece + ICH_LIST_ENTRIES - 1) % ICH_LIST_ENTRIES;
+	unsigned last_valid;
 
 	/* Nothing is left of a piece that is not fetched yet, nor of the one that halted it. */
 	if (piece == ports_read(master, ICH_CURRENT(engine->block)) &&
 	    left_frames <= PIECE_FRAMES && (left_frames > 0 || piece == engine->last_valid))
 		odometer_advance(odometer, (piece + 1) * PIECE_FRAMES - left_frames, now_ns);
-	if (engine->last_valid != previous) {
-		engine->last_valid = previous;
-		ports_write(master, ICH_LAST_VALID(engine->block), previous);
+	last_valid = last_valid_piece(odometer->frames);
+	if (engine->last_valid != last_valid) {
+		engine->last_valid = last_valid;
+		ports_write(master, ICH_LAST_VALID(engine->block), last_valid);
 	}
 	if (engine->direction == DIRECTION_PLAY)
 		return odometer->frames;

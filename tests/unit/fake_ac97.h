@@ -142,7 +142,7 @@ static int fake_write(void *context, unsigned reg, unsigned value)
 }
 
 /* In tenths of a decibel, from a mixer input's register to an output. */
-static int fake_gain(const struct fake *fake, unsigned input, enum fake_output output)
+static inline int fake_gain(const struct fake *fake, unsigned input, enum fake_output output)
 {
 	static const struct {
 		unsigned reg, shift, mute, dac_off;
