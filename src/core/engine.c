@@ -344,6 +344,9 @@ int64_t engine_tick(struct engine *engine, int64_t now_ns, bool *needs_service)
 {
 	const uint64_t count_frames = engine->ops->count(engine->context, now_ns);
 	const uint64_t xruns = engine->xruns;
+	const bool is_lapped =
+		ns_to_frames(now_ns - engine->now_ns, engine->setup.format.rate_hz) >=
+		engine->setup.ring_frames;
 
 	*needs_service |= outage_watch(engine, count_frames, now_ns);
 	engine->now_ns = now_ns;
@@ -351,6 +354,9 @@ int64_t engine_tick(struct engine *engine, int64_t now_ns, bool *needs_service)
 		play_tick(engine, count_frames);
 	else
 		record_tick(engine, count_frames);
+	/* A card's position cannot show whole laps, so only the clock tells of such a stall. */
+	if (is_lapped)
+		engine->xruns = xruns + 1;
 	engine->count_frames = count_frames;
 	engine->epoch_ns = now_ns - frames_to_ns(count_frames, engine->setup.format.rate_hz);
 

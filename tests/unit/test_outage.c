@@ -248,6 +248,18 @@ static void a_stopped_daemon_does_not_blame_the_card(void **state)
 	assert_int_equal(card.resets, 0);
 }
 
+static void a_stall_of_a_lap_or_more_is_counted_once_each_way(void **state)
+{
+	const int64_t lap_ns = frames_to_ns(RING_FRAMES, RATE_HZ) + 1;
+
+	for (unsigned i = 0; i < 24; i++) {
+		stage.now_ns += lap_ns + i * lap_ns / 8;
+		program_run(NS_PER_S / 2);
+		for (enum direction direction = 0; direction < DIRECTION_COUNT; direction++)
+			assert_int_equal(device_facts(stage.device).xruns[direction], i + 1);
+	}
+}
+
 static void a_drain_ends_on_a_dead_card_and_then_nothing_wakes(void **state)
 {
 	const uint64_t mark = stream_post(streams[DIRECTION_PLAY]);
@@ -305,6 +317,7 @@ int main(void)
 		card_test(a_frozen_card_is_reset_and_no_queued_frame_is_lost),
 		card_test(one_jump_or_a_short_lapse_is_only_an_underrun),
 		card_test(a_stopped_daemon_does_not_blame_the_card),
+		card_test(a_stall_of_a_lap_or_more_is_counted_once_each_way),
 		card_test(a_drain_ends_on_a_dead_card_and_then_nothing_wakes),
 		card_test(a_card_that_dies_in_its_sleep_fails_no_program),
 		card_test(a_card_that_cannot_record_still_plays),
