@@ -3,7 +3,7 @@ project(
   'c',
   version: '0.1.0',
   meson_version: '>= 1.0',
-  default_options: ['c_std=gnu11', 'warning_level=2', 'debug=true', 'optimization=3'],
+  default_options: ['c_std=gnu11', 'warning_level=2', 'debug=true', 'optimization=3', 'b_ndebug=true'],
 )
 
 cc = meson.get_compiler('c')
@@ -51,7 +51,7 @@ executable(
     probe,
     systemd,
   ],
-  link_with: [personality, hw, core],
+  link_with: [control_text, personality, hw, core],
   install: true,
   kwargs: layer_kwargs,
 )
@@ -61,7 +61,7 @@ if alsa_helper_sources.length() > 0
     'boomer-alsa',
     alsa_helper_sources,
     dependencies: alsa_helper_dependencies,
-    link_with: core,
+    link_with: [dsp, server],
     install: true,
     install_dir: get_option('libexecdir'),
     kwargs: layer_kwargs,
@@ -80,7 +80,7 @@ executable(
   'tools/mixerctl/saved.c',
   'tools/mixerctl/speakers.c',
   dependencies: [dependency('jansson'), math],
-  link_with: core,
+  link_with: [control_text, dsp],
   install: true,
   kwargs: layer_kwargs,
 )
@@ -90,7 +90,7 @@ executable(
   'boomer-hdainfo',
   hdainfo_sources,
   dependencies: dependency('jansson'),
-  link_with: [hw, core],
+  link_with: hw,
   install: true,
   kwargs: layer_kwargs,
 )
@@ -101,7 +101,7 @@ executable(
   run_sources,
   c_args: strict_args + run_args,
   include_directories: includes,
-  link_with: core,
+  link_with: util,
   install: true,
 )
 

@@ -9,8 +9,8 @@ if cmocka.found()
     dependencies: cmocka,
     include_directories: includes,
   )
-  units = ['grc3', 'hda_codec', 'limiter', 'oss', 'play', 'record', 'ring', 'router', 'sample']
-  units += ['ac97', 'ak4531', 'kernel', 'mapped', 'ledger', 'outage', 'threads', 'wrap']
+  units = ['grc3', 'hda_codec', 'limiter', 'oss', 'play', 'record', 'ring', 'matrix', 'sample']
+  units += ['ac97', 'ak4531', 'kernel', 'mapped', 'ledger', 'health', 'lead', 'reports', 'threads', 'wrap']
   foreach name : units
     program = executable(
       'test_' + name,
@@ -24,7 +24,7 @@ if cmocka.found()
   program = executable(
     'test_fairness',
     'unit/test_fairness.c',
-    '../src/daemon/turn.c',
+    '../src/daemon/fuse/fair_queue.c',
     dependencies: [cmocka, fuse],
     include_directories: includes,
     link_with: [personality, core],
@@ -33,22 +33,56 @@ if cmocka.found()
   program = executable(
     'test_ich',
     'unit/test_ich.c',
-    '../src/hw/ich.c',
+    '../src/hw/ich/ich.c',
     ac97_sources,
     dependencies: [cmocka, math],
     include_directories: includes,
-    link_args: '-Wl,--wrap=device_register',
     link_with: core,
   )
   test('ich', program, kwargs: tap)
+  program = executable(
+    'test_typing',
+    'unit/test_typing.c',
+    '../src/daemon/config.c',
+    '../src/daemon/config_strip.c',
+    '../src/daemon/spec_parse.c',
+    dependencies: cmocka,
+    include_directories: includes,
+    link_with: [control_text, hw, core],
+  )
+  test('typing', program, kwargs: tap)
+  # The driver that docs/drivers.md prints must build and play.
+  example = custom_target(
+    input: '../docs/drivers.md',
+    output: 'example_driver.c',
+    command: ['awk', '/^```$/ { is_code = 0 } is_code; /^```c$/ { is_code = 1 }', '@INPUT@'],
+    capture: true,
+  )
+  program = executable(
+    'test_example',
+    'unit/test_example.c',
+    example,
+    dependencies: [cmocka, math],
+    include_directories: includes,
+    link_with: [unit_support, core],
+  )
+  test('example', program, kwargs: tap)
+  program = executable(
+    'test_released',
+    'unit/test_released.c',
+    dependencies: cmocka,
+    include_directories: includes,
+    link_with: [personality, core],
+  )
+  test('released', program, workdir: meson.current_source_dir() / 'released', kwargs: tap)
 endif
 
 if cmocka.found() and kernels.length() > 0 and cc.has_header('simde/x86/avx512.h')
   simulated_kernels = static_library(
     'simulated_kernels',
-    '../src/core/kernel/isa.c',
-    '../src/core/kernel/avx2.c',
-    '../src/core/kernel/avx512.c',
+    '../src/core/dsp/kernel/isa.c',
+    '../src/core/dsp/kernel/avx2.c',
+    '../src/core/dsp/kernel/avx512.c',
     c_args: ['-D__builtin_cpu_supports(feature)=1', '-Wno-psabi', '-fno-sanitize=all'],
     include_directories: [includes, 'unit/simulated'],
   )
@@ -66,7 +100,7 @@ if cmocka.found() and kernels.length() > 0 and cc.has_header('simde/x86/avx512.h
 endif
 
 if cmocka.found()
-  foreach name : ['audio_guard', 'failing_memory']
+  foreach name : ['audio_guard', 'failing_memory', 'held_disk']
     shared_module(
       name,
       'programs/@0@.c'.format(name),

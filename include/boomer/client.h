@@ -3,7 +3,8 @@
  * and none waits for sound: one that needs room, data or a drain asks again after the next tick.
  *
  * A stream is one direction of one open: a ring in the client's own format. It is born stopped.
- * Its counters start at zero and only grow, until it is reset or configured.
+ * Its counters start at zero and only grow, until it is reset or configured. It alone keeps its
+ * format, its buffer's size and its device, so a personality asks for them and keeps no copy.
  */
 #ifndef BOOMER_CLIENT_H
 #define BOOMER_CLIENT_H
@@ -14,6 +15,7 @@
 #include "boomer/pcm.h"
 
 #define STREAM_BUFFER_MAX_BYTES ((size_t)4 << 20)
+#define STREAM_CHANGES_MAX      4U
 
 struct device;
 struct stream;
@@ -27,15 +29,22 @@ struct stream_params {
 	 * this plays once it is posted, or has waited as long as this much would last.
 	 */
 	size_t start_bytes;
-	/* Playback: up to this much of what is mixed but not yet heard still takes up room. */
+	/* Playback: mixed sound counts against the buffer until it is heard, up to this much. */
 	size_t unheard_bytes;
 	struct channel_map map; /* the default, unless it has as many channels as the format */
+	/* How the client divides the buffer, or 0 if it does not. The core only keeps these. */
+	size_t fragment_bytes, fragment_count;
+};
+
+struct stream_change {
+	struct stream *stream;
+	struct stream_params params;
 };
 
 struct stream_position {
 	uint64_t client_bytes; /* written or read by the client */
 	uint64_t mixer_frames; /* taken from the ring or put into it by the mixer */
-	uint64_t heard_frames; /* playback: gone through converter and device as well */
+	uint64_t heard_frames; /* playback: gone through resampler and device as well */
 	/* No reset zeroes these two. */
 	uint64_t earlier_frames; /* the mixer's, before the last reset */
 	uint64_t xruns; /* times that playback ran dry unposted, or capture found no room */
@@ -55,22 +64,37 @@ int stream_open(struct device *device, enum direction direction, const struct st
 		struct stream **opened);
 void stream_close(struct stream *stream);
 
+/* From 1 up in the order of opening, and never used again. */
+unsigned stream_id(const struct stream *stream);
+struct device *stream_device(const struct stream *stream);
+void stream_set_owner(struct stream *stream, struct stream_owner owner);
+
 /*
- * Resets the stream and gives it new parameters. A failure changes nothing. SAMPLE_AC3 is for
- * playback in stereo at an S/PDIF rate, and fails with -ENXIO or -EBUSY unless there is a free
+ * Resets the streams and gives them new parameters: all of them, or none if it fails. SAMPLE_AC3 is
+ * for playback in stereo at an S/PDIF rate, and fails with -ENXIO or -EBUSY unless there is a free
  * output.
  */
-int stream_configure(struct stream *stream, const struct stream_params *params);
+int streams_configure(const struct stream_change *changes, size_t count);
+
+static inline int stream_configure(struct stream *stream, const struct stream_params *params)
+{
+	return streams_configure(&(struct stream_change){ stream, *params }, 1);
+}
 
 /*
  * Carries on at another device, with its queue, counters and volume. What is mixed already plays
- * out where it is. Fails as opening or starting there would, and then changes nothing.
+ * out where it is. Fails as opening there would, and then changes nothing.
  */
 int stream_move(struct stream *stream, struct device *device);
 
-/* Starts or resumes, waking the device if it is idle. Harmless on a running stream. */
+/*
+ * Starts or resumes, and is harmless on a running stream. The stream counts as running while an
+ * idle device gets ready. If the mixer then cannot take it, for want of memory say, the stream
+ * stops, and the next start returns that error. A device's own failure is no error: see
+ * docs/internals.md.
+ */
 int stream_start(struct stream *stream);
-/* Starts all at the same frame of each engine. A failure leaves those that it did not reach. */
+/* Starts all at the same frame of each engine. Returns the first error. */
 int streams_start(struct stream *const *streams, size_t count);
 /* Stops and keeps what is queued. */
 void stream_pause(struct stream *stream);
@@ -80,7 +104,7 @@ void stream_reset(struct stream *stream);
 size_t stream_flush(struct stream *stream);
 bool stream_is_running(const struct stream *stream);
 const struct stream_params *stream_params(const struct stream *stream);
-/* A source that the device lacks is taken for the other. */
+/* A device without an input records the mix, and one without an output the input. */
 void stream_set_source(struct stream *stream, enum source source);
 
 static inline const struct pcm_format *stream_format(const struct stream *stream)
@@ -93,7 +117,7 @@ static inline const struct pcm_format *stream_format(const struct stream *stream
  * short count ends between frames, so a client that ignores it stays in step.
  */
 size_t stream_write(struct stream *stream, const void *data, size_t bytes);
-/* The same, but it also takes the room that unheard sound is keeping. */
+/* Like stream_write(), but it ignores unheard_bytes. */
 size_t stream_squeeze(struct stream *stream, const void *data, size_t bytes);
 size_t stream_read(struct stream *stream, void *data, size_t bytes);
 size_t stream_queued_bytes(const struct stream *stream);
@@ -104,7 +128,7 @@ size_t stream_room_bytes(struct stream *stream);
  * Resets the stream and gives it a shared loop, which the mixer then runs round for as long as the
  * stream runs: `client_bytes` says how far. Returns a System V segment of at least `segment_bytes`
  * that `owner` can attach. A mapped stream returns the one that it has, or -EINVAL if that is too
- * small. The loop outlives stream_configure(), and is silent after a change of sample type.
+ * small. The loop outlives streams_configure(), and is silent after a change of sample type.
  *
  * A mapped stream has no queue: it must not be read or written, and never drains.
  */
@@ -131,26 +155,7 @@ void stream_catch_up(struct stream *stream);
 struct peaks stream_take_peaks(struct stream *stream);
 struct peaks stream_recent_peaks(struct stream *stream);
 
-/* By speaker and not by channel, so that it means the same in any format. */
-struct volume {
-	uint8_t levels[SPEAKER_COUNT];
-	bool is_muted;
-};
-
-/* Changes are ramped, and outlive stream_configure(). */
+/* A change is ramped, and outlives streams_configure(). The core keeps only the gains. */
 void stream_set_volume(struct stream *stream, const struct volume *volume);
-const struct volume *stream_volume(const struct stream *stream);
-
-static inline void volume_set_pair(struct volume *volume, unsigned pair)
-{
-	for (unsigned speaker = 0; speaker < SPEAKER_COUNT; speaker++)
-		volume->levels[speaker] = (uint8_t)level_on_side(pair, speaker_side(speaker));
-}
-
-static inline unsigned volume_pair(const struct volume *volume)
-{
-	return LEVEL_PAIR((unsigned)volume->levels[SPEAKER_LEFT],
-			  (unsigned)volume->levels[SPEAKER_RIGHT]);
-}
 
 #endif

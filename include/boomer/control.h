@@ -53,14 +53,18 @@ struct control_desc {
 	enum control_type type;
 	enum control_group group;
 	unsigned initial;
-	/* Levels: the hardware has steps 0 to this, at most 255. 0 if it takes levels as they are.
-	 */
+	/* For a level, the hardware has steps from 0 to this, at most 255. 0 means 0 to 100. */
 	unsigned top_step;
-	/* On the event thread. A level arrives as a pair of steps. Logs its own failure. */
+	/*
+	 * On the driver thread, but for the initial value, which is written before that starts. A
+	 * level arrives as a pair of steps. It logs its own failure.
+	 */
 	int (*write)(const struct control_desc *control, unsigned value);
 	void *context;
 	unsigned choice_count;
 	char choices[CONTROL_CHOICES_MAX][CONTROL_NAME_BYTES];
+	/* Optional, on the driver thread, after DEVICE_NEWS_CONTROLS. Returns what write takes. */
+	unsigned (*read)(const struct control_desc *control);
 };
 
 #endif

@@ -14,6 +14,7 @@
 struct core;
 struct device;
 struct device_desc;
+struct spec;
 
 struct core_config {
 	int64_t lead_ns;           /* how far ahead of a device to mix, if its driver allows it */
@@ -21,25 +22,41 @@ struct core_config {
 };
 
 int core_create(const struct core_config *config, struct core **created);
-/* Destroys the devices too. Every stream must be closed. */
+/* Destroys the devices too, and waits for their drivers. Every stream must be closed. */
 void core_destroy(struct core *core);
+
+/*
+ * Copies the description and the controls, and writes each control's initial value. It comes before
+ * the threads start. The core destroys the driver in the end, or at once if this fails.
+ */
+int device_register(struct core *core, const struct device_desc *desc);
+/* Has the SPEC's driver create a device, and registers that. */
+int device_create(struct core *core, const struct spec *spec);
 
 /* In the order of registration; NULL past the last. */
 struct device *core_device(const struct core *core, unsigned index);
 const struct device_desc *device_describe(const struct device *device);
 
-/* Destroys its driver. Its streams run on in silence until it is registered again. */
+/*
+ * Unplugging destroys the driver, and the device's streams run on in silence. Replugging creates a
+ * driver from the SPEC, and keeps it if it is for the same kind of card. Both finish later.
+ */
 void device_unplug(struct device *device);
+void device_replug(struct device *device, const struct spec *spec);
+bool device_is_unplugged(const struct device *device);
 
-/* Without the thread, the host calls core_tick() itself. */
-int core_start_thread(struct core *core);
+/*
+ * Starts the audio thread and the driver threads. Without them the host calls core_tick() itself,
+ * and drivers do their work within core_service().
+ */
+int core_start_threads(struct core *core);
 /* Serves every running engine. Returns the time until the next tick, or CORE_TICK_NEVER. */
 int64_t core_tick(struct core *core);
 
 /*
- * When this descriptor is readable the host calls core_service(), which stops idle engines and
- * logs for the audio thread. It is also readable after each tick from the earliest time that was
- * given to core_watch_ticks(), until core_unwatch_ticks().
+ * When this descriptor is readable the host calls core_service(), which acts on what the other
+ * threads have reported. After core_watch_ticks() and until core_unwatch_ticks(), it also becomes
+ * readable after every tick at or after `from_ns`, provided that an engine runs.
  */
 int core_service_fd(const struct core *core);
 void core_service(struct core *core);
@@ -48,7 +65,9 @@ void core_unwatch_ticks(struct core *core);
 
 /* Stops the sound that the core makes by itself, so that it can become idle. */
 void core_wind_down(struct core *core);
-/* True when every engine has played out and stopped. */
+/* True when every engine has played out and is closed. */
 bool core_is_idle(const struct core *core);
+/* True once a driver has reported a fault that only a new daemon can mend. */
+bool core_needs_restart(const struct core *core);
 
 #endif

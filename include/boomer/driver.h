@@ -1,41 +1,70 @@
 /*
- * All that a driver sees of the core. A driver registers a device with its engines and controls.
+ * All that a driver knows of the core. A driver describes a device, with its engines and controls.
  * An engine is a ring that moves at its own pace, and a count of the frames it has moved. Frame n
  * of a run lives at n modulo the ring's length. No driver sees a client.
  *
- * An engine's life is open, start, any number of counts and commits, stop, close. No two of these
- * calls for one engine overlap.
+ * Drivers report, and the core decides. A driver never calls the core, retries, or lengthens a
+ * buffer by itself: it fills in an engine's report, or returns news from its interrupt handler.
+ *
+ * Each device has a driver thread, on which everything runs that may wait, one call at a time. An
+ * engine's life is open, start, any number of counts and commits, stop, close. No two of these
+ * calls for one engine overlap. docs/drivers.md has a whole driver.
  */
 #ifndef BOOMER_DRIVER_H
 #define BOOMER_DRIVER_H
 
+#include <stdatomic.h>
 #include <stdint.h>
+#include <stdio.h>
 
 #include "boomer/control.h"
 
 #define DEVICE_ENGINES_MAX 4
+#define ENGINE_CAUSE_BYTES 256
 
-struct core;
+enum engine_status {
+	ENGINE_WORKS,
+	ENGINE_LOST,    /* set by engine_report_loss() */
+	ENGINE_CHANGED, /* it works, but must be closed and opened, for a new format say */
+};
 
-/* What an engine runs with from open to close. */
+/* What a driver tells of an open engine. It may store here at any time, from any thread. */
+struct engine_report {
+	/* Playback: frames that are counted but not heard yet. */
+	_Atomic unsigned delay_frames;
+	/*
+	 * Playback: the most that it reads ahead of its count. The lead is at least twice that, up
+	 * to 250 ms.
+	 */
+	_Atomic unsigned burst_frames;
+	/* How often it has run dry or over since the open, where the count cannot show that. */
+	_Atomic unsigned xruns;
+	_Atomic enum engine_status status;
+	char cause[ENGINE_CAUSE_BYTES];
+	_Atomic bool has_cause;
+};
+
+/* The stream for which an engine is opened. The driver may take these values, or its own. */
+struct engine_request {
+	struct pcm_format format;
+	struct channel_map map;
+	int64_t buffer_ns;
+	int64_t lead_ns; /* as configured; the core may choose a longer one */
+};
+
+/* What an engine runs with. It stays in place until the close, so a driver may keep a pointer. */
 struct engine_setup {
 	struct pcm_format format; /* a signed or float type, so that zero bytes are silence */
 	void *ring;               /* the driver's memory */
 	size_t ring_frames;       /* the lead never exceeds half of it */
-	unsigned lead_frames;     /* playback: the least lead that is safe, even when halved */
-	/*
-	 * Playback: frames that are counted but not heard yet. The setup stays in place until the
-	 * close, so a driver whose delay varies may keep it and store here from `count`.
-	 */
-	_Atomic unsigned fifo_frames;
+	struct channel_map map;   /* left zero, it is the default for the number of channels */
+	bool may_pause; /* the count may stand still, for a disk say, and that is no fault */
+	struct engine_report report;
 };
 
 struct engine_ops {
-	/*
-	 * On the event thread. They may wait for hardware, with a deadline. `first_rate_hz` is the
-	 * rate of the stream that woke the engine, for engines that follow it.
-	 */
-	int (*open)(void *engine, unsigned first_rate_hz, struct engine_setup *setup);
+	/* On the driver thread. A failure is logged, cause and cure, and the core tries again. */
+	int (*open)(void *engine, const struct engine_request *request, struct engine_setup *setup);
 	void (*close)(void *engine);
 
 	/* On the audio thread. They cannot fail, and never allocate, log or wait. */
@@ -43,8 +72,11 @@ struct engine_ops {
 	void (*stop)(void *engine);
 	/* Frames played or recorded since start. It never decreases. */
 	uint64_t (*count)(void *engine, int64_t now_ns);
-	/* Optional, for playback: the ring now holds everything before frame `mixed_frames`. */
-	void (*commit)(void *engine, uint64_t mixed_frames);
+	/*
+	 * Optional, for playback: the ring now holds everything before frame `mixed_frames`. The
+	 * mixer aims to stay `lead_frames` ahead of the count.
+	 */
+	void (*commit)(void *engine, uint64_t mixed_frames, unsigned lead_frames);
 };
 
 struct engine_desc {
@@ -53,28 +85,47 @@ struct engine_desc {
 	const struct engine_ops *ops;
 	void *engine;
 	/*
-	 * For panels to show while the engine is closed. SAMPLE_AC3 marks a playback engine for
-	 * bursts that must arrive untouched. The core gives that to one stream at a time, in
-	 * stereo, and opens it at the stream's rate: 32, 44.1 or 48 kHz.
+	 * Its usual format, which panels show and the fallback clock runs at. SAMPLE_AC3 marks a
+	 * playback engine for AC-3 that must arrive untouched. The core gives that to one stream at
+	 * a time, in stereo, and opens it at the stream's rate: 32, 44.1 or 48 kHz.
 	 */
 	struct pcm_format format;
 };
 
-/* On the event thread. All but destroy are optional. */
+/* Bits that an interrupt handler returns. */
+enum device_news {
+	DEVICE_NEWS_CONTROLS = 1 << 0, /* one was changed from outside, so the core reads them */
+	DEVICE_NEWS_BACK = 1 << 1,     /* lost engines are worth trying at once */
+	DEVICE_NEWS_FATAL = 1 << 2,    /* only a new daemon can mend it, so this one ends */
+};
+
+/*
+ * All but destroy are optional. They run on the driver thread, unless it says otherwise. At the
+ * daemon's end that thread is stopped first, and the event thread makes the last calls.
+ */
 struct device_ops {
-	/* The daemon is sure to run: the time for steps that cannot be taken back. */
+	/* On the event thread, before it serves anyone: steps that cannot be taken back. */
 	int (*launch)(void *driver);
-	/* cue_fd is readable. */
-	void (*cue)(void *driver);
+	/* interrupt_fd is readable. Returns bits of enum device_news. */
+	unsigned (*interrupt)(void *driver);
 	/*
 	 * For an idle spell or a system's sleep, with every engine closed; a device is up when it
-	 * is registered. While it is down nothing else is called but cue and destroy, and the card
+	 * is created. While it is down no engine is opened and no control is written, and the card
 	 * may be reset or lose its power. So power_up starts from nothing, and returns with the
-	 * outputs settled. The core then writes every control again, before it opens an engine.
-	 * It also goes through both to revive a device that fails to open or to keep time.
+	 * outputs settled. The core then writes every control again, before it opens an engine. It
+	 * also goes through both to reset a device that has failed.
 	 */
 	void (*power_down)(void *driver);
 	int (*power_up)(void *driver);
+	/*
+	 * For a device that gives each stream an engine of its own, and has no recall_fd. Both run
+	 * on the event thread, even while the driver thread is in a call, and must not wait. `desc`
+	 * comes with its direction set. If creating fails, the stream shares the device's engine of
+	 * that direction. An engine is destroyed once it is closed.
+	 */
+	int (*engine_create)(void *driver, const struct stream_owner *owner,
+			     struct engine_desc *desc);
+	void (*engine_destroy)(void *engine);
 	/* Every engine is closed. Leaves the machine as the driver found it. */
 	void (*destroy)(void *driver);
 };
@@ -85,22 +136,27 @@ struct device_desc {
 	enum quality quality;
 	const struct device_ops *ops;
 	void *driver;
-	int cue_fd;    /* an interrupt's eventfd, say; used only with ops->cue */
-	int recall_fd; /* readable when the system wants the hardware back; or 0 */
+	/* No operation can wait and there is no interrupt, so the event thread makes the calls. */
+	bool never_waits;
+	int interrupt_fd; /* an eventfd, a timer or a socket; used only with ops->interrupt */
+	int recall_fd;    /* readable when the system wants the hardware back; or 0 */
 	unsigned engine_count;
 	struct engine_desc engines[DEVICE_ENGINES_MAX];
-	/* Only what the hardware does. Software stands in for the basic controls that are missing.
-	 */
+	/* Only what the hardware does. The core adds the basic controls that are missing. */
 	unsigned control_count;
-	const struct control_desc *controls;
+	const struct control_desc *controls; /* the driver's memory */
 };
 
-/*
- * Copies the description and the controls, and writes each control's initial value. The core
- * destroys the driver in the end, or at once if this fails. A device of that name that was
- * unplugged is taken over instead, with its streams and its controls' values.
- */
-int device_register(struct core *core, const struct device_desc *desc);
+/* Says that an open engine no longer works. `cause` is for the log, and should name the cure. */
+static inline void engine_report_loss(struct engine_report *report, const char *cause)
+{
+	/* The core reads the text once it has seen the status, so only the first caller writes. */
+	if (atomic_exchange(&report->has_cause, true))
+		return;
+	for (size_t i = 0; cause[i] && i < sizeof(report->cause) - 1; i++)
+		report->cause[i] = cause[i];
+	report->status = ENGINE_LOST;
+}
 
 /*
  * The count of an engine that has no clock but the system's. After a long stall it moves

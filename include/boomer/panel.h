@@ -8,11 +8,10 @@
 #include "boomer/client.h"
 #include "boomer/control.h"
 
-/* It lives as long as its device. Only control_write() changes it. */
+/* It lives as long as its device. Only the core changes it. */
 struct control {
 	struct control_desc desc;
 	unsigned value;
-	unsigned written; /* to the driver, in its own steps */
 	unsigned changes;
 };
 
@@ -41,7 +40,7 @@ unsigned device_sibling_count(const struct device *device);
 
 struct device_facts device_facts(const struct device *device);
 struct mixer_load mixer_load(const struct device *any);
-/* For a change that the core cannot see, such as a stream's label. */
+/* For a change that the core cannot see, such as a stream's label or level. */
 void device_note_change(struct device *device);
 /* Of the last tenth of a second or less: what is sent to the device, or comes from its input. */
 struct peaks device_recent_peaks(struct device *device, enum direction direction);
@@ -51,7 +50,7 @@ struct peaks device_recent_peaks(struct device *device, enum direction direction
  * running. Suspending is complete when it returns true: until then, call again after each service.
  */
 bool devices_suspend(struct device *any);
-int devices_resume(struct device *any);
+void devices_resume(struct device *any);
 
 /* Both return NULL where there is none. */
 const struct control *control_at(const struct device *device, unsigned index);
@@ -59,7 +58,8 @@ const struct control *control_find(const struct device *device, const char *name
 
 /*
  * A level is clamped, and rounded to the hardware's nearest step. Fails with -EINVAL for a choice
- * that the control lacks. A failure changes nothing.
+ * that the control lacks, and then changes nothing. The hardware gets the value a moment later, and
+ * before any engine that is opened after this call.
  */
 int control_write(struct device *device, const struct control *control, unsigned value);
 

@@ -5,8 +5,10 @@
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
+#include <string.h>
+#include <sys/types.h>
 
-#include "boomer/util.h"
+#include "util/util.h"
 
 #define RATE_MIN_HZ  4000U
 #define RATE_MAX_HZ  192000U
@@ -89,11 +91,23 @@ struct peaks {
 #define LEVEL_MAX 100U
 /* Left and right in one word, as OSS packs them. */
 #define LEVEL_PAIR(left, right) ((left) | (right) << 8)
-#define LEVEL_LEFT(pair)        ((pair)&0xffU)
+#define LEVEL_LEFT(pair)        (0xffU & (pair))
 #define LEVEL_RIGHT(pair)       ((pair) >> 8 & 0xffU)
 #define LEVEL_FULL              LEVEL_PAIR(LEVEL_MAX, LEVEL_MAX)
 
-/* Levels of the rate converter; core/grc3/filter.c gives their figures. */
+/* A stream's levels. They go by speaker and not by channel, so they mean the same in any format. */
+struct volume {
+	uint8_t levels[SPEAKER_COUNT];
+	bool is_muted;
+};
+
+/* Whose a stream is, for a device that gives each stream an engine of its own. */
+struct stream_owner {
+	uid_t uid;
+	pid_t pid;
+};
+
+/* The resampler's settings. core/dsp/grc3/filter.c gives their figures. */
 enum quality {
 	QUALITY_LOW,
 	QUALITY_MEDIUM,
@@ -113,6 +127,24 @@ enum side speaker_side(unsigned speaker);
 /* Clamped. The middle follows the louder side, so that a change of balance leaves it alone. */
 unsigned level_on_side(unsigned pair, enum side side);
 float level_to_gain(unsigned level);
+void volume_to_gains(const struct volume *volume, float gains[SPEAKER_COUNT]);
+
+static inline void volume_set_pair(struct volume *volume, unsigned pair)
+{
+	for (unsigned speaker = 0; speaker < SPEAKER_COUNT; speaker++)
+		volume->levels[speaker] = (uint8_t)level_on_side(pair, speaker_side(speaker));
+}
+
+static inline unsigned volume_pair(const struct volume *volume)
+{
+	return LEVEL_PAIR((unsigned)volume->levels[SPEAKER_LEFT],
+			  (unsigned)volume->levels[SPEAKER_RIGHT]);
+}
+
+static inline const char *direction_verb(enum direction direction)
+{
+	return direction == DIRECTION_PLAY ? "play" : "record";
+}
 
 static inline size_t pcm_frame_bytes(const struct pcm_format *format)
 {
@@ -128,6 +160,11 @@ static inline bool rate_suits_ac3(unsigned rate_hz)
 static inline size_t pcm_bytes_in(const struct pcm_format *format, int64_t ns)
 {
 	return (size_t)ns_to_frames(ns, format->rate_hz) * pcm_frame_bytes(format);
+}
+
+static inline bool channel_map_equal(const struct channel_map *a, const struct channel_map *b)
+{
+	return a->channels == b->channels && memcmp(a->speakers, b->speakers, a->channels) == 0;
 }
 
 static inline bool pcm_format_equal(const struct pcm_format *a, const struct pcm_format *b)

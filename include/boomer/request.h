@@ -14,14 +14,21 @@
 #include <sys/types.h>
 
 enum {
-	/* Sound is moving, and the request with it. A signal leaves it a moment to finish. */
+	/*
+	 * It waits for sound that is moving. After a signal it gets 35 ms more, again and again
+	 * until it has moved something, and EINTR after 2 s.
+	 */
 	REQUEST_LATER = -10000,
 	/* The wait may be long. A signal ends it at once. */
 	REQUEST_BLOCKED = -10001,
-	/* It waits for sound to end, and programs expect no EINTR of it. A signal leaves it longer.
-	 */
+	/* Programs expect no EINTR of this wait, so after a signal it gets 2 s more. */
 	REQUEST_PATIENT = -10002,
 };
+
+static inline bool request_waits(int result)
+{
+	return result == REQUEST_LATER || result == REQUEST_BLOCKED || result == REQUEST_PATIENT;
+}
 
 struct device;
 
@@ -42,9 +49,11 @@ struct request {
 	size_t done_bytes;
 
 	bool is_retry;
-	bool is_signalled; /* this is its last chance to move something */
+	bool is_signalled; /* it ends soon, so it should move whatever it can */
 	uint64_t mark;     /* the handler's own, kept between tries */
-	/* A handler that waits may say when it expects to finish, and how long it can be left. */
+	/*
+	 * A handler that waits may say when it expects to finish, and how late its retry may come.
+	 */
 	int64_t due_in_ns, slack_ns;
 };
 
@@ -52,18 +61,19 @@ struct request {
 struct ioctl {
 	unsigned number;
 	int (*handle)(void *file, struct request *request);
-	/* Either overrides the number, for one that does not tell or that tells in another way. */
+	/* Either overrides the sizes that are encoded in the number. */
 	unsigned out_bytes, in_bytes;
 	/* For an argument that ends with a pointer. What that points to goes both ways too. */
 	uint16_t pointee_bytes, bytes_32_bit;
-	bool is_local; /* though it takes an argument, it is no news to any other file */
+	bool affects_only_own_file; /* though it takes an argument */
 };
 
 struct node_ops {
 	int (*open)(struct device *device, struct request *request, void **file);
 	int (*read)(void *file, struct request *request);
 	int (*write)(void *file, struct request *request);
-	/* Returns all the POLL* bits that hold. `events` are those that a program asks about now.
+	/*
+	 * Returns all the POLL* bits that hold. `events` are those that a program asks about now.
 	 */
 	unsigned (*poll)(void *file, unsigned events);
 	/* NULL for a number that the node does not know. */
@@ -72,10 +82,10 @@ struct node_ops {
 	int (*drain)(void *file, struct request *request);
 	void (*close)(void *file);
 
-	/* Optional. Told of zero-length writes, in order with the requests, where they can be seen.
-	 */
+	/* Optional. It is told of zero-length writes, in order, if the transport reports them. */
 	void (*write_empty)(void *file, uint64_t count);
-	/* Optional. Called whenever anything may have changed. Returns true to be called each tick.
+	/*
+	 * Optional. Called whenever anything may have changed. Returns true to be called each tick.
 	 */
 	bool (*settle)(void *file);
 };

@@ -6,7 +6,7 @@
 
 #define PCI_ADDRESS_BYTES 20
 
-struct core;
+struct device_desc;
 
 /* From the configuration: corrects what a board's firmware says or leaves undone. */
 struct override {
@@ -58,10 +58,12 @@ struct device_kind {
 	const char *name;
 	const char *target_example; /* NULL if it takes no target */
 	unsigned features;
-	/* Registers the device, or logs why not and leaves nothing behind. The spec outlives it. */
-	int (*create)(struct core *core, const struct spec *spec);
-	/* With a recall_fd: a number that is new each time that it is plugged in, and 0 while out.
+	/*
+	 * Makes a driver and fills in `desc`, which comes zeroed; or logs why not, and leaves
+	 * nothing behind. It may wait. The spec outlives the driver.
 	 */
+	int (*create)(const struct spec *spec, struct device_desc *desc);
+	/* With a recall_fd: a number that is new each time that it is plugged in; 0 while out. */
 	uint64_t (*instance)(const struct spec *spec);
 };
 

@@ -38,6 +38,21 @@ struct boomer_device_info {
 	uint32_t reserved[28];
 };
 
+#define BOOMER_SERVER_UNUSED    0 /* the device is not `desktop` */
+#define BOOMER_SERVER_ABSENT    1 /* the caller has no PipeWire or PulseAudio that runs */
+#define BOOMER_SERVER_SILENT    2 /* one takes connections, but has not answered */
+#define BOOMER_SERVER_CONNECTED 3
+
+/* The sound server behind a device, for the user who opened the node. */
+struct boomer_server_info {
+	int32_t device; /* in: its number, or -1 for the node's own. ENXIO past the last. */
+	uint32_t state;
+	char server[16];   /* PipeWire or PulseAudio; empty while it is absent */
+	char ports[2][96]; /* by direction: the default sink and source; empty if there is none */
+	char former_name[32]; /* that also finds the device; or empty */
+	uint32_t reserved[32];
+};
+
 /* Of the audio thread, which serves every device. */
 struct boomer_status {
 	uint32_t load_ppm;      /* of one processor, over the last quarter of a second */
@@ -98,6 +113,7 @@ struct boomer_map {
  * from anyone else that user's. EBUSY means that it is set, but some stream could not go along.
  */
 #define BOOMER_SET_DEFAULT _IOW('B', 0xe7, int32_t)
+#define BOOMER_SERVER_INFO _IOWR('B', 0xe8, struct boomer_server_info)
 
 /* On a dsp node. The first says, with the IPC namespace, that the caller knows the second. */
 #define BOOMER_MAP_ANNOUNCE _IOW('P', 0xe0, uint64_t)

@@ -1,7 +1,7 @@
 /*
  * An AC'97 codec, for any controller. The controller reads and writes codec registers, and gets
  * probing, rates, controls and power from here. Nothing sounds between a power-up and the writing
- * of the controls. Event thread.
+ * of the controls. Driver thread.
  */
 #ifndef AC97_AC97_H
 #define AC97_AC97_H

@@ -1,47 +1,19 @@
 /*
  * Identifies an AC'97 codec, powers it and sets its rates. The outputs are muted and the external
- * amplifier is off whenever a converter's power changes. Event thread.
+ * amplifier is off whenever a converter's power changes. Driver thread.
  */
 #include "codec.h"
 
 #include <stdio.h>
 
-#include "boomer/log.h"
-#include "boomer/util.h"
+#include "util/log.h"
+#include "util/util.h"
 
 #define RATE_LOWEST_HZ 8000U
 /* From cold, the reference voltage has a large capacitor to charge. */
 #define READY_TIMEOUT_NS    NS_PER_S
 #define READY_POLL_NS       NS_PER_MS
 #define AMPLIFIER_SETTLE_NS (10 * NS_PER_MS)
-
-unsigned ac97_read(struct ac97 *codec, unsigned reg)
-{
-	const int value = codec->error ? codec->error : codec->link.read(codec->link.context, reg);
-
-	codec->error = MIN(value, 0);
-	return (unsigned)MAX(value, 0);
-}
-
-void ac97_write(struct ac97 *codec, unsigned reg, unsigned value)
-{
-	if (!codec->error)
-		codec->error = codec->link.write(codec->link.context, reg, value);
-}
-
-void ac97_update(struct ac97 *codec, unsigned reg, unsigned clear, unsigned set)
-{
-	ac97_write(codec, reg, (ac97_read(codec, reg) & ~clear) | set);
-}
-
-int ac97_report(struct ac97 *codec)
-{
-	if (!codec->error)
-		return 0;
-	codec->error = 0;
-	return log_failure(EIO, "%s: the AC'97 codec does not answer; restart boomerd to reset it",
-			   codec->link.name);
-}
 
 /* A codec that is still waking may not answer at all, and an empty link reads as all ones. */
 static int ready_await(struct ac97 *codec, unsigned reg, unsigned bits)

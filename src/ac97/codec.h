@@ -1,4 +1,4 @@
-/* What the files of the AC'97 layer share. Event thread. */
+/* What the files of the AC'97 layer share. Driver thread. */
 #ifndef AC97_CODEC_H
 #define AC97_CODEC_H
 

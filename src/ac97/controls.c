@@ -1,12 +1,12 @@
 /*
  * An AC'97 codec's mixer: finds which registers it has, describes them as controls, and writes
- * them. All outputs follow one master. Event thread.
+ * them. All outputs follow one master. Driver thread.
  */
 #include <stdio.h>
 #include <string.h>
 
-#include "boomer/util.h"
 #include "codec.h"
+#include "util/util.h"
 
 /* An output with fewer is little more than a switch, and software makes a better volume. */
 #define VOLUME_STEPS_MIN 15U

@@ -1,1 +1,1 @@
-ac97_sources = files('codec.c', 'controls.c', 'models.c')
+ac97_sources = files('access.c', 'codec.c', 'controls.c', 'models.c')

@@ -1,21 +1,17 @@
 /* The codecs that need something of their own. Any other is driven by the specification alone. */
-#include "boomer/util.h"
 #include "codec.h"
+#include "util/util.h"
 
 /* Boards wire the green jack to these codecs' headphone amplifier. */
-#define AD_SWAP_OUTPUTS                                                                            \
-	{                                                                                          \
-		AC97_AD_MISC, 0,                                                                   \
-			AC97_AD_MISC_SURROUND_ON_LINE_OUT | AC97_AD_MISC_FRONT_ON_HEADPHONES       \
-	}
+#define AD_SWAP_OUTPUTS (AC97_AD_MISC_SURROUND_ON_LINE_OUT | AC97_AD_MISC_FRONT_ON_HEADPHONES)
 
 static const struct ac97_model models[] = {
 	/* Some firmware leaves its jack sensing set to mute the output. */
 	{ "AD1886", 0x41445361,
 	  .patch = { AC97_AD_JACK_SENSE, UINT16_MAX, AC97_AD_JACK_SENSE_INTERRUPT_MODE } },
-	{ "AD1888", 0x41445368, .patch = AD_SWAP_OUTPUTS },
-	{ "AD1980", 0x41445370, .patch = AD_SWAP_OUTPUTS },
-	{ "AD1985", 0x41445375, .patch = AD_SWAP_OUTPUTS },
+	{ "AD1888", 0x41445368, .patch = { AC97_AD_MISC, 0, AD_SWAP_OUTPUTS } },
+	{ "AD1980", 0x41445370, .patch = { AC97_AD_MISC, 0, AD_SWAP_OUTPUTS } },
+	{ "AD1985", 0x41445375, .patch = { AC97_AD_MISC, 0, AD_SWAP_OUTPUTS } },
 	{ "AK4540", 0x414b4d00, .lacks_extensions = true },
 	{ "AK4542", 0x414b4d01, .lacks_extensions = true },
 	{ "AK4543", 0x414b4d02, .lacks_extensions = true },

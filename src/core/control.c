@@ -1,18 +1,19 @@
-/*
- * Keeps a device's controls. Every device has the same basic ones: where its driver lacks one,
- * the core adds it, and a fader does the work. Event thread.
- */
+/* Keeps a device's controls. control.h has the rules. */
 #include "control.h"
 
+#include <assert.h>
 #include <stdlib.h>
 
-#include "boomer/log.h"
-#include "engine.h"
+#include "util/log.h"
 
-/* Those of soft_controls, the monitor, and a level for each input. */
-#define SOFT_CONTROLS_MAX (ARRAY_SIZE(soft_controls) + 1 + CONTROL_CHOICES_MAX)
+/* The basic controls, the monitor, and a level for each input. */
+#define ADDED_CONTROLS_MAX (ARRAY_SIZE(basic_controls) + 1 + CONTROL_CHOICES_MAX)
 
-static const struct control_desc soft_controls[] = {
+#define FOR_EACH_ENTRY(entry, controls)                                                            \
+	for (struct control_entry * (entry) = (controls)->entries;                                 \
+	     (entry) < (controls)->entries + (controls)->count; (entry)++)
+
+static const struct control_desc basic_controls[] = {
 	{ CONTROL_VOLUME, "Master volume", CONTROL_STEREO, CONTROL_GROUP_PLAYBACK, LEVEL_FULL },
 	{ CONTROL_MUTE, "Silences the output", CONTROL_SWITCH, CONTROL_GROUP_PLAYBACK },
 	{ CONTROL_PCM, "Level of all programs together", CONTROL_STEREO, CONTROL_GROUP_PLAYBACK,
@@ -23,36 +24,49 @@ static const struct control_desc soft_controls[] = {
 	{ CONTROL_RECORD_MUTE, "Silences the inputs", CONTROL_SWITCH, CONTROL_GROUP_RECORD },
 };
 
-const struct control *control_at(const struct device *device, unsigned index)
-{
-	return index < device->control_count ? &device->controls[index] : NULL;
-}
+static const struct control_desc monitor_control = { CONTROL_MONITOR_GAIN,
+						     "Plays the input through the output",
+						     CONTROL_STEREO, CONTROL_GROUP_MONITOR };
 
-const struct control *control_find(const struct device *device, const char *name)
+static struct control_entry *entry_find(const struct controls *controls, const char *name)
 {
-	for (unsigned i = 0; i < device->control_count; i++)
-		if (strcmp(device->controls[i].desc.name, name) == 0)
-			return &device->controls[i];
+	FOR_EACH_ENTRY(entry, controls)
+	if (strcmp(entry->control.desc.name, name) == 0)
+		return entry;
 	return NULL;
 }
 
-static bool control_chooses_mix(const struct control *control, unsigned value)
+const struct control *controls_find(const struct controls *controls, const char *name)
 {
-	return control->desc.type == CONTROL_CHOICE &&
-	       strcmp(control->desc.choices[value], PORT_STEREO_MIX) == 0;
+	const struct control_entry *entry = entry_find(controls, name);
+
+	return entry ? &entry->control : NULL;
 }
 
-bool controls_choose_mix(const struct device *device)
+static bool choice_is_mix(const struct control_desc *desc, unsigned value)
 {
-	const struct control *source = control_find(device, CONTROL_RECORD_SOURCE);
-
-	return control_chooses_mix(source, source->value);
+	return desc->type == CONTROL_CHOICE && strcmp(desc->choices[value], PORT_STEREO_MIX) == 0;
 }
 
-/* What is left for software to do about a level or a mute. */
-static float control_gain(const struct device *device, const char *name, enum side side)
+bool controls_choose_mix(const struct controls *controls)
 {
-	const struct control *control = control_find(device, name);
+	const struct control *source = controls_find(controls, CONTROL_RECORD_SOURCE);
+
+	return choice_is_mix(&source->desc, source->value);
+}
+
+bool controls_pass_input(const struct controls *controls)
+{
+	FOR_EACH_ENTRY(entry, controls)
+	if (entry->control.value && strstr(entry->control.desc.name, CONTROL_MONITOR_SUFFIX))
+		return true;
+	return false;
+}
+
+/* It is 1 for a control that the device lacks, or that the hardware applies. */
+static float software_gain(const struct controls *controls, const char *name, enum side side)
+{
+	const struct control *control = controls_find(controls, name);
 
 	if (!control || control->desc.write)
 		return 1;
@@ -61,47 +75,27 @@ static float control_gain(const struct device *device, const char *name, enum si
 	return level_to_gain(level_on_side(control->value, side));
 }
 
-struct fader_change {
-	struct device *device;
-	float targets[FADER_COUNT][SIDE_COUNT];
-};
-
-static void faders_call(void *argument)
+struct fader_gains controls_fader_gains(const struct controls *controls)
 {
-	struct fader_change *change = argument;
-
-	for (enum fader_role role = 0; role < FADER_COUNT; role++) {
-		const struct engine *engine = device_engine(
-			change->device, role == FADER_INPUT ? DIRECTION_RECORD : DIRECTION_PLAY);
-		const unsigned rate_hz =
-			engine && engine->is_running ? engine->setup.format.rate_hz : 0;
-
-		fader_set(&change->device->faders[role], change->targets[role],
-			  (size_t)ns_to_frames(RAMP_NS, rate_hz));
-	}
-}
-
-static void faders_update(struct device *device)
-{
-	const struct control *source = control_find(device, CONTROL_RECORD_SOURCE);
-	const struct control *volume = control_find(device, CONTROL_VOLUME);
-	struct fader_change change = { device };
+	const struct control *source = controls_find(controls, CONTROL_RECORD_SOURCE);
+	const struct control *volume = controls_find(controls, CONTROL_VOLUME);
+	struct fader_gains gains;
 
 	for (enum side side = 0; side < SIDE_COUNT; side++) {
 		/* Level 0 is silence, even where the hardware's lowest step is not. */
-		const bool is_off = volume && level_on_side(volume->value, side) == 0;
+		const bool is_off = level_on_side(volume->value, side) == 0;
 
-		change.targets[FADER_PCM][side] = control_gain(device, CONTROL_PCM, side);
-		change.targets[FADER_MASTER][side] =
+		gains.sides[FADER_PCM][side] = software_gain(controls, CONTROL_PCM, side);
+		gains.sides[FADER_MASTER][side] =
 			is_off ? 0
-			       : control_gain(device, CONTROL_VOLUME, side) *
-					 control_gain(device, CONTROL_MUTE, side);
-		change.targets[FADER_INPUT][side] =
-			control_gain(device, source->desc.choices[source->value], side) *
-			control_gain(device, CONTROL_RECORD_GAIN, side) *
-			control_gain(device, CONTROL_RECORD_MUTE, side);
+			       : software_gain(controls, CONTROL_VOLUME, side) *
+					 software_gain(controls, CONTROL_MUTE, side);
+		gains.sides[FADER_INPUT][side] =
+			software_gain(controls, source->desc.choices[source->value], side) *
+			software_gain(controls, CONTROL_RECORD_GAIN, side) *
+			software_gain(controls, CONTROL_RECORD_MUTE, side);
 	}
-	thread_call(&device->core->thread, faders_call, &change);
+	return gains;
 }
 
 static unsigned pair_rescale(unsigned pair, unsigned from_top, unsigned to_top)
@@ -110,158 +104,191 @@ static unsigned pair_rescale(unsigned pair, unsigned from_top, unsigned to_top)
 			  (LEVEL_RIGHT(pair) * to_top + from_top / 2) / from_top);
 }
 
-static int monitor_write(const struct control_desc *control, unsigned pair)
+static bool desc_is_level(const struct control_desc *desc)
 {
-	return monitor_set_level(control->context, pair);
+	return desc->type == CONTROL_MONO || desc->type == CONTROL_STEREO;
 }
 
-static bool control_is_drivers(const struct control *control)
+static unsigned value_to_steps(const struct control_desc *desc, unsigned value)
 {
-	return control->desc.write && control->desc.write != monitor_write;
+	const enum side right_side = desc->type == CONTROL_MONO ? SIDE_LEFT : SIDE_RIGHT;
+
+	if (!desc_is_level(desc))
+		return desc->type == CONTROL_SWITCH ? value != 0 : value;
+	value = LEVEL_PAIR(level_on_side(value, SIDE_LEFT), level_on_side(value, right_side));
+	return desc->top_step ? pair_rescale(value, LEVEL_MAX, desc->top_step) : value;
 }
 
-int controls_rewrite(struct device *device)
+static unsigned steps_to_value(const struct control_desc *desc, unsigned steps)
+{
+	return desc_is_level(desc) && desc->top_step
+		       ? pair_rescale(steps, desc->top_step, LEVEL_MAX)
+		       : steps;
+}
+
+static int entry_store(struct control_entry *entry, unsigned value)
+{
+	struct control *control = &entry->control;
+	const unsigned steps = value_to_steps(&control->desc, value);
+
+	if (control->desc.type == CONTROL_CHOICE && value >= control->desc.choice_count)
+		return -EINVAL;
+	value = steps_to_value(&control->desc, steps);
+	control->changes += control->value != value;
+	control->value = value;
+	/* The mix is the core's own choice. The hardware stays on the input that it had. */
+	if (!choice_is_mix(&control->desc, value))
+		entry->steps = steps;
+	return 0;
+}
+
+int controls_store(struct controls *controls, const struct control *control, unsigned value)
+{
+	struct control_entry *entry = entry_find(controls, control->desc.name);
+	int error;
+
+	assert(entry && &entry->control == control);
+	error = entry_store(entry, value);
+	if (!error && control->desc.write)
+		controls->has_unsent = entry->is_unsent = true;
+	return error;
+}
+
+void controls_stage(struct controls *controls, bool is_all)
+{
+	FOR_EACH_ENTRY(entry, controls)
+	{
+		entry->is_staged = entry->control.desc.write && (is_all || entry->is_unsent);
+		entry->staged_steps = entry->steps;
+		entry->is_unsent = false;
+	}
+	controls->has_unsent = false;
+}
+
+int controls_send(struct controls *controls)
 {
 	int error = 0;
 
-	for (unsigned i = 0; !error && i < device->control_count; i++) {
-		const struct control *control = &device->controls[i];
+	FOR_EACH_ENTRY(entry, controls)
+	{
+		const struct control_desc *desc = &entry->control.desc;
+		const int result = entry->is_staged ? desc->write(desc, entry->staged_steps) : 0;
 
-		if (control_is_drivers(control))
-			error = control->desc.write(&control->desc, control->written);
+		error = error ? error : result;
 	}
 	return error;
 }
 
-bool controls_rebind(struct device *device, const struct control_desc *descs, unsigned count)
+void controls_fetch(struct controls *controls)
 {
-	for (const struct control_desc *desc = descs; desc < descs + count; desc++) {
-		const struct control *known = control_find(device, desc->name);
-		struct control *control =
-			known ? &device->controls[known - device->controls] : NULL;
+	FOR_EACH_ENTRY(entry, controls)
+	if (entry->control.desc.read)
+		entry->staged_steps = entry->control.desc.read(&entry->control.desc);
+}
 
-		if (!control || control->desc.type != desc->type ||
-		    control->desc.top_step != desc->top_step ||
-		    memcmp(control->desc.choices, desc->choices,
-			   desc->choice_count * sizeof(*desc->choices)) != 0 ||
-		    (desc->type == CONTROL_CHOICE &&
-		     control->written >= MAX(desc->choice_count, 1)))
+bool controls_take_fetched(struct controls *controls)
+{
+	bool has_changed = false;
+
+	FOR_EACH_ENTRY(entry, controls)
+	if (entry->control.desc.read && !entry->is_unsent && entry->staged_steps != entry->steps)
+		has_changed |= entry_store(entry, steps_to_value(&entry->control.desc,
+								 entry->staged_steps)) == 0;
+	return has_changed;
+}
+
+/* To a driver's record sources the core adds the mix, and line-in if the driver lists none. */
+static bool desc_matches(const struct control_desc *known, const struct control_desc *offered)
+{
+	const size_t offered_bytes = offered->choice_count * sizeof(*offered->choices);
+	unsigned known_count = known->choice_count;
+
+	if (known_count > 0 && choice_is_mix(known, known_count - 1))
+		known_count--;
+	return known->type == offered->type && known->top_step == offered->top_step &&
+	       (known_count == offered->choice_count ||
+		(known_count == 1 && offered->choice_count == 0)) &&
+	       memcmp(known->choices, offered->choices, offered_bytes) == 0;
+}
+
+bool controls_match(const struct controls *controls, const struct device_desc *desc)
+{
+	for (unsigned i = 0; i < desc->control_count; i++) {
+		const struct control *known = controls_find(controls, desc->controls[i].name);
+
+		if (!known || !desc_matches(&known->desc, &desc->controls[i]))
 			return false;
-		control->desc.write = desc->write;
-		control->desc.context = desc->context;
 	}
 	return true;
 }
 
-bool controls_pass_input(const struct device *device)
+void controls_rebind(struct controls *controls, const struct device_desc *desc)
 {
-	for (unsigned i = 0; i < device->control_count; i++)
-		if (device->controls[i].value &&
-		    strstr(device->controls[i].desc.name, CONTROL_MONITOR_SUFFIX))
-			return true;
-	return false;
-}
+	for (unsigned i = 0; i < desc->control_count; i++) {
+		const struct control_desc *offered = &desc->controls[i];
+		struct control_entry *entry = entry_find(controls, offered->name);
 
-/* Tells the driver, unless its card is down, and keeps the value that then holds. */
-static int control_store(const struct device *device, struct control *control, unsigned value)
-{
-	const struct control_desc *desc = &control->desc;
-	const unsigned top_step = desc->top_step ? desc->top_step : LEVEL_MAX;
-	unsigned written = value;
-	int error = 0;
-
-	if (desc->type == CONTROL_CHOICE) {
-		if (value >= desc->choice_count)
-			return -EINVAL;
-	} else if (desc->type == CONTROL_SWITCH) {
-		written = value = value != 0;
-	} else {
-		value = LEVEL_PAIR(
-			level_on_side(value, SIDE_LEFT),
-			level_on_side(value, desc->type == CONTROL_MONO ? SIDE_LEFT : SIDE_RIGHT));
-		written = pair_rescale(value, LEVEL_MAX, top_step);
-		value = pair_rescale(written, top_step, LEVEL_MAX);
+		assert(entry);
+		entry->control.desc.write = offered->write;
+		entry->control.desc.read = offered->read;
+		entry->control.desc.context = offered->context;
+		controls->has_unsent = entry->is_unsent = true;
 	}
-	if (control_chooses_mix(control, value))
-		written = control->written;
-	else if (desc->write && !(device->is_down && control_is_drivers(control)))
-		error = desc->write(desc, written);
-	if (!error) {
-		control->value = value;
-		control->written = written;
-	}
-	return error;
 }
 
-int control_write(struct device *device, const struct control *control, unsigned value)
+/* A control of the same name is replaced where it stands, so all devices list them alike. */
+static void controls_add(struct controls *controls, const struct control_desc *desc)
 {
-	struct control *own = &device->controls[control - device->controls];
-	const unsigned old_value = control->value;
-	const int error = control_store(device, own, value);
-	struct stream *stream;
+	struct control_entry *known = entry_find(controls, desc->name);
 
-	if (error || control->value == old_value)
-		return error;
-	own->changes++;
-	device->changes++;
-	faders_update(device);
-	LIST_FOREACH(stream, &device->streams, device_link)
-		stream_set_source(stream, stream->source);
-	return power_follow_controls(device);
-}
-
-static struct control_desc *control_add(struct device *device, const struct control_desc *desc)
-{
-	const struct control *known = control_find(device, desc->name);
-	const size_t index = known ? (size_t)(known - device->controls) : device->control_count++;
-
-	device->controls[index].desc = *desc;
-	return &device->controls[index].desc;
+	(known ? known : &controls->entries[controls->count++])->control.desc = *desc;
 }
 
 /* Gives every input a level, and lets the mix be recorded. */
-static void sources_complete(struct device *device)
+static void sources_complete(struct controls *controls, const bool has_engine[DIRECTION_COUNT])
 {
-	struct control_desc *source =
-		control_add(device, &control_find(device, CONTROL_RECORD_SOURCE)->desc);
+	struct control_entry *entry = entry_find(controls, CONTROL_RECORD_SOURCE);
+	struct control_desc *source = &entry->control.desc;
 	struct control_desc level = { "", "Recording level of this input", CONTROL_STEREO,
 				      CONTROL_GROUP_RECORD, LEVEL_FULL };
 
-	if (source->choice_count == 0 && device_engine(device, DIRECTION_RECORD))
+	if (source->choice_count == 0 && has_engine[DIRECTION_RECORD])
 		strcpy(source->choices[source->choice_count++], PORT_LINE_IN);
 	for (unsigned i = 0; i < source->choice_count; i++) {
 		memcpy(level.name, source->choices[i], sizeof(level.name));
-		if (!control_find(device, level.name))
-			control_add(device, &level);
+		if (!entry_find(controls, level.name))
+			controls_add(controls, &level);
 	}
-	if (device_engine(device, DIRECTION_PLAY) && source->choice_count < CONTROL_CHOICES_MAX)
+	if (has_engine[DIRECTION_PLAY] && source->choice_count < CONTROL_CHOICES_MAX)
 		strcpy(source->choices[source->choice_count++], PORT_STEREO_MIX);
 }
 
-int controls_init(struct device *device, const struct control_desc *descs, unsigned count)
+int controls_init(struct controls *controls, const struct device_desc *desc)
 {
-	int error = 0;
+	bool has_engine[DIRECTION_COUNT] = { false };
 
-	device->controls = calloc(count + SOFT_CONTROLS_MAX, sizeof(*device->controls));
-	if (!device->controls)
+	*controls = (struct controls){ calloc(desc->control_count + ADDED_CONTROLS_MAX,
+					      sizeof(*controls->entries)) };
+	if (!controls->entries)
 		return log_out_of_memory();
-	/* A driver's control replaces the soft one in its place, so all devices list them alike. */
-	for (size_t i = 0; i < ARRAY_SIZE(soft_controls); i++)
-		control_add(device, &soft_controls[i]);
-	if (device_engine(device, DIRECTION_PLAY) && device_engine(device, DIRECTION_RECORD))
-		control_add(device,
-			    &(struct control_desc){ CONTROL_MONITOR_GAIN,
-						    "Plays the input through the output",
-						    CONTROL_STEREO, CONTROL_GROUP_MONITOR,
-						    .write = monitor_write, .context = device });
-	for (unsigned i = 0; i < count; i++)
-		control_add(device, &descs[i]);
-	sources_complete(device);
+	for (unsigned i = 0; i < desc->engine_count; i++)
+		has_engine[desc->engines[i].direction] = true;
+	for (size_t i = 0; i < ARRAY_SIZE(basic_controls); i++)
+		controls_add(controls, &basic_controls[i]);
+	if (has_engine[DIRECTION_PLAY] && has_engine[DIRECTION_RECORD])
+		controls_add(controls, &monitor_control);
+	for (unsigned i = 0; i < desc->control_count; i++)
+		controls_add(controls, &desc->controls[i]);
+	sources_complete(controls, has_engine);
+	FOR_EACH_ENTRY(entry, controls)
+	{
+		entry_store(entry, entry->control.desc.initial);
+		entry->control.changes = 0;
+	}
+	return 0;
+}
 
-	for (unsigned i = 0; !error && i < device->control_count; i++)
-		error = control_store(device, &device->controls[i],
-				      device->controls[i].desc.initial);
-	if (!error)
-		faders_update(device);
-	return error;
+void controls_fini(struct controls *controls)
+{
+	free(controls->entries);
 }

@@ -1,31 +1,39 @@
-/* The core itself, and the tick that serves its engines. boomer/core.h has the contract. */
-#include <errno.h>
-#include <sys/eventfd.h>
-#include <unistd.h>
+/* The core's root: its devices, its threads and its service. boomer/core.h has the contract. */
+#include "core.h"
 
-#include "boomer/log.h"
+#include <assert.h>
+#include <sys/eventfd.h>
+
 #include "engine.h"
-#include "memory.h"
+#include "monitor.h"
+#include "panel.h"
+#include "rt/tick.h"
+#include "supervisor.h"
+#include "util/memory.h"
 
 #define TRIM_MIN_BYTES ((size_t)1 << 20)
 
 int core_create(const struct core_config *config, struct core **created)
 {
 	struct core *core = resident_alloc(sizeof(*core));
+	int error;
 
 	if (!core)
 		return log_out_of_memory();
-	core->config = *config;
-	core->alarm_ns = core->watched_from_ns = CORE_TICK_NEVER;
-	core->service_fd = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
-	if (core->service_fd < 0) {
-		const int error = log_failure(errno, "cannot make an eventfd: %m");
-
+	TAILQ_INIT(&core->gates.streams);
+	error = rt_init(&core->rt, config);
+	if (error)
 		free(core);
-		return error;
-	}
-	*created = core;
-	return 0;
+	else
+		*created = core;
+	return error;
+}
+
+static void device_destroy(struct device *device)
+{
+	supervisor_finish(device);
+	controls_fini(&device->controls);
+	free(device);
 }
 
 void core_destroy(struct core *core)
@@ -33,13 +41,62 @@ void core_destroy(struct core *core)
 	if (!core)
 		return;
 	core_wind_down(core);
-	while (!LIST_EMPTY(&core->running))
-		engine_stop(LIST_FIRST(&core->running));
-	thread_stop(&core->thread);
+	assert(core->stream_count == 0);
 	while (core->device_count > 0)
 		device_destroy(core->devices[--core->device_count]);
-	close(core->service_fd);
+	trace_flush(&core->rt.trace);
+	rt_fini(&core->rt);
 	free(core);
+}
+
+static int device_init(struct device *device, struct core *core, const struct device_desc *desc)
+{
+	int error;
+
+	*device = (struct device){ core, core->device_count, *desc, .has_driver = true,
+				   .used_at_ns = rt_now_ns(&core->rt) };
+	TAILQ_INIT(&device->engines);
+	device->job = (struct job){ &device->desc, &device->controls, &device->thread };
+	driver_thread_init(&device->thread, job_run, &device->job, core->rt.service_fd);
+	driver_thread_listen(&device->thread, desc);
+	for (unsigned i = 0; i < desc->engine_count; i++)
+		if (!engine_create(device, &desc->engines[i]))
+			return log_out_of_memory();
+	error = controls_init(&device->controls, desc);
+	if (error)
+		return error;
+	controls_stage(&device->controls, true);
+	return controls_send(&device->controls);
+}
+
+int device_register(struct core *core, const struct device_desc *desc)
+{
+	struct device *device =
+		core->device_count < CORE_DEVICES_MAX ? malloc(sizeof(*device)) : NULL;
+	int error;
+
+	assert(!core->rt.thread.is_running && desc->engine_count > 0);
+	assert(!desc->never_waits || !desc->ops->interrupt);
+	if (!device) {
+		desc->ops->destroy(desc->driver);
+		return log_failure(ENOMEM, "no room for another device; name fewer");
+	}
+	error = device_init(device, core, desc);
+	if (error) {
+		device_destroy(device);
+		return error;
+	}
+	core->devices[core->device_count++] = device;
+	supervisor_update(device);
+	return 0;
+}
+
+int device_create(struct core *core, const struct spec *spec)
+{
+	struct device_desc desc = { 0 };
+	const int error = spec->kind->create(spec, &desc);
+
+	return error ? error : device_register(core, &desc);
 }
 
 struct device *core_device(const struct core *core, unsigned index)
@@ -47,74 +104,86 @@ struct device *core_device(const struct core *core, unsigned index)
 	return index < core->device_count ? core->devices[index] : NULL;
 }
 
-int core_start_thread(struct core *core)
+void device_unplug(struct device *device)
 {
-	return thread_start(&core->thread, core);
+	assert(!device->desc.ops->engine_create);
+	log_warning(
+		"%s: the system has taken the card away. Programs run on in silence until it is "
+		"back",
+		device->desc.name);
+	device->is_unplugged = true;
+	supervisor_update(device);
+}
+
+void device_replug(struct device *device, const struct spec *spec)
+{
+	assert(device->is_unplugged);
+	device->replug_spec = spec;
+	supervisor_update(device);
 }
 
 int64_t core_tick(struct core *core)
 {
-	const int64_t start_ns = core->config.clock_ns();
-	int64_t next_ns = CORE_TICK_NEVER;
-	bool needs_service = false;
-	struct engine *engine;
+	return tick_run(&core->rt);
+}
 
-	LIST_FOREACH(engine, &core->running, link) {
-		const int64_t tick_ns =
-			engine_tick(engine, core->config.clock_ns(), &needs_service);
+static int64_t thread_tick(void *core)
+{
+	return core_tick(core);
+}
 
-		next_ns = MIN(next_ns, tick_ns);
-		needs_service |= start_ns >= core->watched_from_ns;
-	}
-	if (core->alarm_ns != CORE_TICK_NEVER) {
-		const int64_t left_ns = core->alarm_ns - core->config.clock_ns();
+/* The driver threads come second, so that they inherit the event thread's raised priority. */
+int core_start_threads(struct core *core)
+{
+	int error = thread_start(&core->rt.thread, thread_tick, core);
 
-		needs_service |= left_ns <= 0;
-		next_ns = left_ns > 0 ? MIN(next_ns, left_ns) : next_ns;
-	}
-	load_add_tick(&core->load, start_ns, core->config.clock_ns());
-	if (needs_service)
-		eventfd_write(core->service_fd, 1);
-	return next_ns;
+	for (unsigned i = 0; !error && i < core->device_count; i++)
+		if (!core->devices[i]->desc.never_waits)
+			error = driver_thread_start(&core->devices[i]->thread);
+	return error;
 }
 
 int core_service_fd(const struct core *core)
 {
-	return core->service_fd;
+	return core->rt.service_fd;
 }
 
-void core_tidy(struct core *core)
+static void device_service(struct device *device)
 {
-	if (core->stream_count > 0 || !core_is_idle(core) || core->freed_bytes < TRIM_MIN_BYTES)
-		return;
-	core->freed_bytes = 0;
-	thread_trim_memory(&core->thread);
+	driver_thread_step(&device->thread);
+	do
+		supervisor_update(device);
+	while (driver_thread_step(&device->thread));
+	if (device->has_fetched_value) {
+		device->has_fetched_value = false;
+		panel_follow_controls(device);
+	}
 }
 
 void core_service(struct core *core)
 {
-	eventfd_t ticks;
+	eventfd_t wakes;
 
-	eventfd_read(core->service_fd, &ticks);
-	for (struct engine *next = LIST_FIRST(&core->running), *engine; (engine = next);) {
-		next = LIST_NEXT(engine, link);
-		engine_service(engine);
-	}
+	eventfd_read(core->rt.service_fd, &wakes);
+	trace_flush(&core->rt.trace);
 	for (unsigned i = 0; i < core->device_count; i++)
-		outage_service(core->devices[i]);
-	power_service(core);
-	core_tidy(core);
+		device_service(core->devices[i]);
+	/* Giving memory back takes long, so it waits until all streams have gone. */
+	if (core->freed_bytes >= TRIM_MIN_BYTES && core->stream_count == 0 && core_is_idle(core)) {
+		core->freed_bytes = 0;
+		thread_trim_memory(&core->rt.thread);
+	}
 }
 
 void core_watch_ticks(struct core *core, int64_t from_ns)
 {
-	if (from_ns < core->watched_from_ns)
-		core->watched_from_ns = from_ns;
+	if (from_ns < core->rt.watched_from_ns)
+		core->rt.watched_from_ns = from_ns;
 }
 
 void core_unwatch_ticks(struct core *core)
 {
-	core->watched_from_ns = CORE_TICK_NEVER;
+	core->rt.watched_from_ns = CORE_TICK_NEVER;
 }
 
 void core_wind_down(struct core *core)
@@ -125,5 +194,45 @@ void core_wind_down(struct core *core)
 
 bool core_is_idle(const struct core *core)
 {
-	return LIST_EMPTY(&core->running);
+	for (unsigned i = 0; i < core->device_count; i++)
+		if (!device_is_idle(core->devices[i]))
+			return false;
+	return true;
+}
+
+bool core_needs_restart(const struct core *core)
+{
+	return core->needs_restart;
+}
+
+bool devices_suspend(struct device *any)
+{
+	struct core *core = any->core;
+	bool is_busy = false;
+
+	core->is_suspended = true;
+	for (unsigned i = 0; i < core->device_count; i++) {
+		supervisor_update(core->devices[i]);
+		is_busy |= core->devices[i]->has_job;
+	}
+	return !is_busy && core_is_idle(core);
+}
+
+/* A device's streams go on together, so that those that were in step still are. */
+void devices_resume(struct device *any)
+{
+	struct core *core = any->core;
+	struct engine *engine;
+	struct stream *stream;
+
+	if (!core->is_suspended)
+		return;
+	core->is_suspended = false;
+	for (unsigned i = 0; i < core->device_count; i++) {
+		gate_create(&core->gates);
+		TAILQ_FOREACH(engine, &core->devices[i]->engines, link)
+			TAILQ_FOREACH(stream, &engine->waiting, waiting_link)
+				gate_join(&core->gates, stream);
+		supervisor_update(core->devices[i]);
+	}
 }

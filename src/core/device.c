@@ -1,66 +1,36 @@
-/* A device's registration, and what clients and panels may ask about it. Event thread. */
-#include "boomer/log.h"
-#include "control.h"
+/* Finds a device's engines, and answers what clients and panels ask about it. Event thread. */
+#include "device.h"
+
+#include "core.h"
 #include "engine.h"
-#include "memory.h"
 
-void device_destroy(struct device *device)
+static struct engine *engine_find(const struct device *device, enum direction direction,
+				  bool passes_ac3)
 {
-	device->desc.ops->destroy(device->desc.driver);
-	free(device->controls);
-	free(device);
-}
+	struct engine *engine;
 
-int device_register(struct core *core, const struct device_desc *desc)
-{
-	struct device *device;
-	int error;
-
-	for (unsigned i = 0; (device = core_device(core, i)); i++)
-		if (device->outage.is_unplugged && strcmp(device->desc.name, desc->name) == 0)
-			return device_replug(device, desc);
-	device = core->device_count < CORE_DEVICES_MAX ? resident_alloc(sizeof(*device)) : NULL;
-	if (!device) {
-		desc->ops->destroy(desc->driver);
-		return log_failure(ENOMEM, "no room for another device; name fewer");
-	}
-	device->core = core;
-	device->number = core->device_count;
-	device->desc = *desc;
-	for (unsigned i = 0; i < desc->engine_count; i++) {
-		device->engines[i].device = device;
-		device->engines[i].desc = &device->desc.engines[i];
-	}
-	error = controls_init(device, desc->controls, desc->control_count);
-	if (error) {
-		device_destroy(device);
-		return error;
-	}
-	core->devices[core->device_count++] = device;
-	power_note_idle(device);
-	return 0;
-}
-
-const struct device_desc *device_describe(const struct device *device)
-{
-	return &device->desc;
+	TAILQ_FOREACH(engine, &device->engines, link)
+		if (engine->desc.direction == direction && !engine->is_private &&
+		    engine_passes_ac3(engine) == passes_ac3)
+			break;
+	return engine;
 }
 
 struct engine *device_engine(const struct device *device, enum direction direction)
 {
-	for (unsigned i = 0; i < device->desc.engine_count; i++)
-		if (device->desc.engines[i].direction == direction &&
-		    !engine_passes_ac3(&device->engines[i]))
-			return (struct engine *)&device->engines[i];
-	return NULL;
+	return engine_find(device, direction, false);
 }
 
 struct engine *device_ac3_engine(const struct device *device)
 {
-	for (unsigned i = 0; i < device->desc.engine_count; i++)
-		if (engine_passes_ac3(&device->engines[i]))
-			return (struct engine *)&device->engines[i];
-	return NULL;
+	return engine_find(device, DIRECTION_PLAY, true);
+}
+
+struct engine *device_main_engine(const struct device *device)
+{
+	struct engine *play = device_engine(device, DIRECTION_PLAY);
+
+	return play ? play : TAILQ_FIRST(&device->engines);
 }
 
 struct engine *device_serving_engine(const struct device *device, enum direction direction,
@@ -68,10 +38,30 @@ struct engine *device_serving_engine(const struct device *device, enum direction
 {
 	struct engine *play = device_engine(device, DIRECTION_PLAY);
 	struct engine *record = device_engine(device, DIRECTION_RECORD);
-	const bool wants_mix =
-		source == SOURCE_CHOSEN ? controls_choose_mix(device) : source == SOURCE_MIX;
+	const bool wants_mix = source == SOURCE_CHOSEN ? controls_choose_mix(&device->controls)
+						       : source == SOURCE_MIX;
 
 	return direction == DIRECTION_PLAY || !record || (wants_mix && play) ? play : record;
+}
+
+bool device_is_closed(const struct device *device)
+{
+	const struct engine *engine;
+
+	TAILQ_FOREACH(engine, &device->engines, link)
+		if (engine->stage != ENGINE_CLOSED)
+			return false;
+	return true;
+}
+
+bool device_is_idle(const struct device *device)
+{
+	const struct engine *engine;
+
+	TAILQ_FOREACH(engine, &device->engines, link)
+		if (engine->fallback_mixer.is_running || engine->health.state == HEALTH_STARTING)
+			return false;
+	return device_is_closed(device);
 }
 
 bool device_has_direction(const struct device *device, enum direction direction)
@@ -79,9 +69,19 @@ bool device_has_direction(const struct device *device, enum direction direction)
 	return device_serving_engine(device, direction, SOURCE_CHOSEN) != NULL;
 }
 
+const struct device_desc *device_describe(const struct device *device)
+{
+	return &device->desc;
+}
+
+bool device_is_unplugged(const struct device *device)
+{
+	return device->is_unplugged;
+}
+
 struct device *device_sibling(const struct device *device, unsigned number)
 {
-	return core_device(device->core, number);
+	return number < device->core->device_count ? device->core->devices[number] : NULL;
 }
 
 unsigned device_sibling_count(const struct device *device)
@@ -89,37 +89,53 @@ unsigned device_sibling_count(const struct device *device)
 	return device->core->device_count;
 }
 
+/*
+ * The loss of another engine than the main one shows only while a stream needs it and no engine
+ * works.
+ */
+static bool device_is_lost(const struct device *device)
+{
+	bool is_missed = false, works = false;
+	const struct engine *engine;
+
+	TAILQ_FOREACH(engine, &device->engines, link) {
+		is_missed |= engine->health.state == HEALTH_LOST && engine_has_work(engine);
+		works |= engine->health.state == HEALTH_RUNNING;
+	}
+	return device->is_unplugged || device_main_engine(device)->health.state == HEALTH_LOST ||
+	       (is_missed && !works);
+}
+
 struct device_facts device_facts(const struct device *device)
 {
-	const struct engine *play = device_engine(device, DIRECTION_PLAY);
-	const struct engine *first = play ? play : &device->engines[0];
-	struct device_facts facts = {
+	const struct engine *engine = device_main_engine(device);
+	const struct mixer *mixer = &engine->mixer;
+	const struct rt *rt = &device->core->rt;
+
+	return (struct device_facts){
 		.number = device->number,
 		.name = device->desc.name,
 		.description = device->desc.description,
-		.format = first->is_running ? first->setup.format : first->desc->format,
-		.lead_ns =
-			MAX(first->lead_ns, first->is_running ? 0 : device->core->config.lead_ns),
+		.format = mixer->is_running ? mixer->setup.format : engine->desc.format,
+		.is_running = !device_is_idle(device),
 		.is_powered_down = device->is_down,
 		.is_suspended = device->core->is_suspended,
-		.is_lost = device->outage.is_lost,
+		.is_lost = device_is_lost(device),
 		.passes_ac3 = device_ac3_engine(device) != NULL,
+		.lead_ns = mixer->is_running ? mixer->lead.ns
+					     : MAX(lead_resting_ns(&mixer->lead, rt_now_ns(rt)),
+						   rt->config.lead_ns),
+		.xruns = { device->xruns[DIRECTION_PLAY], device->xruns[DIRECTION_RECORD] },
 		.changes = device->changes,
 	};
-
-	for (unsigned i = 0; i < device->desc.engine_count; i++) {
-		facts.is_running |= device->engines[i].is_running;
-		facts.xruns[device->desc.engines[i].direction] += device->engines[i].xruns;
-	}
-	return facts;
 }
 
 struct mixer_load mixer_load(const struct device *any)
 {
-	const struct core *core = any->core;
+	const struct rt *rt = &any->core->rt;
 
-	return (struct mixer_load){ core_is_idle(core) ? 0 : core->load.busy_ppm,
-				    core->load.worst_tick_ns };
+	return (struct mixer_load){ LIST_EMPTY(&rt->mixers) ? 0 : rt->load.busy_ppm,
+				    rt->load.worst_tick_ns };
 }
 
 void device_note_change(struct device *device)
@@ -129,7 +145,18 @@ void device_note_change(struct device *device)
 
 struct peaks device_recent_peaks(struct device *device, enum direction direction)
 {
-	struct engine *engine = device_engine(device, direction);
+	struct peaks all = { 0 };
+	struct engine *engine;
 
-	return engine ? meter_recent(device->core, &engine->meter) : (struct peaks){ 0 };
+	TAILQ_FOREACH(engine, &device->engines, link) {
+		struct mixer *mixer = engine->fallback_mixer.is_running ? &engine->fallback_mixer
+									: &engine->mixer;
+		struct peaks peaks;
+
+		if (engine->desc.direction != direction || engine_passes_ac3(engine))
+			continue;
+		peaks = rt_recent_peaks(&device->core->rt, &mixer->meter);
+		peaks_raise(&all, &peaks);
+	}
+	return all;
 }

@@ -1,35 +1,84 @@
-/* An engine's life, and the ticks that feed or empty it. */
+/*
+ * An engine as the core keeps it: the driver's engine with its mixer, a fallback clock with
+ * another, and the streams that belong to it. A stream is attached to at most one of the two
+ * mixers. This file has the means to move streams between them, and health.h decides when. Event
+ * thread.
+ */
 #ifndef CORE_ENGINE_H
 #define CORE_ENGINE_H
 
-#include "graph.h"
+#include "fallback.h"
+#include "health.h"
+#include "rt/mixer.h"
+#include "stream.h"
 
-/* On the event thread. Attaching opens and starts the engine if it is idle. */
-int engine_attach(struct engine *engine, struct stream *stream);
-void engine_detach(struct engine *engine, struct stream *stream);
-/* Without streams it runs for `least_ns`. The card must be up. */
-int engine_start(struct engine *engine, unsigned first_rate_hz, int64_t least_ns);
-void engine_stop(struct engine *engine);
-/* Logs the engine's trouble, and stops it if it has no more to do. */
-void engine_service(struct engine *engine);
+/* Where the driver's engine is, between closed and closed again. */
+enum engine_stage {
+	ENGINE_CLOSED,
+	ENGINE_OPENING,  /* the driver thread has it */
+	ENGINE_OPEN,     /* and not started yet */
+	ENGINE_STARTED,  /* its mixer runs */
+	ENGINE_FINISHED, /* stopped, or never needed: it is to be closed, or is being closed */
+};
 
-/* On the audio thread. Returns the time until the next tick, and may set `*needs_service`. */
-int64_t engine_tick(struct engine *engine, int64_t now_ns, bool *needs_service);
+struct engine {
+	TAILQ_ENTRY(engine) link;
+	struct device *device;
+	unsigned id; /* for the debug log */
+	struct engine_desc desc;
+	bool is_private; /* made for one stream, and destroyed when that has left */
+	struct health health;
 
+	TAILQ_HEAD(, stream) streams; /* in any state */
+	TAILQ_HEAD(, stream) waiting; /* those in STREAM_WAITING, oldest first */
+
+	enum engine_stage stage;
+	struct engine_request request; /* what it was last opened for */
+	struct mixer mixer;
+	uint64_t counted_xruns; /* of the mixer's, those that are in the device's total */
+
+	struct fallback fallback;
+	struct mixer fallback_mixer;
+};
+
+/* Both keep the device's list of engines. Creating returns NULL without memory. */
+struct engine *engine_create(struct device *device, const struct engine_desc *desc);
+void engine_destroy(struct engine *engine);
+
+/* The stream must not be attached or waiting. */
+void engine_add_stream(struct engine *engine, struct stream *stream);
+void engine_remove_stream(struct engine *engine, struct stream *stream);
 /*
- * On the audio thread, in sum.c. A tick begins with a survey, which lets streams begin, and returns
- * the frames that can be summed before one runs dry in the middle of a sound. The first frame
- * summed will sound at engine frame `heard_at`.
+ * Keeps the list of waiting streams, and detaches one that was attached. A stream becomes attached
+ * only through engine_attach_waiting().
  */
-size_t bus_survey(struct bus *bus, int64_t now_ns);
-void bus_sum(struct bus *bus, struct block *out, size_t frames, double heard_at);
-/* For a stream that is alone. It is cheapest, and keeps all 32 bits where a float would keep 24. */
-void stream_copy_out(struct stream *stream, void *out, size_t frames);
+void engine_set_stream_state(struct engine *engine, struct stream *stream, enum stream_state state);
 
-/* On the audio thread, in play.c and record.c. `count_frames` is the driver's new count. */
-void play_tick(struct engine *engine, uint64_t count_frames);
-void record_tick(struct engine *engine, uint64_t count_frames);
-/* Hands a block to the engine's recording streams. `raw` is the same as it came, or NULL. */
-void record_fan_out(struct engine *engine, const struct block *in, const void *raw, size_t frames);
+/* Whether any stream is waiting or attached. */
+bool engine_has_work(const struct engine *engine);
+/* What to open it for: the oldest of those streams. There must be one. */
+struct engine_request engine_request_make(const struct engine *engine);
+/*
+ * True if it has no stream attached, and would suit the oldest waiting one better if opened anew.
+ */
+bool engine_is_worth_reopening(const struct engine *engine, const struct mixer *mixer);
+
+/* Starts the driver's open engine, with the waiting streams or, for a trial, with none. */
+void engine_start(struct engine *engine, int64_t start_timeout_ns, bool is_trial);
+/* Without memory for it, the waiting streams are stopped. */
+void engine_start_fallback(struct engine *engine);
+/* For either mixer, running or not. Streams that were attached to it go back to waiting. */
+void engine_stop(struct engine *engine, struct mixer *mixer);
+
+/* A stream that the mixer cannot take is stopped. */
+void engine_attach_waiting(struct engine *engine, struct mixer *mixer);
+void engine_detach_all(struct engine *engine, const struct mixer *mixer, enum stream_state state);
+/* True if no stream of the mixer can move a frame until its client reads or writes. */
+bool engine_is_silent(const struct engine *engine, const struct mixer *mixer);
+
+static inline bool engine_passes_ac3(const struct engine *engine)
+{
+	return engine->desc.format.sample == SAMPLE_AC3;
+}
 
 #endif

@@ -1,4 +1,8 @@
-/* The settings, in one table for flags and the file. Nothing is guessed or passed over. */
+/*
+ * Parses boomerd's settings. One table describes each setting, both as a flag and as a key of the
+ * configuration file. Whatever is not understood is an error, and is never skipped. Main thread, at
+ * start-up.
+ */
 #include "config.h"
 
 #include <assert.h>
@@ -8,10 +12,13 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "boomer/log.h"
-#include "boomer/textfile.h"
-#include "boomer/util.h"
+#include "config_strip.h"
 #include "spec_parse.h"
+#include "util/log.h"
+#include "util/settings.h"
+#include "util/syntax.h"
+#include "util/textfile.h"
+#include "util/util.h"
 
 #define BLANKS " \t"
 
@@ -23,12 +30,15 @@ enum setting_trait {
 	SETTING_IS_FLAG = 1 << 0,
 	SETTING_REPEATS = 1 << 1,
 	SETTING_LAST_FLAG_WINS = 1 << 2,
+	SETTING_IS_SWITCH = 1 << 3, /* its flag takes no value, and means `on` */
 };
 
 struct setting {
 	const char *key;
-	const char *form;
-	/* If it fails without logging a cause, the user is shown the form. */
+	const char *form; /* how to write the value, for error messages */
+	/* Removes the comment and quotes of a value from the file, or logs why not and is NULL. */
+	char *(*strip)(char *value);
+	/* Stores the value. If it fails without logging a cause, the user is shown the form. */
 	bool (*take)(struct config *config, const struct setting *setting, struct given value);
 	unsigned traits;
 	unsigned offset; /* of the struct given that text_take() fills */
@@ -38,10 +48,14 @@ struct setting {
 
 int config_add_device(struct config *config, const char *text, unsigned line_number)
 {
+	char where[PATH_MAX + 16] = "";
+
+	if (line_number > 0)
+		snprintf(where, sizeof(where), "%s:%u: ", config->path, line_number);
 	if (config->spec_count == CORE_DEVICES_MAX)
 		return log_failure(E2BIG, "too many devices; name at most %u", CORE_DEVICES_MAX);
 	config->spec_line_numbers[config->spec_count] = line_number;
-	return spec_parse(text, &config->specs[config->spec_count++]);
+	return spec_parse(text, where, &config->specs[config->spec_count++]);
 }
 
 static bool device_take(struct config *config, const struct setting *setting, struct given value)
@@ -60,7 +74,7 @@ static bool name_take(struct config *config, const struct setting *setting, stru
 	return *value.text != '\0' && text_take(config, setting, value);
 }
 
-/* To the text files' code, a dash is standard input. */
+/* A dash is refused, because textfile_read() would take it for standard input. */
 static bool state_take(struct config *config, const struct setting *setting, struct given value)
 {
 	return strcmp(value.text, "-") != 0 && name_take(config, setting, value);
@@ -78,10 +92,23 @@ static bool latency_take(struct config *config, const struct setting *setting, s
 	return true;
 }
 
+static bool debug_take(struct config *config, const struct setting *setting, struct given value)
+{
+	config->debug = strcasecmp(value.text, "on") == 0;
+	return config->debug || strcasecmp(value.text, "off") == 0;
+}
+
+static bool text_has_blank(const char *text)
+{
+	while (*text && blank_bytes(text) == 0)
+		text++;
+	return *text != '\0';
+}
+
 static bool user_device_take(struct config *config, const struct setting *setting,
 			     struct given value)
 {
-	if (config->user_device_count == USER_DEVICES_MAX || !strpbrk(value.text, BLANKS))
+	if (config->user_device_count == USER_DEVICES_MAX || !text_has_blank(value.text))
 		return false;
 	config->user_devices[config->user_device_count++] = value;
 	return true;
@@ -119,23 +146,31 @@ static bool override_take(struct config *config, const struct setting *setting, 
 	       number_take(&value, setting->value_max, &override->value) && *value == '\0';
 }
 
-/* The flags come first. */
+/* The flags come first. A setting without `strip` gets its value as it is written. */
 static const struct setting settings[] = {
-	{ "device", "SPEC, such as alsa:default", device_take, SETTING_IS_FLAG | SETTING_REPEATS },
-	{ "mount", "DIR", name_take, SETTING_IS_FLAG, offsetof(struct config, mount) },
-	{ "latency", "MS, in milliseconds from 1 to 500", latency_take,
+	{ "device", "SPEC, such as alsa:default", config_strip_spec, device_take,
+	  SETTING_IS_FLAG | SETTING_REPEATS },
+	{ "mount", "DIR", config_strip_name, name_take, SETTING_IS_FLAG,
+	  offsetof(struct config, mount) },
+	{ "latency", "MS, in milliseconds from 1 to 500", config_strip_plain, latency_take,
 	  SETTING_IS_FLAG | SETTING_LAST_FLAG_WINS },
-	{ "state", "FILE", state_take, SETTING_IS_FLAG, offsetof(struct config, state) },
-	{ "user", "NAME", name_take, SETTING_IS_FLAG, offsetof(struct config, user) },
-	{ "user_device", "USER DEVICE, such as alice 1; at most 256 in all", user_device_take,
+	{ "state", "FILE", config_strip_name, state_take, SETTING_IS_FLAG,
+	  offsetof(struct config, state) },
+	{ "user", "NAME", config_strip_name, name_take, SETTING_IS_FLAG,
+	  offsetof(struct config, user) },
+	{ "debug", "on or off", config_strip_plain, debug_take,
+	  SETTING_IS_FLAG | SETTING_LAST_FLAG_WINS | SETTING_IS_SWITCH },
+	{ "user_device", "USER DEVICE, such as alice 1; at most 256 in all", NULL, user_device_take,
 	  SETTING_REPEATS },
-	{ "sun_mixer_apps", "NAME, NAME", text_take, 0, offsetof(struct config, sun_mixer_apps) },
+	{ "sun_mixer_apps", "NAME, NAME", config_strip_programs, text_take, 0,
+	  offsetof(struct config, sun_mixer_apps) },
 	{ "hda_pin",
 	  "ADDRESS CODEC NID CONFIG, such as 0000:00:1b.0 0 0x14 0x90170110; at most 128 in all",
-	  override_take, SETTING_REPEATS, 0, OVERRIDE_HDA_PIN, 0x7f, UINT32_MAX },
+	  config_strip_plain, override_take, SETTING_REPEATS, 0, OVERRIDE_HDA_PIN, 0x7f,
+	  UINT32_MAX },
 	{ "hda_gpio",
 	  "ADDRESS CODEC MASK LEVELS, such as 0000:00:1b.0 0 0x03 0x01; at most 128 in all",
-	  override_take, SETTING_REPEATS, 0, OVERRIDE_HDA_GPIO, 0xff, 0xff },
+	  config_strip_plain, override_take, SETTING_REPEATS, 0, OVERRIDE_HDA_GPIO, 0xff, 0xff },
 };
 
 static_assert(ARRAY_SIZE(settings) <= SETTINGS_MAX, "struct config has a bit for every setting");
@@ -159,7 +194,12 @@ const char *config_flag_name(unsigned index)
 		       : NULL;
 }
 
-/* Returns true if it is taken. If not, the hold has the cause, or is empty. */
+bool config_flag_takes_value(unsigned index)
+{
+	return !(settings[index].traits & SETTING_IS_SWITCH);
+}
+
+/* Returns true if the value is stored. If not, `hold` has the logged cause, or is empty. */
 static bool setting_take(struct config *config, const struct setting *setting, struct given value,
 			 struct log_hold *hold)
 {
@@ -180,6 +220,8 @@ int config_take_flag(struct config *config, unsigned index, const char *value)
 	    !(setting->traits & (SETTING_REPEATS | SETTING_LAST_FLAG_WINS)))
 		return log_failure(EINVAL, "--%s is given twice; keep one", setting->key);
 	config->flagged |= 1U << index;
+	if (setting->traits & SETTING_IS_SWITCH)
+		value = "on";
 	if (setting_take(config, setting, (struct given){ value }, &hold))
 		return 0;
 	if (*hold.message)
@@ -198,25 +240,11 @@ static int key_refuse(const struct settings_reader *reader)
 			   reader->where, reader->key, keys);
 }
 
-/* A path can hold anything, so these would quietly become part of one. */
-static bool value_is_dressed(const char *value)
-{
-	static const char *const quotes[] = { "\"", "'", "\u2018", "\u201c" };
-
-	for (size_t i = 0; i < ARRAY_SIZE(quotes); i++)
-		if (strncmp(value, quotes[i], strlen(quotes[i])) == 0)
-			return true;
-	for (const char *blank = value; (blank = strpbrk(blank, BLANKS)); blank++)
-		if (blank[1] == '#' || blank[1] == ';')
-			return true;
-	return *value == '#';
-}
-
-/* A line that yields to a flag is still checked, and goes to `overridden`. */
+/* A line that a flag overrides is still checked, and is stored in `overridden`. */
 static int line_take(struct config *config, struct config *overridden,
 		     const struct settings_reader *reader)
 {
-	const struct given value = { reader->value, reader->line_number };
+	struct given value = { reader->value, reader->line_number };
 	const struct setting *setting = settings;
 	struct log_hold hold;
 	uint32_t bit;
@@ -229,11 +257,14 @@ static int line_take(struct config *config, struct config *overridden,
 		return log_failure(EINVAL, "%sbad %s; write it once only", reader->where,
 				   setting->key);
 	config->filed |= bit;
-	if (setting->traits & SETTING_IS_FLAG && value.text && value_is_dressed(value.text))
-		return log_failure(EINVAL,
-				   "%sbad %s; write it without quotes, and a comment on a line of "
-				   "its own",
-				   reader->where, setting->key);
+	if (reader->value && setting->strip) {
+		log_hold(&hold);
+		value.text = setting->strip(reader->value);
+		log_release();
+		if (!value.text)
+			return log_failure(EINVAL, "%sbad %s: %s", reader->where, setting->key,
+					   hold.message);
+	}
 	if (setting_take(config->flagged & bit ? overridden : config, setting, value, &hold))
 		return 0;
 	if (*hold.message)
@@ -252,6 +283,7 @@ int config_read(struct config *config)
 		return 0;
 	config->path = reader.path;
 	config_init(&overridden);
+	overridden.path = reader.path;
 	error = textfile_read(reader.path, &config->text);
 	reader.rest = config->text;
 	while (!error && settings_next(&reader))

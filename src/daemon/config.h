@@ -1,6 +1,7 @@
 /*
- * What boomerd is told, by flags and by the configuration file. docs/boomerd.md has the file's
- * format, which every later release must read. It does not change once the daemon runs.
+ * boomerd's settings, from its flags and its configuration file. docs/boomerd.md has the file's
+ * format, which every later release must read. They are filled in at start-up and never change
+ * afterwards, so any thread may read them.
  */
 #ifndef DAEMON_CONFIG_H
 #define DAEMON_CONFIG_H
@@ -23,8 +24,9 @@ struct config {
 	unsigned spec_line_numbers[CORE_DEVICES_MAX];
 	unsigned spec_count;
 	struct given mount, state, user, sun_mixer_apps;
-	int64_t lead_ns;
-	struct given user_devices[USER_DEVICES_MAX]; /* each a user, blanks, and a device */
+	int64_t lead_ns; /* --latency: how far to mix ahead of the device */
+	bool debug;
+	struct given user_devices[USER_DEVICES_MAX]; /* as written; seats.c parses them */
 	size_t user_device_count;
 	struct override overrides[OVERRIDES_MAX];
 	size_t override_count;
@@ -37,10 +39,11 @@ struct config {
 void config_init(struct config *config);
 void config_fini(struct config *config);
 
-/* The name of a setting that is a flag too. NULL past the last. */
+/* The settings that are flags too are numbered from 0. The name is NULL past the last. */
 const char *config_flag_name(unsigned index);
+bool config_flag_takes_value(unsigned index);
 
-/* These log what is wrong. Flags come first, since the file yields to them. */
+/* These log what is wrong. Take the flags before reading the file, since they override it. */
 int config_take_flag(struct config *config, unsigned index, const char *value);
 /* Reads `path` or, if that is NULL, the system's file if there is one. */
 int config_read(struct config *config);

@@ -9,7 +9,7 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
-#include "boomer/log.h"
+#include "util/log.h"
 
 /* For threads that start later. It is under the kernel's interrupt threads. */
 #define PRIORITY_MAX 49

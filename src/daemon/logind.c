@@ -11,8 +11,8 @@
 #include <systemd/sd-bus.h>
 #include <unistd.h>
 
-#include "boomer/log.h"
 #include "boomer/panel.h"
+#include "util/log.h"
 
 #define LOGIND "org.freedesktop.login1", "/org/freedesktop/login1", "org.freedesktop.login1.Manager"
 

@@ -10,7 +10,7 @@ struct logind;
 /* Returns NULL where there is no system bus. The other calls take that. */
 struct logind *logind_connect(struct event_base *events, struct device *any);
 void logind_close(struct logind *logind);
-/* After anything that may have let the last engine stop. */
+/* After anything that may have let the last card power down. */
 void logind_settle(struct logind *logind);
 #else
 #define logind_connect(events, any) NULL

@@ -9,15 +9,15 @@
 #include <stdlib.h>
 #include <sys/mount.h>
 
-#include "boomer/log.h"
-#include "boomer/util.h"
+#include "fuse/transport.h"
 #include "identity.h"
 #include "options.h"
-#include "personality/default.h"
+#include "personality/session/default.h"
 #include "personality/sun/sun.h"
-#include "process.h"
 #include "seats.h"
-#include "transport.h"
+#include "server.h"
+#include "util/log.h"
+#include "util/proc.h"
 
 #define EXIT_USAGE 2
 
@@ -70,7 +70,7 @@ static int devices_create(struct daemon *daemon)
 		spec->override_count = config->override_count;
 		spec->is_service = daemon->identity.drops_root;
 		log_locate(config->path, config->spec_line_numbers[i]);
-		error = spec->kind->create(daemon->server.core, spec);
+		error = device_create(daemon->server.core, spec);
 	}
 	log_locate(NULL, 0);
 	return error;
@@ -91,13 +91,13 @@ static void mount_undo(const void *context)
 }
 
 /* Only root can unmount what root has mounted. */
-static int mount_serve_kept(struct daemon *daemon, const char *folder)
+static int mount_serve_with_keeper(struct daemon *daemon, const char *folder)
 {
 	int error;
 
 	if (!realpath(folder, daemon->mount_path))
 		return log_failure(errno, "cannot use %s: %m; name another folder", folder);
-	error = mount_serve(&daemon->server, folder);
+	error = mount_serve(&daemon->server.transport, folder);
 	if (error)
 		return error;
 	daemon->mount_device = path_device(daemon->mount_path);
@@ -107,14 +107,14 @@ static int mount_serve_kept(struct daemon *daemon, const char *folder)
 static int transport_serve(struct daemon *daemon)
 {
 	const char *folder = daemon->config.mount.text;
-	const int error = server_probe(&daemon->server, !folder);
+	const int error = files_start_probe(&daemon->server.transport.files, !folder);
 
 	if (error)
 		return error;
 	if (!folder)
-		return cuse_serve(&daemon->server);
-	return daemon->identity.drops_root ? mount_serve_kept(daemon, folder)
-					   : mount_serve(&daemon->server, folder);
+		return cuse_serve(&daemon->server.transport);
+	return daemon->identity.drops_root ? mount_serve_with_keeper(daemon, folder)
+					   : mount_serve(&daemon->server.transport, folder);
 }
 
 static int serve(struct daemon *daemon)
@@ -127,10 +127,10 @@ static int serve(struct daemon *daemon)
 	if (!error)
 		error = seats_assign(config, server->core);
 	if (!error)
-		error = core_start_thread(server->core);
+		error = core_start_threads(server->core);
 	if (error)
 		return error;
-	nodes_init(&server->nodes, server->core, config->spec_count);
+	nodes_init(&server->transport.nodes, server->core, config->spec_count);
 	sun_set_mixer_apps(config->sun_mixer_apps.text);
 	error = transport_serve(daemon);
 	if (!error)
@@ -147,6 +147,7 @@ static int run(struct daemon *daemon)
 	struct core *core;
 	int error;
 
+	log_is_debugging = config->debug;
 	log_locate(config->path, config->user.line_number);
 	error = identity_prepare(&daemon->identity, config->user.text);
 	log_locate(NULL, 0);

@@ -1,32 +1,42 @@
+# boomer-mixerctl reads and writes the same text as the state file.
+control_text = static_library(
+  'control_text',
+  'state/device_name.c',
+  'state/saved.c',
+  'state/value.c',
+  link_with: util,
+  kwargs: layer_kwargs,
+)
+
 daemon_sources = files(
-  'argument.c',
-  'call.c',
   'config.c',
-  'cuse.c',
-  'file.c',
+  'config_strip.c',
+  'fuse/argument.c',
+  'fuse/call.c',
+  'fuse/connection.c',
+  'fuse/cuse.c',
+  'fuse/fair_queue.c',
+  'fuse/file.c',
+  'fuse/mount.c',
+  'fuse/node.c',
   'hotplug.c',
   'identity.c',
   'main.c',
-  'mount.c',
-  'node.c',
   'options.c',
-  'process.c',
   'seats.c',
   'server.c',
-  'session.c',
   'spec_parse.c',
-  'state.c',
-  'statefile.c',
-  'turn.c',
+  'state/state.c',
+  'state/statefile.c',
 )
 
 libbpf = dependency('libbpf', version: '>= 1.0', required: get_option('bpf'), include_type: 'system')
 clang = find_program('clang', required: get_option('bpf'))
 if libbpf.found() and clang.found()
   probe_object = custom_target(
-    input: 'probe.bpf.c',
+    input: 'fuse/probe.bpf.c',
     output: 'probe.bpf.o',
-    depend_files: 'probe_key.h',
+    depend_files: 'fuse/probe_key.h',
     command: [
       clang, '-target', 'bpf', '-O2', '-g', '-Wall', '-c', '@INPUT@', '-o', '@OUTPUT@',
       '-fdebug-compilation-dir=.',
@@ -40,9 +50,9 @@ if libbpf.found() and clang.found()
     command: ['sh', '-c', 'od -An -v -tu1 "$0" | sed "s/[0-9][0-9]*/&,/g"', '@INPUT@'],
     capture: true,
   )
-  probe = declare_dependency(sources: ['probe.c', probe_bytes], dependencies: libbpf)
+  probe = declare_dependency(sources: ['fuse/probe.c', probe_bytes], dependencies: libbpf)
 else
-  probe = declare_dependency(sources: 'probe_absent.c')
+  probe = declare_dependency(sources: 'fuse/probe_absent.c')
 endif
 
 libsystemd = dependency('libsystemd', version: '>= 241', required: get_option('logind'))

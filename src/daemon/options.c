@@ -1,18 +1,22 @@
-/* Parses boomerd's flags. Most are rows of config.c's table. */
+/*
+ * Parses boomerd's command line. --config, --help and --version are handled here. The other flags
+ * are settings, which config.c lists and stores. Main thread, at start-up.
+ */
 #include "options.h"
 
 #include <getopt.h>
 #include <stdio.h>
 
-#include "boomer/log.h"
+#include "util/log.h"
 
-#define OWN_FLAG_COUNT 3
-/* Above every letter. */
+#define OWN_FLAG_COUNT 5
+/* getopt_long() returns this plus the setting's number. It is above every letter. */
 #define FIRST_SETTING_FLAG 256
+#define DEVICE_FLAG        FIRST_SETTING_FLAG
 
 static const char usage[] =
 	"Usage: boomerd [--device SPEC]... [--mount DIR] [--latency MS] [--config FILE]\n"
-	"               [--state FILE] [--user NAME]\n"
+	"               [--state FILE] [--user NAME] [--debug]\n"
 	"Serves /dev/dsp, /dev/mixer, /dev/audio and /dev/audioctl until SIGTERM or SIGINT.\n"
 	"\n"
 	"  --device SPEC  A device to drive. The first is the default. With none, the\n"
@@ -23,6 +27,8 @@ static const char usage[] =
 	"                 other flags, as lines such as `latency = 30`. Flags win.\n"
 	"  --state FILE   Keep the controls in FILE, and restore them at the start.\n"
 	"  --user NAME    Give up root for this user once the devices and nodes are up.\n"
+	"  --debug        Log each call of a program and each change of a device's or\n"
+	"                 stream's state.\n"
 	"  --help, --version\n"
 	"\n"
 	"SPEC is one of\n"
@@ -44,6 +50,10 @@ static int flag_apply(struct config *config, int flag, const char *as_typed)
 				   "unexpected argument '%s'; name a device with --device SPEC",
 				   as_typed);
 	case '?':
+		if (optopt >= FIRST_SETTING_FLAG)
+			return log_failure(
+				EINVAL, "'%s' takes no value; write --%s alone", as_typed,
+				config_flag_name((unsigned)(optopt - FIRST_SETTING_FLAG)));
 		return log_failure(EINVAL, "unknown option '%s'; see boomerd --help", as_typed);
 	case ':':
 		return log_failure(EINVAL, "%s needs a value; see boomerd --help", as_typed);
@@ -65,12 +75,18 @@ int options_parse(struct config *config, int argc, char **argv)
 		{ "config", required_argument, NULL, 'c' },
 		{ "help", no_argument, NULL, 'h' },
 		{ "version", no_argument, NULL, 'v' },
+		/* Scripts may shorten --device so, which --debug would make ambiguous. */
+		{ "d", required_argument, NULL, DEVICE_FLAG },
+		{ "de", required_argument, NULL, DEVICE_FLAG },
 	};
 	int result = 0;
 
 	for (unsigned i = 0; config_flag_name(i); i++)
-		flags[OWN_FLAG_COUNT + i] = (struct option){ config_flag_name(i), required_argument,
-							     NULL, FIRST_SETTING_FLAG + (int)i };
+		flags[OWN_FLAG_COUNT + i] =
+			(struct option){ config_flag_name(i),
+					 config_flag_takes_value(i) ? required_argument
+								    : no_argument,
+					 NULL, FIRST_SETTING_FLAG + (int)i };
 	config_init(config);
 	opterr = 0;
 	while (result == 0 && optind < argc) {

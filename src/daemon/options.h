@@ -1,10 +1,13 @@
-/* The command line and the configuration, checked whole before anything is started. */
+/*
+ * Reads the command line and the configuration file, and checks all of both before anything is
+ * started. Main thread, at start-up.
+ */
 #ifndef DAEMON_OPTIONS_H
 #define DAEMON_OPTIONS_H
 
 #include "config.h"
 
-/* --help or --version was printed, and that is all. */
+/* options_parse() has printed --help or --version, and the daemon should exit. */
 #define OPTIONS_ANSWERED 1
 
 /* Logs what is wrong. Call config_fini() whatever it returns. */

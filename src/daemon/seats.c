@@ -1,31 +1,18 @@
-/* Turns each user_device line into a user's id and a device. */
+/*
+ * Applies the configuration's user_device lines, each of which gives a user a default device. They
+ * are parsed here, once the devices exist, because only their names tell a # in a name from a
+ * comment. Event thread, at start-up.
+ */
 #include "seats.h"
 
-#include <limits.h>
 #include <pwd.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "boomer/log.h"
-#include "personality/default.h"
-
-#define BLANKS " \t"
-
-/* By its number, or by its name as boomer-mixerctl shows it. */
-static struct device *device_find(const struct core *core, const char *text)
-{
-	struct device *device;
-
-	for (unsigned i = 0; (device = core_device(core, i)); i++) {
-		char number[16];
-
-		snprintf(number, sizeof(number), "%u", i);
-		if (strcmp(text, number) == 0 || strcmp(text, device_facts(device).name) == 0)
-			break;
-	}
-	return device;
-}
+#include "personality/session/default.h"
+#include "state/device_name.h"
+#include "util/log.h"
+#include "util/syntax.h"
 
 static bool uid_find(const char *name, uid_t *uid)
 {
@@ -37,27 +24,68 @@ static bool uid_find(const char *name, uid_t *uid)
 	return entry || (!*end && *name != '-' && *uid == number);
 }
 
-/* An account that was deleted, or whose directory is down, must not silence everyone else. */
-static int seat_assign(const struct config *config, const struct core *core, struct given line)
+/* The user is the first word, or what stands in quotes. Returns where the user ends. */
+static const char *user_find_end(const char *text)
 {
-	const size_t user_bytes = strcspn(line.text, BLANKS);
-	const char *device_text = line.text + user_bytes + strspn(line.text + user_bytes, BLANKS);
-	struct device *device = device_find(core, device_text);
-	char user[LOGIN_NAME_MAX];
+	const char *close = quote_find_close(text, " ");
+
+	if (close)
+		return close + quote_bytes(close);
+	while (*text && blank_bytes(text) == 0)
+		text++;
+	return text;
+}
+
+static int seat_find_device(const struct device_names *devices, const char *text)
+{
+	return device_name_find(devices, text_skip_blanks(user_find_end(text)),
+				DEVICE_NAME_OR_NUMBER | DEVICE_NAME_WITH_COMMENT);
+}
+
+static int device_refuse(const char *text)
+{
+	const char *name = text_skip_blanks(user_find_end(text));
+
+	if (quote_is_unclosed(text) || device_name_has_unclosed_quote(name))
+		return log_failure(
+			EINVAL, "an opening quote in `%s` is never closed; close it, or remove it",
+			text);
+	return log_failure(ENODEV,
+			   "there is no device '%s'; write its number, counting the devices from 0",
+			   name);
+}
+
+/* `text` is a copy of the line's value, which this cuts up. */
+static int seat_assign(const struct config *config, const struct core *core, char *text,
+		       unsigned line_number)
+{
+	struct device_names devices = { 0 };
+	char *close = quote_find_close(text, COMMENT_MARKS);
+	const struct device *device;
+	int number;
 	uid_t uid;
 
-	snprintf(user, sizeof(user), "%.*s", (int)user_bytes, line.text);
-	if (!device)
-		return log_failure(
-			ENODEV,
-			"there is no device '%s'; write its number, counting the devices "
-			"from 0",
-			device_text);
-	if (uid_find(user, &uid))
-		return default_set_for_user(device, uid) < 0 ? log_out_of_memory() : 0;
+	while ((device = core_device(core, (unsigned)devices.count)))
+		devices.names[devices.count++] = device_facts(device).name;
+	number = seat_find_device(&devices, text);
+	/* The quotes may be around the user and the device together. */
+	if (number == NO_DEVICE && close) {
+		*close = '\0';
+		text = text_trim(text + quote_bytes(text));
+		number = seat_find_device(&devices, text);
+	}
+	if (number == NO_DEVICE)
+		return device_refuse(text);
+	text[user_find_end(text) - text] = '\0';
+	text = text_unquote(text);
+	if (*text && uid_find(text, &uid))
+		return default_set_for_user(core_device(core, (unsigned)number), uid) < 0
+			       ? log_out_of_memory()
+			       : 0;
+	/* A deleted account, or a directory server that is down, must not stop everyone's sound. */
 	log_warning("%s:%u: there is no user '%s', so the line does nothing; write a login name or "
 		    "a user id",
-		    config->path, line.line_number, user);
+		    config->path, line_number, text);
 	return 0;
 }
 
@@ -66,8 +94,13 @@ int seats_assign(const struct config *config, const struct core *core)
 	int error = 0;
 
 	for (size_t i = 0; !error && i < config->user_device_count; i++) {
-		log_locate(config->path, config->user_devices[i].line_number);
-		error = seat_assign(config, core, config->user_devices[i]);
+		const struct given line = config->user_devices[i];
+		char *text = strdup(line.text);
+
+		log_locate(config->path, line.line_number);
+		error = text ? seat_assign(config, core, text, line.line_number)
+			     : log_out_of_memory();
+		free(text);
 	}
 	log_locate(NULL, 0);
 	return error;

@@ -5,31 +5,33 @@
 #include <signal.h>
 
 #include "boomer/driver.h"
-#include "boomer/log.h"
-#include "call.h"
-#include "file.h"
 #include "logind.h"
 #include "notify.h"
-#include "probe.h"
-#include "session.h"
-#include "state.h"
+#include "personality/session/io.h"
+#include "state/state.h"
+#include "util/log.h"
 
 /* For closes that are draining and for the devices' own tails, together. */
 static const struct timeval stop_timeout = { .tv_sec = 3 };
 
-void server_stop(struct server *server, int error)
-{
-	server->is_stopping = true;
-	if (!server->error)
-		server->error = error;
-}
-
-static void signal_arrived(evutil_socket_t signal, short events, void *argument)
+/* A second signal skips the wait for sound. */
+static void stop_signalled(evutil_socket_t signal, short events, void *argument)
 {
 	struct server *server = argument;
 
-	server->is_out_of_time = server->is_stopping;
-	server_stop(server, 0);
+	server->is_out_of_time = server->is_signalled;
+	server->is_stopping = server->is_signalled = true;
+}
+
+/* A terminal that closes may send this twice, and nobody has asked for sound to be cut short. */
+static void hangup_signalled(evutil_socket_t signal, short events, void *argument)
+{
+	struct server *server = argument;
+
+	if (server->is_stopping)
+		return;
+	server->is_stopping = server->drains_open_streams = true;
+	tracks_mark_ends();
 }
 
 static void stop_timed_out(evutil_socket_t fd, short events, void *argument)
@@ -44,22 +46,7 @@ static void core_called(evutil_socket_t fd, short events, void *argument)
 	struct server *server = argument;
 
 	core_service(server->core);
-	server_settle(server);
-}
-
-void server_serve(struct server *server)
-{
-	files_hear_empty_writes(server);
-	files_serve(server);
-	if (server->is_unsettled)
-		server_settle(server);
-	if (turns_are_waiting(&server->turns))
-		evtimer_add(server->next_round, &(struct timeval){ 0 });
-}
-
-static void round_is_due(evutil_socket_t fd, short events, void *server)
-{
-	server_serve(server);
+	files_settle(&server->transport.files);
 }
 
 static int server_watch(struct server *server, int fd, short what, event_callback_fn callback,
@@ -74,44 +61,38 @@ static int server_watch(struct server *server, int fd, short what, event_callbac
 	return event_add(watch, NULL) < 0 ? log_failure(EIO, "cannot watch for events") : 0;
 }
 
+/* As under nohup. */
+static bool hangup_is_ignored(void)
+{
+	struct sigaction action;
+
+	return sigaction(SIGHUP, NULL, &action) == 0 && action.sa_handler == SIG_IGN;
+}
+
 int server_init(struct server *server, struct core *core)
 {
 	int error;
 
 	*server = (struct server){ .core = core, .events = event_base_new() };
-	TAILQ_INIT(&server->parked);
-	turns_init(&server->turns);
-	if (server->events)
-		server->next_round = evtimer_new(server->events, round_is_due, server);
-	if (!server->next_round)
+	if (!server->events)
 		return log_failure(ENOMEM, "cannot make the event loop");
-	error = server_watch(server, SIGTERM, EV_SIGNAL, signal_arrived, server);
+	error = files_init(&server->transport.files, core, server->events);
 	if (!error)
-		error = server_watch(server, SIGINT, EV_SIGNAL, signal_arrived, server);
+		error = server_watch(server, SIGTERM, EV_SIGNAL, stop_signalled, server);
+	if (!error)
+		error = server_watch(server, SIGINT, EV_SIGNAL, stop_signalled, server);
+	if (!error && !hangup_is_ignored())
+		error = server_watch(server, SIGHUP, EV_SIGNAL, hangup_signalled, server);
 	if (!error)
 		error = server_watch(server, core_service_fd(core), EV_READ, core_called, server);
 	return error;
 }
 
-int server_probe(struct server *server, bool has_cuse)
-{
-	const char *reason = "the nodes are in a folder";
-
-	server->probe = has_cuse ? probe_create(&reason) : NULL;
-	if (server->probe)
-		return server_watch(server, probe_fd(server->probe), EV_READ, round_is_due, server);
-	log_info("%s, so zero-length writes go unseen; Sun programs can mark an end of file with "
-		 "AUDIO_WRITE_EOF instead",
-		 reason);
-	return 0;
-}
-
 static void clients_dismiss(struct server *server)
 {
-	files_close(server);
+	files_close(&server->transport.files);
 	keeper_finish(&server->unmounter);
-	while (!LIST_EMPTY(&server->sessions))
-		session_destroy(LIST_FIRST(&server->sessions));
+	connections_destroy(&server->transport);
 }
 
 void server_fini(struct server *server)
@@ -122,6 +103,7 @@ void server_fini(struct server *server)
 	sigemptyset(&stop_signals);
 	sigaddset(&stop_signals, SIGTERM);
 	sigaddset(&stop_signals, SIGINT);
+	sigaddset(&stop_signals, SIGHUP);
 	pthread_sigmask(SIG_BLOCK, &stop_signals, NULL);
 
 	clients_dismiss(server);
@@ -130,20 +112,10 @@ void server_fini(struct server *server)
 		event_free(server->watches[--server->watch_count]);
 	for (unsigned i = 0; i < CORE_DEVICES_MAX; i++)
 		hotplug_fini(&server->hotplugs[i]);
-	if (server->next_round)
-		event_free(server->next_round);
 	logind_close(server->logind);
-	probe_destroy(server->probe);
+	files_fini(&server->transport.files);
 	if (server->events)
 		event_base_free(server->events);
-}
-
-void server_settle(struct server *server)
-{
-	core_unwatch_ticks(server->core);
-	logind_settle(server->logind);
-	calls_retry(server);
-	files_notify(server);
 }
 
 int server_launch(struct server *server, const struct spec *specs)
@@ -154,7 +126,7 @@ int server_launch(struct server *server, const struct spec *specs)
 	for (unsigned i = 0; !error && (device = core_device(server->core, i)); i++) {
 		const struct device_desc *desc = device_describe(device);
 
-		error = hotplug_init(&server->hotplugs[i], server, device, &specs[i]);
+		error = hotplug_init(&server->hotplugs[i], server->events, device, &specs[i]);
 		if (!error && desc->ops->launch)
 			error = desc->ops->launch(desc->driver);
 		if (!error)
@@ -163,12 +135,17 @@ int server_launch(struct server *server, const struct spec *specs)
 	return error;
 }
 
+/* Serves what is ready, or waits for something. Then each part looks at what may have changed. */
 static void server_step(struct server *server)
 {
 	if (event_base_loop(server->events, EVLOOP_ONCE) < 0) {
-		server_stop(server, log_failure(EIO, "the event loop failed"));
+		server->error = log_failure(EIO, "the event loop failed");
 		server->is_out_of_time = true;
 	}
+	if (core_needs_restart(server->core))
+		server->error = -EIO;
+	server->is_stopping |= server->error != 0 || server->transport.is_hung_up;
+	logind_settle(server->logind);
 	state_settle(server->state);
 }
 
@@ -190,6 +167,28 @@ static int watchdog_start(struct server *server)
 	return error;
 }
 
+static bool streams_are_draining(const struct server *server)
+{
+	return files_are_draining(&server->transport.files) ||
+	       (server->drains_open_streams && !tracks_have_reached_marks());
+}
+
+static void server_wind_down(struct server *server)
+{
+	notify_stopping();
+	event_base_once(server->events, -1, EV_TIMEOUT, stop_timed_out, server, &stop_timeout);
+	/* Under --mount, the close of a program that has just ended may still be on its way. */
+	event_base_loop(server->events, EVLOOP_NONBLOCK | EVLOOP_ONCE);
+	while (streams_are_draining(server) && !server->is_out_of_time) {
+		core_watch_ticks(server->core, 0);
+		server_step(server);
+	}
+	clients_dismiss(server);
+	core_wind_down(server->core);
+	while (!core_is_idle(server->core) && !server->is_out_of_time)
+		server_step(server);
+}
+
 int server_run(struct server *server, const char *state_path)
 {
 	int error = watchdog_start(server);
@@ -201,20 +200,10 @@ int server_run(struct server *server, const char *state_path)
 	/* Not earlier: the bus would go on taking the connection for root's. */
 	server->logind = logind_connect(server->events, core_device(server->core, 0));
 	log_info("ready");
-	log_ration();
+	log_limit_rate();
 	notify_ready();
 	while (!server->is_stopping)
 		server_step(server);
-
-	notify_stopping();
-	event_base_once(server->events, -1, EV_TIMEOUT, stop_timed_out, server, &stop_timeout);
-	/* Under --mount, the close of a program that has just ended may still be on its way. */
-	event_base_loop(server->events, EVLOOP_NONBLOCK | EVLOOP_ONCE);
-	while (files_are_draining(server) && !server->is_out_of_time)
-		server_step(server);
-	clients_dismiss(server);
-	core_wind_down(server->core);
-	while (!core_is_idle(server->core) && !server->is_out_of_time)
-		server_step(server);
+	server_wind_down(server);
 	return server->error;
 }

@@ -20,7 +20,7 @@
 #include <sys/soundcard.h>
 #include <unistd.h>
 
-#include "boomer/util.h"
+#include "util/util.h"
 
 #define FRAME_BYTES    4U
 #define PIECE_MAX      8192U

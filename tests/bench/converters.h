@@ -2,7 +2,7 @@
 #ifndef BENCH_CONVERTERS_H
 #define BENCH_CONVERTERS_H
 
-#include "core/grc3/grc3.h"
+#include "core/dsp/grc3/grc3.h"
 
 #define CHANNELS 2U
 /* Room for what one block can become. */

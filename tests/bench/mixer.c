@@ -152,9 +152,8 @@ static void mix_print(size_t count)
 	static struct stream *streams[MIX_MAX];
 	static void *peers[MIX_MAX];
 	const struct converter_kind *soxr = converter_kind("soxr HQ");
-	const struct spec spec = {
-		.rate_hz = MIX_OUT_HZ, .channels = CHANNELS, .bits = 16, .quality = QUALITY_HIGH
-	};
+	const struct spec spec = { &null_kind, .rate_hz = MIX_OUT_HZ, .channels = CHANNELS,
+				   .bits = 16, .quality = QUALITY_HIGH };
 	struct stream_params params = { { SAMPLE_NATIVE(SAMPLE_S16), MIX_IN_HZ, CHANNELS } };
 	double ours_ns = INFINITY, theirs_ns = INFINITY;
 	struct core *core;
@@ -162,7 +161,7 @@ static void mix_print(size_t count)
 	params.buffer_bytes = pcm_bytes_in(&params.format, MIX_ROUND_NS + 2 * MIX_LEAD_NS);
 	if (count < 1 || count > MIX_MAX ||
 	    core_create(&(struct core_config){ MIX_LEAD_NS, stepped_clock_ns }, &core) < 0 ||
-	    null_kind.create(core, &spec) < 0)
+	    device_create(core, &spec) < 0)
 		errx(1, "cannot set the core up");
 	for (size_t i = 0; i < count; i++) {
 		peers[i] = soxr->create(soxr, MIX_IN_HZ, MIX_OUT_HZ);

@@ -7,9 +7,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "boomer/util.h"
+#include "util/util.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t bytes);
+size_t LLVMFuzzerMutate(uint8_t *data, size_t bytes, size_t max_bytes);
 
 #define REQUIRE(condition)                                                                         \
 	do {                                                                                       \

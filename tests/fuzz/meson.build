@@ -1,10 +1,15 @@
 fuzz_sources = {
-  'calls': files('calls.c', '../../src/daemon/argument.c'),
+  'calls': files('calls.c', 'typed.c', '../../src/daemon/fuse/argument.c'),
   'codec': files('codec.c'),
-  'config': files('config.c', '../../src/daemon/config.c', '../../src/daemon/spec_parse.c'),
+  'config': files(
+    'config.c',
+    '../../src/daemon/config.c',
+    '../../src/daemon/config_strip.c',
+    '../../src/daemon/spec_parse.c',
+  ),
   'dump': files('dump.c') + dump_sources,
   'spec': files('spec.c', '../../src/daemon/spec_parse.c'),
-  'state': files('state.c', '../../src/daemon/statefile.c'),
+  'state': files('state.c', '../../src/daemon/state/statefile.c'),
 }
 # tools/fuzz builds them, by name, with clang.
 foreach name, sources : fuzz_sources
@@ -13,7 +18,7 @@ foreach name, sources : fuzz_sources
     sources,
     include_directories: [includes, dump_includes],
     link_args: '-fsanitize=fuzzer',
-    link_with: [personality, hw, core],
+    link_with: [control_text, personality, hw, core],
     build_by_default: false,
   )
 endforeach

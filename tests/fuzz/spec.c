@@ -1,7 +1,7 @@
 /* Any text as a SPEC. It is only parsed: no device is made. */
-#include "boomer/log.h"
 #include "daemon/spec_parse.h"
 #include "fuzz.h"
+#include "util/log.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t bytes)
 {
@@ -10,7 +10,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t bytes)
 	struct log_hold hold;
 
 	log_hold(&hold);
-	if (spec_parse(text, &spec) == 0) {
+	if (spec_parse(text, "", &spec) == 0) {
 		REQUIRE(spec.rate_hz >= RATE_MIN_HZ && spec.rate_hz <= RATE_MAX_HZ);
 		REQUIRE(spec.channels >= 1 && spec.channels <= CHANNELS_MAX);
 		REQUIRE(spec.bits == 16 || spec.bits == 24 || spec.bits == 32);

@@ -4,7 +4,7 @@
 
 #include "boomer/core.h"
 #include "boomer/spec.h"
-#include "daemon/statefile.h"
+#include "daemon/state/statefile.h"
 #include "fuzz.h"
 
 #define KEPT_MAX 32
@@ -21,7 +21,7 @@ static void folder_remove(void)
 
 static void world_create(void)
 {
-	static const struct spec spec = { .rate_hz = 48000, .channels = 2, .bits = 16 };
+	static const struct spec spec = { &null_kind, .rate_hz = 48000, .channels = 2, .bits = 16 };
 	static struct core *core;
 	const struct control *control;
 	struct device *device;
@@ -30,8 +30,8 @@ static void world_create(void)
 	snprintf(path, sizeof(path), "%s/state", folder);
 	snprintf(aside, sizeof(aside), "%s/state.damaged-1", folder);
 	REQUIRE(core_create(&(struct core_config){ NS_PER_MS, monotonic_ns }, &core) == 0);
-	REQUIRE(null_kind.create(core, &spec) == 0 && null_kind.create(core, &spec) == 0 &&
-		loop_kind.create(core, &spec) == 0);
+	REQUIRE(device_create(core, &spec) == 0 && device_create(core, &spec) == 0 &&
+		device_create(core, &spec) == 0);
 	for (unsigned number = 0; (device = core_device(core, number)); number++)
 		for (unsigned i = 0; (control = control_at(device, i)); i++)
 			fresh[count++] = (struct kept_control){ device, device_facts(device).name,

@@ -1,10 +1,9 @@
 #include "bench.h"
 
-#include <poll.h>
 #include <stdio.h>
 
 #include "boomer/driver.h"
-#include "boomer/textfile.h"
+#include "util/textfile.h"
 
 #define STEP_MAX_NS (10 * NS_PER_MS) /* so that an interrupt does not wait long */
 #define SETTLE_NS   (60 * NS_PER_MS)
@@ -51,13 +50,16 @@ static int64_t bench_clock_ns(void)
 int bench_attach(void)
 {
 	const struct core_config config = { BENCH_LEAD_NS, bench_clock_ns };
+	struct device_desc desc;
 	int error;
 
 	model.card->vendor_id = model.vendor_id;
 	model.card->device_id = model.device_id;
 	model_lose_power();
 	assert_int_equal(core_create(&config, &bench.core), 0);
-	error = hda_attach(bench.core, &bench.spec, model.card);
+	error = hda_attach(&bench.spec, model.card, &desc);
+	if (!error)
+		error = device_register(bench.core, &desc);
 	bench.device = core_device(bench.core, 0);
 	return error;
 }
@@ -85,15 +87,11 @@ int bench_teardown(void **state)
 
 void bench_run(int64_t ns)
 {
-	const struct device_desc *desc = device_describe(bench.device);
-
 	for (const int64_t end_ns = model.now_ns + ns; model.now_ns < end_ns;) {
 		int64_t tick_ns;
 
-		if (desc->ops->cue && poll(&(struct pollfd){ desc->cue_fd, POLLIN }, 1, 0) > 0)
-			desc->ops->cue(desc->driver);
-		tick_ns = core_tick(bench.core);
 		core_service(bench.core);
+		tick_ns = core_tick(bench.core);
 		model_advance(MIN(MIN(tick_ns, STEP_MAX_NS), end_ns - model.now_ns));
 	}
 }
@@ -108,7 +106,8 @@ void bench_sleep(void)
 	}
 	model_lose_power();
 	model_advance(60 * NS_PER_S);
-	assert_int_equal(devices_resume(bench.device), 0);
+	devices_resume(bench.device);
+	core_service(bench.core);
 }
 
 static const struct control *control_require(const char *name)
@@ -125,6 +124,7 @@ static const struct control *control_require(const char *name)
 void bench_set(const char *control, unsigned value)
 {
 	assert_int_equal(control_write(bench.device, control_require(control), value), 0);
+	core_service(bench.core);
 }
 
 void bench_choose(const char *control, const char *choice)
@@ -151,6 +151,7 @@ struct stream *bench_stream(enum direction direction, struct pcm_format format)
 	assert_null(bench.streams[slot]);
 	assert_int_equal(stream_open(bench.device, direction, &params, &bench.streams[slot]), 0);
 	assert_int_equal(stream_start(bench.streams[slot]), 0);
+	core_service(bench.core);
 	return bench.streams[slot];
 }
 

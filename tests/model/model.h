@@ -6,10 +6,10 @@
 #ifndef TESTS_MODEL_H
 #define TESTS_MODEL_H
 
-#include "boomer/log.h"
-#include "boomer/util.h"
 #include "dump.h"
-#include "hw/card.h"
+#include "hw/pci/card.h"
+#include "util/log.h"
+#include "util/util.h"
 
 #define MODEL_CODECS      15U
 #define MODEL_INPUTS      4U /* stream descriptors */

@@ -1,6 +1,6 @@
 /*
  * The whole of a virtual machine's software: it hands the sound that was loaded beside it to
- * QEMU's AC'97 card, and halts. Built freestanding for 32 bits, and started through Multiboot.
+ * QEMU's AC'97 card, and halts. Built freefallbackg for 32 bits, and started through Multiboot.
  */
 #include <stdint.h>
 #include <sys/io.h>

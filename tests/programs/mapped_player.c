@@ -63,6 +63,7 @@ int main(int argc, char **argv)
 	size_t ring_bytes;
 	uint32_t *ring;
 
+	NEED(file && fclose(file) == 0);
 	NEED(fd >= 0 && ioctl(fd, SNDCTL_DSP_RESET, 0) == 0);
 	NEED(ask(fd, SNDCTL_DSP_GETCAPS, 0) & DSP_CAP_TRIGGER);
 	NEED(ask(fd, SNDCTL_DSP_GETCAPS, 0) & DSP_CAP_MMAP);

@@ -125,7 +125,8 @@ static int fake_write(void *context, unsigned reg, unsigned value)
 	if (reg == 0x26 || reg == 0x2a) {
 		const unsigned changed = (registers[reg] ^ value) & fake_mask(fake, reg);
 
-		/* Power changes only behind a mute, and a converter's only with the amplifier off.
+		/*
+		 * Power changes only behind a mute, and a converter's only with the amplifier off.
 		 */
 		assert_true(!changed || registers[0x02] & 0x8000);
 		if (changed & 0x7f00) {

@@ -4,21 +4,25 @@
 
 struct stage stage;
 
+static const struct pcm_format stage_format = { SAMPLE_NATIVE(SAMPLE_S16), STAGE_RATE_HZ, 2 };
+
 static int64_t stage_clock_ns(void)
 {
 	return stage.now_ns;
 }
 
-static int card_open(void *context, unsigned first_rate_hz, struct engine_setup *setup)
+static int card_open(void *context, const struct engine_request *request,
+		     struct engine_setup *setup)
 {
 	struct stage_engine *engine = context;
 
 	assert_false(engine->is_open);
 	engine->is_open = true;
-	*setup = (struct engine_setup){ .format = { SAMPLE_NATIVE(SAMPLE_S16), STAGE_RATE_HZ, 2 },
+	*setup = (struct engine_setup){ .format = stage_format,
 					.ring = engine->ring,
 					.ring_frames = STAGE_RING_FRAMES,
-					.fifo_frames = STAGE_FIFO_FRAMES };
+					.may_pause = true,
+					.report.delay_frames = STAGE_FIFO_FRAMES };
 	if (engine == &stage.ac3)
 		setup->format.sample = SAMPLE_AC3;
 	return 0;
@@ -83,11 +87,12 @@ int stage_setup_with(const struct control_desc *controls, unsigned control_count
 		.name = "stage",
 		.quality = QUALITY_HIGH,
 		.ops = &ops,
+		.never_waits = true,
 		.controls = controls,
 		.control_count = control_count,
 		.engine_count = 3,
-		.engines = { { DIRECTION_PLAY, false, &engine_ops, &stage.play },
-			     { DIRECTION_RECORD, false, &engine_ops, &stage.record },
+		.engines = { { DIRECTION_PLAY, false, &engine_ops, &stage.play, stage_format },
+			     { DIRECTION_RECORD, false, &engine_ops, &stage.record, stage_format },
 			     { DIRECTION_PLAY,
 			       false,
 			       &engine_ops,
@@ -113,9 +118,12 @@ int stage_teardown(void **state)
 void stage_run(int64_t ns)
 {
 	for (const int64_t end_ns = stage.now_ns + ns; stage.now_ns < end_ns;) {
-		const int64_t tick_ns = core_tick(stage.core);
+		int64_t tick_ns;
 
+		/* The service may start a mixer or set the alarm, so a tick has the last word. */
+		core_tick(stage.core);
 		core_service(stage.core);
+		tick_ns = core_tick(stage.core);
 		stage.now_ns += MIN(tick_ns, end_ns - stage.now_ns);
 	}
 }

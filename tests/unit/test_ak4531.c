@@ -5,7 +5,7 @@
 #include <errno.h>
 
 #include "codec_panel.h"
-#include "hw/ak4531.h"
+#include "hw/es1370/ak4531.h"
 
 #define SILENT (-999)
 

@@ -1,25 +1,25 @@
 /* The order in which calls are served, and the limits that users share. */
 #include <errno.h>
 
-#include "daemon/call.h"
+#include "daemon/fuse/call.h"
 #include "unit.h"
 
 #define FLOOD 100U
 
-static struct turns turns;
+static struct fair_queue queue;
 
-/* A call is flexible in size, so they cannot be an array. Its owner here says whose line it was. */
-static void call_add(struct turn_line *line, uid_t mark)
+/* A call is flexible in size, so they cannot be an array. Its owner here says whose file it was. */
+static void call_add(struct file_queue *file, uid_t mark)
 {
 	struct call *call = calloc(1, sizeof(*call));
 
 	call->owner = mark;
-	turns_add(&turns, line, call);
+	fair_queue_add(&queue, file, call);
 }
 
 static uid_t call_serve(void)
 {
-	struct call *call = turns_take(&turns);
+	struct call *call = fair_queue_take(&queue);
 	const uid_t mark = call->owner;
 
 	free(call);
@@ -28,12 +28,12 @@ static uid_t call_serve(void)
 
 static void a_user_with_many_files_delays_another_by_one_call(void **state)
 {
-	static struct turn_line flood[FLOOD], victim;
+	static struct file_queue flood[FLOOD], victim;
 
-	turns_init(&turns);
-	turn_line_init(&victim, &turns, 1001);
+	fair_queue_init(&queue);
+	file_queue_init(&victim, &queue, 1001);
 	for (unsigned i = 0; i < FLOOD; i++) {
-		turn_line_init(&flood[i], &turns, 1000);
+		file_queue_init(&flood[i], &queue, 1000);
 		call_add(&flood[i], i);
 	}
 	for (unsigned i = 0; i < FLOOD; i++) {
@@ -41,16 +41,16 @@ static void a_user_with_many_files_delays_another_by_one_call(void **state)
 		assert_int_equal(call_serve(), i);
 		assert_int_equal(call_serve(), FLOOD);
 	}
-	assert_null(turns_take(&turns));
+	assert_null(fair_queue_take(&queue));
 }
 
 static void a_file_with_many_calls_keeps_their_order_and_delays_another_by_one(void **state)
 {
-	struct turn_line flood, victim;
+	struct file_queue flood, victim;
 
-	turns_init(&turns);
-	turn_line_init(&flood, &turns, 1000);
-	turn_line_init(&victim, &turns, 1000);
+	fair_queue_init(&queue);
+	file_queue_init(&flood, &queue, 1000);
+	file_queue_init(&victim, &queue, 1000);
 	for (unsigned i = 0; i < FLOOD; i++)
 		call_add(&flood, i);
 	for (unsigned i = 0; i < FLOOD; i++) {
@@ -58,7 +58,7 @@ static void a_file_with_many_calls_keeps_their_order_and_delays_another_by_one(v
 		assert_int_equal(call_serve(), i);
 		assert_int_equal(call_serve(), FLOOD);
 	}
-	assert_false(turns_are_waiting(&turns));
+	assert_true(fair_queue_is_empty(&queue));
 }
 
 static int streams_claim(struct claim *claims, uid_t uid, uint64_t count)

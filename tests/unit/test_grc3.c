@@ -1,6 +1,8 @@
 #include "tone.h"
 #include "unit.h"
 
+#include <stdio.h>
+
 #define BAND_SHARE (20000.0 / 44100)
 #define RUN_FRAMES 3000
 
@@ -66,7 +68,8 @@ static void nothing_folds_into_the_band(void **state)
 		const struct grc3_params params = params_for(downward[i], isa_best());
 		const double first_hz = params.out_rate_hz * (1 - BAND_SHARE);
 
-		/* The first lobes past the band's mirror are the highest, so most tones go there.
+		/*
+		 * The first lobes past the band's mirror are the highest, so most tones go there.
 		 */
 		for (int step = 0; step < 40; step++) {
 			const double tone_hz = first_hz + (params.in_rate_hz / 2.0 - first_hz) *
@@ -158,7 +161,7 @@ int main(void)
 
 	for (enum isa isa = 0; isa < ISA_COUNT; isa++)
 		if (!isa_kernels(isa))
-			print_message("# no %s here: test_grc3_simulated runs that kernel\n",
-				      isa_name(isa));
+			fprintf(stderr, "no %s here: test_grc3_simulated runs that kernel\n",
+				isa_name(isa));
 	return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -1,6 +1,6 @@
 /* The ICH driver's count, against a bus master that halts at its last valid piece. */
 #include "fake_ac97.h"
-#include "hw/card.h"
+#include "hw/pci/card.h"
 
 #define RATE_HZ      48000U
 #define PIECES       32U
@@ -102,19 +102,13 @@ void card_release(struct card *card)
 		free(card->vfio.dmas[--card->vfio.dma_count].memory);
 }
 
-int __wrap_device_register(struct core *core, const struct device_desc *desc)
-{
-	device = *desc;
-	return 0;
-}
-
 static int card_attach(void **state)
 {
 	static const struct spec spec = { .rate_hz = RATE_HZ, .channels = 2, .bits = 16 };
 
 	fake = (struct fake){ 0x12345678, .master_bits = 5 };
 	fake_lose_power(&fake);
-	return ich_attach(NULL, &spec, &the_card);
+	return ich_attach(&spec, &the_card, &device);
 }
 
 static int card_detach(void **state)
@@ -126,12 +120,13 @@ static int card_detach(void **state)
 static const struct engine_desc *engine_begin(enum direction direction, unsigned *lag_frames)
 {
 	const struct engine_desc *engine = &device.engines[direction];
-	struct engine_setup setup;
+	const struct engine_request request = { .format.rate_hz = RATE_HZ };
+	static struct engine_setup setup;
 
 	memset(&master, 0, sizeof(master));
-	assert_int_equal(engine->ops->open(engine->engine, RATE_HZ, &setup), 0);
+	assert_int_equal(engine->ops->open(engine->engine, &request, &setup), 0);
 	assert_int_equal(setup.ring_frames, RING_FRAMES);
-	*lag_frames = direction == DIRECTION_RECORD ? setup.fifo_frames : 0;
+	*lag_frames = direction == DIRECTION_RECORD ? setup.report.delay_frames : 0;
 	engine->ops->start(engine->engine, now_ns);
 	return engine;
 }

@@ -1,5 +1,5 @@
 /* The converter's kernels are tested through it, in test_grc3.c. */
-#include "core/kernel/kernel.h"
+#include "core/dsp/kernel/kernel.h"
 #include "unit.h"
 
 #define FRAMES_MAX 70

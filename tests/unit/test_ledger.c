@@ -20,7 +20,8 @@ static struct actor {
 	bool has_mark;
 
 	int16_t last_number;
-	/* Since the last reset: the number of each frame written. A flush takes the last ones back.
+	/*
+	 * Since the last reset: the number of each frame written. A flush takes the last ones back.
 	 */
 	int16_t written[STAGE_TAPE_FRAMES];
 	int16_t taken[STAGE_TAPE_FRAMES]; /* before the last reset */

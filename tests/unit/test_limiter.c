@@ -1,4 +1,4 @@
-#include "core/limiter.h"
+#include "core/dsp/limiter.h"
 #include "tone.h"
 #include "unit.h"
 

@@ -1,6 +1,6 @@
 #include <malloc.h>
 
-#include "core/load.h"
+#include "core/rt/load.h"
 #include "stage.h"
 #include "tone.h"
 

@@ -1,8 +1,8 @@
 #include <pthread.h>
 #include <sched.h>
 
-#include "boomer/ring.h"
 #include "unit.h"
+#include "util/ring.h"
 
 #define TRAFFIC_BYTES 1000000U
 

@@ -1,4 +1,4 @@
-#include "core/sample.h"
+#include "core/dsp/sample.h"
 #include "unit.h"
 
 static struct block block;

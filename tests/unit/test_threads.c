@@ -1,4 +1,4 @@
-/* The ring and every hand-over between the two real threads. It is meant for ThreadSanitizer. */
+/* The ring and every hand-over between the real threads. It is meant for ThreadSanitizer. */
 #include <poll.h>
 #include <pthread.h>
 #include <semaphore.h>
@@ -6,10 +6,10 @@
 
 #include "boomer/core.h"
 #include "boomer/panel.h"
-#include "boomer/ring.h"
 #include "boomer/spec.h"
-#include "core/standin.h"
+#include "core/fallback.h"
 #include "unit.h"
+#include "util/ring.h"
 
 #define RING_TOTAL_BYTES (1U << 20)
 #define STREAMS          8U
@@ -76,22 +76,32 @@ static int card_wake(void *driver)
 	return 0;
 }
 
-static void card_plug(struct core *core)
+static int card_volume_write(const struct control_desc *control, unsigned value)
+{
+	return 0;
+}
+
+static int card_create(const struct spec *spec, struct device_desc *desc)
 {
 	static const struct device_ops ops = { .power_down = card_rest,
 					       .power_up = card_wake,
 					       .destroy = card_rest };
-	static struct standin engine;
-	static const struct device_desc desc = { "card", .ops = &ops, .engine_count = 1,
-						 .engines = { { DIRECTION_PLAY,
-								false,
-								&standin_ops,
-								&engine,
-								{ SAMPLE_S16_LE, 44100, 2 } } } };
+	static const struct control_desc volume = { CONTROL_VOLUME, "", CONTROL_STEREO,
+						    .write = card_volume_write };
+	static const struct engine_desc usual = { .format = { SAMPLE_S16_LE, 44100, 2 } };
+	static struct fallback engine = { &usual };
 
-	engine.desc = &desc.engines[0];
-	assert_int_equal(device_register(core, &desc), 0);
+	*desc = (struct device_desc){ "card",
+				      .ops = &ops,
+				      .control_count = 1,
+				      .controls = &volume,
+				      .engine_count = 1,
+				      .engines = { { DIRECTION_PLAY, false, &fallback_ops, &engine,
+						     usual.format } } };
+	return 0;
 }
+
+static const struct spec card_spec = { &(const struct device_kind){ .create = card_create } };
 
 static struct stream_params params_choose(uint32_t *seed)
 {
@@ -153,16 +163,16 @@ static void device_step(struct core *core, struct device *device, unsigned step,
 	if (step % 500 == 100)
 		device_unplug(core_device(core, 1));
 	else if (step % 500 == 200)
-		card_plug(core);
+		device_replug(core_device(core, 1), &card_spec);
 	else if (step % 500 == 300)
 		devices_suspend(device);
 	else if (step % 500 == 320)
-		assert_int_equal(devices_resume(device), 0);
+		devices_resume(device);
 }
 
 static void the_graph_changes_while_the_audio_thread_runs(void **state)
 {
-	const struct spec loop = { .rate_hz = 48000, .channels = 2, .bits = 16 };
+	const struct spec loop = { &loop_kind, .rate_hz = 48000, .channels = 2, .bits = 16 };
 	struct stream *streams[STREAMS] = { 0 };
 	uint64_t moved_frames = 0;
 	struct core *core;
@@ -170,9 +180,9 @@ static void the_graph_changes_while_the_audio_thread_runs(void **state)
 
 	assert_int_equal(core_create(&(struct core_config){ 2 * NS_PER_MS, monotonic_ns }, &core),
 			 0);
-	assert_int_equal(loop_kind.create(core, &loop), 0);
-	card_plug(core);
-	assert_int_equal(core_start_thread(core), 0);
+	assert_int_equal(device_create(core, &loop), 0);
+	assert_int_equal(device_create(core, &card_spec), 0);
+	assert_int_equal(core_start_threads(core), 0);
 	core_watch_ticks(core, 0);
 	for (unsigned step = 0; step < STEPS; step++) {
 		const unsigned index = random_next(&seed) % STREAMS;

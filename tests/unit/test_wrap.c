@@ -1,10 +1,12 @@
-/* Counters across their 32-bit wrap, which is a day of sound away. The core is wound forward to it.
+/*
+ * Counters across their 32-bit wrap, which is a day of sound away. The core is wound forward to it.
  */
 #include <limits.h>
 #include <sys/audioio.h>
 
 #include "calls.h"
-#include "core/graph.h"
+#include "core/device.h"
+#include "core/engine.h"
 #include "personality/sun/sun.h"
 
 #define FRAME_BYTES  4U
@@ -18,9 +20,9 @@ static void stream_wind(void)
 {
 	struct stream *stream = track_next(NULL)->stream;
 
-	stream->mixed_frames = stream->heard_frames = WRAP_FRAMES - EARLY_FRAMES;
-	stream->ring.produced_bytes = stream->ring.consumed_bytes =
-		stream->mixed_frames * FRAME_BYTES;
+	stream->slot.mixed_frames = stream->heard_frames = WRAP_FRAMES - EARLY_FRAMES;
+	stream->slot.ring.produced_bytes = stream->slot.ring.consumed_bytes =
+		stream->slot.mixed_frames * FRAME_BYTES;
 }
 
 /* By whole rings, on a clock that has run for that long. */
@@ -30,8 +32,8 @@ static void engine_wind(struct engine *engine, struct stage_engine *card)
 
 	card->start_ns -= frames_to_ns(frames, STAGE_RATE_HZ) + 1;
 	card->count_frames += frames;
-	engine->count_frames += frames;
-	engine->done_frames += frames;
+	engine->mixer.count_frames += frames;
+	engine->mixer.done_frames += frames;
 }
 
 static void piece_write(struct node node, unsigned first)
@@ -44,7 +46,7 @@ static void piece_write(struct node node, unsigned first)
 	for (; node.ops->write(node.file, &request) == REQUEST_LATER; request.is_retry = true)
 		time_step();
 	if (first == 0)
-		engine_wind(&stage.device->engines[0], &stage.play);
+		engine_wind(device_engine(stage.device, DIRECTION_PLAY), &stage.play);
 }
 
 static void drain_and_check(struct node node)
@@ -121,7 +123,7 @@ static void capture_loses_nothing_at_the_wrap(void **state)
 	random_fill(&(uint32_t){ 1 }, stage.record.tape, sizeof(heard));
 	stream_wind();
 	ioctl_int(dsp, SNDCTL_DSP_SETTRIGGER, PCM_ENABLE_INPUT);
-	engine_wind(&stage.device->engines[1], &stage.record);
+	engine_wind(device_engine(stage.device, DIRECTION_RECORD), &stage.record);
 	for (; dsp.ops->read(dsp.file, &request) == REQUEST_LATER; request.is_retry = true)
 		time_step();
 	assert_memory_equal(heard, stage.record.tape, sizeof(heard));

@@ -3,7 +3,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "boomer/util.h"
+#include "util/util.h"
 
 #define MEASURED_FRAMES 2048
 #define AMPLITUDE       0.9

@@ -2,7 +2,7 @@
 #ifndef TESTS_TONE_H
 #define TESTS_TONE_H
 
-#include "core/grc3/grc3.h"
+#include "core/dsp/grc3/grc3.h"
 
 struct tone_fit {
 	double amplitude;

@@ -12,7 +12,7 @@
 
 #include <cmocka.h>
 
-#include "boomer/util.h"
+#include "util/util.h"
 
 #define assert_between(value, low, high)                                                           \
 	do {                                                                                       \

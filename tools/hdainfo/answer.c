@@ -1,9 +1,10 @@
 /*
- * Answers the read-only verbs from a dump (specification, sections 7.3.3 and 7.3.4). It takes no
- * number from the driver's headers, so that a mistake there cannot cancel out. Any thread.
+ * Answers an HDA codec's read-only verbs from a dump (HDA specification, sections 7.3.3 and 7.3.4).
+ * It defines its own constants, so that a wrong one in the driver's headers shows in the tests
+ * instead of being shared. Any thread.
  */
-#include "boomer/util.h"
 #include "dump.h"
+#include "util/util.h"
 
 enum {
 	GET_PARAMETER = 0xf00,

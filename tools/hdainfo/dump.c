@@ -1,6 +1,6 @@
 /*
- * Reads dumps line by line. A line is known by its first words alone, since mail and web pages
- * change the indentation, and one that is not understood is passed over. Any thread.
+ * Parses the text of a codec dump. A line is recognised by its first words alone, since mail and
+ * web pages change the indentation, and a line that is not understood is skipped. Any thread.
  */
 #include "dump.h"
 
@@ -8,14 +8,16 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "boomer/log.h"
-#include "boomer/text.h"
-#include "boomer/textfile.h"
-#include "boomer/util.h"
+#include "util/log.h"
+#include "util/syntax.h"
+#include "util/terminal.h"
+#include "util/text.h"
+#include "util/textfile.h"
+#include "util/util.h"
 
-#define HEADING        "Codec:"
-#define NO_BREAK_SPACE "\xc2\xa0"
-#define ADDRESS_MAX    14U
+#define HEADING               "Codec:"
+#define LATIN1_NO_BREAK_SPACE '\xa0'
+#define ADDRESS_MAX           14U
 
 struct reader {
 	struct dump *dump;
@@ -23,7 +25,7 @@ struct reader {
 	bool has_address, has_vendor;
 	struct dump_node *node; /* that the lines describe, or NULL before the first */
 	struct dump_node stray; /* takes the lines of a node whose number is impossible */
-	unsigned sources_due;
+	unsigned sources_due;   /* entries of the node's connection list that are still to come */
 	int error;
 };
 
@@ -83,7 +85,7 @@ static int dump_append(struct dump *dump, const struct dump_codec *codec)
 	return 0;
 }
 
-/* A heading with nothing under it was only a mention, in a log say, and is dropped. */
+/* A "Codec:" line with no vendor or node after it, as in a kernel log, is dropped. */
 static void codec_finish(struct reader *reader)
 {
 	groups_settle(&reader->codec);
@@ -97,7 +99,7 @@ static void end_read(struct reader *reader, const char *rest)
 	codec_finish(reader);
 }
 
-/* Where a heading is lost, a field that comes again is what tells one codec from the next. */
+/* If a "Codec:" line is missing, a second address or vendor shows where the next codec begins. */
 static void address_read(struct reader *reader, const char *rest)
 {
 	const uint32_t address = number_after(rest, "", 10);
@@ -277,21 +279,41 @@ static char *heading_find(char *line)
 	return strstr(line, HEADING);
 }
 
-/* Any run of blanks becomes one space, with those that a web page makes unbreakable. */
+/* Any run of blanks becomes one space. After ASCII, the byte 0xa0 cannot be a part of UTF-8. */
 static void spaces_squeeze(char *line)
 {
 	char *end = line;
 
+	text_flatten_blanks(line);
 	for (const char *at = line; *at; at++) {
-		const bool is_unbreakable = starts_with(at, NO_BREAK_SPACE);
+		const bool follows_ascii = end == line || isascii(end[-1]);
 
-		if (!is_unbreakable && !isblank((unsigned char)*at))
+		if (*at != ' ' && !(*at == LATIN1_NO_BREAK_SPACE && follows_ascii))
 			*end++ = *at;
 		else if (end > line && end[-1] != ' ')
 			*end++ = ' ';
-		at += is_unbreakable;
 	}
 	*end = '\0';
+}
+
+/*
+ * `cat -v`, editors and plain `less` show the escape character as ^[ or ESC, and people paste that.
+ */
+static void shown_codes_strip(char *text)
+{
+	char *end = text;
+
+	for (const char *at = text; *at; at++) {
+		if (starts_with(at, "^[[") || starts_with(at, "^[(") || starts_with(at, "ESC[") ||
+		    starts_with(at, "ESC(")) {
+			at += *at == '^' ? 1 : 2;
+			*end++ = '\033';
+		} else {
+			*end++ = *at;
+		}
+	}
+	*end = '\0';
+	terminal_strip_codes(text);
 }
 
 static void line_read(struct reader *reader, char *line)
@@ -322,6 +344,7 @@ int dump_parse(struct dump *dump, const char *text, const char *origin)
 	*dump = (struct dump){ 0 };
 	if (!copy)
 		return log_out_of_memory();
+	shown_codes_strip(copy);
 	for (char *rest = copy; rest && !reader.error;)
 		line_read(&reader, strsep(&rest, "\r\n"));
 	free(copy);

@@ -1,6 +1,7 @@
 /*
  * Codecs as Linux describes them in /proc/asound/card0/codec#0, and the answers that such a codec
- * would give. Only what a codec is gets read, never how Linux had set it. Any thread.
+ * would give. Only a codec's capabilities are read, and never the settings that Linux made. Any
+ * thread.
  */
 #ifndef HDAINFO_DUMP_H
 #define HDAINFO_DUMP_H

@@ -1,12 +1,15 @@
-/* boomer-hdainfo: runs the HDA driver's own parser on a dump, and shows the routes it finds. */
+/*
+ * boomer-hdainfo runs the HDA driver's own parser on a codec dump, and shows the routes that it
+ * finds. It touches no hardware, and has one thread.
+ */
 #include <jansson.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "boomer/log.h"
-#include "boomer/text.h"
 #include "dump.h"
 #include "hw/hda/codec.h"
+#include "util/log.h"
+#include "util/text.h"
 
 #define EXIT_USAGE 2
 
@@ -40,7 +43,7 @@ static const struct codec *codec_parse(struct dump_codec *dumped)
 	return &codec;
 }
 
-/* The driver keeps a route from its end; people follow it the way the sound goes. */
+/* The driver stores a route's nodes last first. This gives them in the order of the sound. */
 static unsigned route_step(const struct codec_route *route, unsigned step)
 {
 	return route->hops[route->length - 1 - step].nid;
@@ -73,7 +76,9 @@ static void codec_print(struct dump_codec *dumped)
 	}
 }
 
-/* jansson takes a NULL for a failure and passes it on, so the outermost value tells of any. */
+/*
+ * Returns NULL after any failure. jansson passes that on, so only the outermost value is checked.
+ */
 static json_t *list_append(json_t *list, json_t *value)
 {
 	if (json_array_append_new(list, value) == 0)

@@ -1,15 +1,18 @@
-/* The commands that get and set controls, and suspend. */
+/*
+ * The commands get, set, suspend and resume. `set` checks all its arguments before it changes
+ * anything. boomer-mixerctl has one thread.
+ */
 #include <stdlib.h>
 #include <string.h>
 
-#include "boomer/value.h"
 #include "commands.h"
+#include "daemon/state/value.h"
 #include "json.h"
 
 #define CHANGES_MAX 64
 
 struct change {
-	struct knob *knob;
+	struct mixer_control *control;
 	const char *text; /* NULL to leave it alone */
 };
 
@@ -20,11 +23,11 @@ static int changes_show(const struct mixer *mixer, const struct change *changes,
 	for (const struct change *change = changes; change < changes + count; change++) {
 		char value[VALUE_TEXT_BYTES];
 
-		value_print(&change->knob->desc, change->knob->value, value);
+		value_print(&change->control->desc, change->control->value, value);
 		if (mixer->wants_json)
-			array = json_array_grow(array, json_of_knob(change->knob));
+			array = json_array_grow(array, json_of_control(change->control));
 		else if (change->text)
-			printf("%s = %s\n", change->knob->desc.name, value);
+			printf("%s = %s\n", change->control->desc.name, value);
 		else
 			puts(value);
 	}
@@ -37,8 +40,11 @@ static int change_begin(const struct mixer *mixer, const char *name, size_t inde
 	if (index == CHANGES_MAX)
 		return log_failure(E2BIG, "too many controls; name at most %d at a time",
 				   CHANGES_MAX);
-	changes[index] = (struct change){ knob_find(mixer, mixer_one_device(mixer), name) };
-	return changes[index].knob ? 0 : knob_miss(mixer, mixer_one_device(mixer), name, "");
+	changes[index] =
+		(struct change){ mixer_find_control(mixer, mixer_one_device(mixer), name) };
+	return changes[index].control
+		       ? 0
+		       : mixer_refuse_control(mixer, mixer_one_device(mixer), name, "");
 }
 
 int controls_get(struct mixer *mixer, char **arguments)
@@ -52,44 +58,43 @@ int controls_get(struct mixer *mixer, char **arguments)
 	return error ? error : changes_show(mixer, changes, count);
 }
 
-/* To mute a level is to turn on the switch that silences it. */
+/* Turns `set volume mute` into a change of the switch that mutes that level. */
 static int muting_redirect(const struct mixer *mixer, struct change *change)
 {
-	const struct knob *knob = change->knob;
-	const bool is_level = knob->desc.type == CONTROL_MONO || knob->desc.type == CONTROL_STEREO;
-	const bool is_output = strcmp(knob->desc.name, CONTROL_VOLUME) == 0 ||
-			       strcmp(knob->desc.name, CONTROL_PCM) == 0;
+	const struct mixer_control *control = change->control;
+	const bool is_level =
+		control->desc.type == CONTROL_MONO || control->desc.type == CONTROL_STEREO;
+	const bool is_output = strcmp(control->desc.name, CONTROL_VOLUME) == 0 ||
+			       strcmp(control->desc.name, CONTROL_PCM) == 0;
 
 	if (!is_level || muting_parse(change->text) == MUTING_NONE)
 		return 0;
-	if (!is_output && strcmp(knob->desc.name, CONTROL_RECORD_GAIN) != 0)
+	if (!is_output && strcmp(control->desc.name, CONTROL_RECORD_GAIN) != 0)
 		return log_failure(EINVAL, "%s has no mute of its own; set it to 0",
-				   knob->desc.name);
-	change->knob =
-		knob_find(mixer, knob->device, is_output ? CONTROL_MUTE : CONTROL_RECORD_MUTE);
-	return change->knob ? 0 : knob_miss(mixer, knob->device, CONTROL_MUTE, "");
+				   control->desc.name);
+	change->control = mixer_find_control(mixer, control->device,
+					     is_output ? CONTROL_MUTE : CONTROL_RECORD_MUTE);
+	return change->control ? 0 : mixer_refuse_control(mixer, control->device, CONTROL_MUTE, "");
 }
 
-/* A step smaller than the hardware's own would be rounded away, so it is repeated until it tells.
- */
+/* Hardware would round a small step away, so a step is repeated until the value changes. */
 static int change_apply(const struct mixer *mixer, const struct change *change)
 {
-	struct knob *knob = change->knob;
-	const unsigned old_value = knob->value;
+	struct mixer_control *control = change->control;
+	const unsigned old_value = control->value;
 	unsigned value = old_value, tried;
 	int error;
 
 	do {
 		tried = value;
-		error = value_parse(&knob->desc, change->text, "", &value);
+		error = value_parse(&control->desc, change->text, "", &value);
 		if (!error)
-			error = knob_write(mixer, knob, value);
-	} while (!error && value_is_step(change->text) && knob->value == old_value &&
+			error = mixer_write_control(mixer, control, value);
+	} while (!error && value_is_step(change->text) && control->value == old_value &&
 		 value != tried);
 	return error;
 }
 
-/* Everything is checked before anything is set. */
 int controls_set(struct mixer *mixer, char **arguments)
 {
 	struct change changes[CHANGES_MAX];
@@ -109,7 +114,7 @@ int controls_set(struct mixer *mixer, char **arguments)
 		changes[count].text = text ? text : *arguments++;
 		error = muting_redirect(mixer, &changes[count]);
 		if (!error)
-			error = value_parse(&changes[count].knob->desc, changes[count].text, "",
+			error = value_parse(&changes[count].control->desc, changes[count].text, "",
 					    &value);
 		if (error)
 			return error;

@@ -1,7 +1,10 @@
-/* Builds the JSON. It is all ASCII, so it is as safe on a terminal as in a pipe. */
+/*
+ * Builds the output of --json. It is all ASCII, so it is as safe on a terminal as in a pipe.
+ * boomer-mixerctl has one thread.
+ */
 #include "json.h"
 
-#include "boomer/text.h"
+#include "util/text.h"
 
 static json_t *json_of_text(const char *text)
 {
@@ -73,18 +76,18 @@ json_t *json_of_devices(const struct mixer *mixer)
 	return array;
 }
 
-static json_t *json_of_value(const struct knob *knob)
+static json_t *json_of_value(const struct mixer_control *control)
 {
-	if (knob->desc.type == CONTROL_SWITCH)
-		return json_boolean(knob->value);
-	if (knob->desc.type == CONTROL_CHOICE)
-		return json_string(knob->desc.choices[knob->value]);
-	if (knob->desc.type == CONTROL_MONO)
-		return json_integer(LEVEL_LEFT(knob->value));
-	return json_pack("[ii]", LEVEL_LEFT(knob->value), LEVEL_RIGHT(knob->value));
+	if (control->desc.type == CONTROL_SWITCH)
+		return json_boolean(control->value);
+	if (control->desc.type == CONTROL_CHOICE)
+		return json_string(control->desc.choices[control->value]);
+	if (control->desc.type == CONTROL_MONO)
+		return json_integer(LEVEL_LEFT(control->value));
+	return json_pack("[ii]", LEVEL_LEFT(control->value), LEVEL_RIGHT(control->value));
 }
 
-json_t *json_of_knob(const struct knob *knob)
+json_t *json_of_control(const struct mixer_control *control)
 {
 	static const char *const types[] = { [CONTROL_SWITCH] = "switch",
 					     [CONTROL_CHOICE] = "choice",
@@ -92,11 +95,12 @@ json_t *json_of_knob(const struct knob *knob)
 					     [CONTROL_STEREO] = "stereo" };
 	json_t *choices = json_array();
 
-	for (unsigned i = 0; i < knob->desc.choice_count; i++)
-		choices = json_array_grow(choices, json_string(knob->desc.choices[i]));
-	return json_pack("{si,ss,ss,ss,ss,so,so}", "device", knob->device, "name", knob->desc.name,
-			 "type", types[knob->desc.type], "group", knob->group, "description",
-			 knob->description, "value", json_of_value(knob), "choices", choices);
+	for (unsigned i = 0; i < control->desc.choice_count; i++)
+		choices = json_array_grow(choices, json_string(control->desc.choices[i]));
+	return json_pack("{si,ss,ss,ss,ss,so,so}", "device", control->device, "name",
+			 control->desc.name, "type", types[control->desc.type], "group",
+			 control->group, "description", control->description, "value",
+			 json_of_value(control), "choices", choices);
 }
 
 json_t *json_of_streams(const struct mixer *mixer)

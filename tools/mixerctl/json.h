@@ -9,7 +9,7 @@
 /* NULL without memory, which json_print() then reports. */
 json_t *json_of_status(const struct mixer *mixer);
 json_t *json_of_devices(const struct mixer *mixer);
-json_t *json_of_knob(const struct knob *knob);
+json_t *json_of_control(const struct mixer_control *control);
 json_t *json_of_streams(const struct mixer *mixer);
 
 /* Takes the item. A failure anywhere makes the whole array NULL, so no part goes missing unseen. */

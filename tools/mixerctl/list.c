@@ -1,6 +1,9 @@
-/* The commands that list devices, controls and streams. */
-#include "boomer/value.h"
+/*
+ * The commands that list devices, controls and streams. Text from a program is always escaped
+ * before it is printed. boomer-mixerctl has one thread.
+ */
 #include "commands.h"
+#include "daemon/state/value.h"
 #include "json.h"
 #include "shown.h"
 
@@ -34,17 +37,17 @@ static void device_print(const struct boomer_device_info *info)
 	       info->lead_us / 1000.0, info->xruns[BOOMER_PLAY], info->xruns[BOOMER_RECORD]);
 }
 
-static void knobs_print(const struct mixer *mixer, int device)
+static void controls_print(const struct mixer *mixer, int device)
 {
-	for (size_t i = 0; i < mixer->knob_count; i++) {
-		const struct knob *knob = &mixer->knobs[i];
+	for (size_t i = 0; i < mixer->control_count; i++) {
+		const struct mixer_control *control = &mixer->controls[i];
 		char value[VALUE_TEXT_BYTES], choices[CHOICES_TEXT_BYTES];
 
-		if (knob->device != device)
+		if (control->device != device)
 			continue;
-		value_print(&knob->desc, knob->value, value);
-		choices_print(&knob->desc, choices);
-		printf("  %-15s %-11s %s%s%s\n", knob->desc.name, value, knob->description,
+		value_print(&control->desc, control->value, value);
+		choices_print(&control->desc, choices);
+		printf("  %-15s %-11s %s%s%s\n", control->desc.name, value, control->description,
 		       *choices ? ": " : "", choices);
 	}
 }
@@ -82,13 +85,13 @@ static void streams_print(const struct mixer *mixer)
 	}
 }
 
-static json_t *json_of_shown_knobs(const struct mixer *mixer)
+static json_t *json_of_shown_controls(const struct mixer *mixer)
 {
 	json_t *array = json_array();
 
-	for (size_t i = 0; i < mixer->knob_count; i++)
-		if (mixer_shows(mixer, mixer->knobs[i].device))
-			array = json_array_grow(array, json_of_knob(&mixer->knobs[i]));
+	for (size_t i = 0; i < mixer->control_count; i++)
+		if (mixer_shows(mixer, mixer->controls[i].device))
+			array = json_array_grow(array, json_of_control(&mixer->controls[i]));
 	return array;
 }
 
@@ -97,14 +100,14 @@ int overview_show(struct mixer *mixer, char **arguments)
 	if (mixer->wants_json)
 		return json_print(json_pack("{so,so,so,so}", "mixer", json_of_status(mixer),
 					    "devices", json_of_devices(mixer), "controls",
-					    json_of_shown_knobs(mixer), "streams",
+					    json_of_shown_controls(mixer), "streams",
 					    json_of_streams(mixer)));
 	for (int device = 0; device < mixer->device_count; device++) {
 		if (!mixer_shows(mixer, device))
 			continue;
 		device_print(&mixer->devices[device]);
 		putchar('\n');
-		knobs_print(mixer, device);
+		controls_print(mixer, device);
 		putchar('\n');
 	}
 	streams_print(mixer);
@@ -127,12 +130,12 @@ int devices_show(struct mixer *mixer, char **arguments)
 int controls_show(struct mixer *mixer, char **arguments)
 {
 	if (mixer->wants_json)
-		return json_print(json_pack("{so}", "controls", json_of_shown_knobs(mixer)));
+		return json_print(json_pack("{so}", "controls", json_of_shown_controls(mixer)));
 	for (int device = 0; device < mixer->device_count; device++) {
 		if (!mixer_shows(mixer, device))
 			continue;
 		printf("Device %d: %s\n", device, shown(mixer->devices[device].name, 0).text);
-		knobs_print(mixer, device);
+		controls_print(mixer, device);
 	}
 	return 0;
 }

@@ -1,12 +1,15 @@
-/* boomer-mixerctl's command line. Flags may stand anywhere, and -5 is a value, not a flag. */
+/*
+ * Parses boomer-mixerctl's command line and runs the command. Flags may stand anywhere, and a word
+ * such as -5 or -6dB is a value and not a flag. boomer-mixerctl has one thread.
+ */
 #include <ctype.h>
 #include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "boomer/suggest.h"
 #include "commands.h"
+#include "util/suggest.h"
 
 #define EXIT_USAGE 2
 
@@ -57,7 +60,9 @@ static void usage_print(void)
 	     "  -j, --json               Print JSON\n"
 	     "  -h, --help, --version\n"
 	     "\n"
-	     "A level is 0 to 100, LEFT:RIGHT, a step such as +5 or -5, or mute, unmute or toggle.\n"
+	     "A level is 0 to 100, LEFT:RIGHT, a step such as +5, -5, 5%+ or 5%-, or mute, unmute\n"
+	     "or toggle. Signed decibels, such as -6dB or 3dB+, are a step of two levels for each\n"
+	     "dB, and 0dB is 100.\n"
 	     "A switch is on, off or toggle. For boomerd --mount DIR, set BOOMER_DEV_DIR=DIR.\n"
 	     "\n"
 	     "Examples:\n"
@@ -69,6 +74,11 @@ static void usage_print(void)
 static bool flag_is(const char *word, const char *short_name, const char *long_name)
 {
 	return strcmp(word, short_name) == 0 || strcmp(word, long_name) == 0;
+}
+
+static bool word_is_flag(const char *word)
+{
+	return word[0] == '-' && word[1] && !isdigit((unsigned char)word[word[1] == '.' ? 2 : 1]);
 }
 
 static int flag_refuse(const char *word)
@@ -90,7 +100,7 @@ static int flags_parse(struct invocation *invocation, char **argv)
 
 	invocation->words = argv;
 	for (char **next = argv + 1, *word; !invocation->is_answered && (word = *next++);) {
-		if (!takes_flags || word[0] != '-' || !word[1] || isdigit((unsigned char)word[1])) {
+		if (!takes_flags || !word_is_flag(word)) {
 			argv[invocation->word_count++] = word;
 		} else if (strcmp(word, "--") == 0) {
 			takes_flags = false;
@@ -143,7 +153,7 @@ static const struct command *command_find(const struct invocation *invocation)
 
 static int device_choose(struct mixer *mixer, const char *name)
 {
-	const int device = device_find(mixer, name);
+	const int device = mixer_find_device(mixer, name);
 
 	if (device < 0)
 		return device;

@@ -1,4 +1,7 @@
-/* Live level meters: redrawn in place on a terminal, and one reading after another elsewhere. */
+/*
+ * The command meters, which shows live peak levels. They are redrawn in place on a terminal, and
+ * printed one reading after another elsewhere. boomer-mixerctl has one thread.
+ */
 #include <limits.h>
 #include <math.h>
 #include <unistd.h>

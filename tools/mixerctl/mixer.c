@@ -1,4 +1,7 @@
-/* Speaks the ioctls: OSS 4's for the controls, and Boomer's own for devices and streams. */
+/*
+ * Makes the ioctls on the mixer node: OSS 4's for the controls, and Boomer's own for devices and
+ * streams. boomer-mixerctl has one thread.
+ */
 #include "mixer.h"
 
 #include <fcntl.h>
@@ -8,7 +11,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "boomer/suggest.h"
+#include "util/suggest.h"
 
 int node_open(const char *name, int flags)
 {
@@ -37,13 +40,14 @@ static int daemon_failed(void)
 	return log_failure(errno, "boomerd does not answer: %m; see whether it still runs");
 }
 
-static int knob_read(const struct mixer *mixer, const oss_mixext *entry, struct knob *knob)
+static int control_read(const struct mixer *mixer, const oss_mixext *entry,
+			struct mixer_control *control)
 {
 	oss_mixer_value value = { .dev = entry->dev, .ctrl = entry->ctrl };
 	oss_mixer_enuminfo text = { .dev = entry->dev, .ctrl = entry->ctrl };
-	struct control_desc *desc = &knob->desc;
+	struct control_desc *desc = &control->desc;
 
-	*knob = (struct knob){ .device = entry->dev, .entry = entry->ctrl };
+	*control = (struct mixer_control){ .device = entry->dev, .entry = entry->ctrl };
 	memcpy(desc->name, entry->id, sizeof(desc->name));
 	desc->type = entry->type == MIXT_ONOFF        ? CONTROL_SWITCH
 		     : entry->type == MIXT_ENUM       ? CONTROL_CHOICE
@@ -52,8 +56,9 @@ static int knob_read(const struct mixer *mixer, const oss_mixext *entry, struct 
 	if (ioctl(mixer->fd, SNDCTL_MIX_READ, &value) < 0 ||
 	    ioctl(mixer->fd, SNDCTL_MIX_DESCRIPTION, &text) < 0)
 		return daemon_failed();
-	knob->value = (unsigned)value.value * (desc->type == CONTROL_MONO ? LEVEL_PAIR(1U, 1U) : 1);
-	memcpy(knob->description, text.strings, sizeof(knob->description) - 1);
+	control->value =
+		(unsigned)value.value * (desc->type == CONTROL_MONO ? LEVEL_PAIR(1U, 1U) : 1);
+	memcpy(control->description, text.strings, sizeof(control->description) - 1);
 	if (desc->type != CONTROL_CHOICE)
 		return 0;
 
@@ -67,12 +72,12 @@ static int knob_read(const struct mixer *mixer, const oss_mixext *entry, struct 
 }
 
 /* The programs' sliders come last in the tree, and are listed as streams instead. */
-static int knobs_read(struct mixer *mixer, int device)
+static int controls_read(struct mixer *mixer, int device)
 {
 	oss_mixext entry = { .dev = device }, group = { 0 };
 
 	for (; ioctl(mixer->fd, SNDCTL_MIX_EXTINFO, &entry) == 0; entry.ctrl++) {
-		struct knob *knobs;
+		struct mixer_control *controls;
 		int error;
 
 		if (entry.flags & MIXF_DYNAMIC)
@@ -81,14 +86,15 @@ static int knobs_read(struct mixer *mixer, int device)
 			group = entry;
 		if (!(entry.flags & MIXF_READABLE))
 			continue;
-		knobs = reallocarray(mixer->knobs, mixer->knob_count + 1, sizeof(*knobs));
-		if (!knobs)
+		controls =
+			reallocarray(mixer->controls, mixer->control_count + 1, sizeof(*controls));
+		if (!controls)
 			return log_out_of_memory();
-		mixer->knobs = knobs;
-		error = knob_read(mixer, &entry, &knobs[mixer->knob_count]);
+		mixer->controls = controls;
+		error = control_read(mixer, &entry, &controls[mixer->control_count]);
 		if (error)
 			return error;
-		memcpy(knobs[mixer->knob_count++].group, group.id, sizeof(group.id));
+		memcpy(controls[mixer->control_count++].group, group.id, sizeof(group.id));
 	}
 	return errno == EINVAL ? 0 : daemon_failed();
 }
@@ -135,7 +141,7 @@ int mixer_open(struct mixer *mixer)
 	mixer->fd = node_open("mixer", O_RDONLY);
 	error = mixer->fd < 0 ? mixer->fd : mixer_refresh(mixer);
 	for (int device = 0; !error && device < mixer->device_count; device++)
-		error = knobs_read(mixer, device);
+		error = controls_read(mixer, device);
 	return error;
 }
 
@@ -143,50 +149,64 @@ void mixer_close(struct mixer *mixer)
 {
 	if (mixer->fd >= 0)
 		close(mixer->fd);
-	free(mixer->knobs);
+	free(mixer->controls);
 	free(mixer->streams);
 }
 
-int device_find(const struct mixer *mixer, const char *name)
+struct device_names mixer_list_names(const struct mixer *mixer)
 {
-	for (int device = 0; device < mixer->device_count; device++) {
-		char number[16];
+	struct device_names devices = { .count = mixer->device_count };
 
-		snprintf(number, sizeof(number), "%d", device);
-		if (strcmp(name, number) == 0 || strcmp(name, mixer->devices[device].name) == 0)
-			return device;
-	}
+	for (int device = 0; device < mixer->device_count; device++)
+		devices.names[device] = mixer->devices[device].name;
+	return devices;
+}
+
+int mixer_find_device(const struct mixer *mixer, const char *name)
+{
+	const struct device_names devices = mixer_list_names(mixer);
+	const int device = device_name_find(&devices, name, DEVICE_NAME_OR_NUMBER);
+
+	if (device != NO_DEVICE)
+		return device;
+	if (device_name_has_unclosed_quote(name))
+		return log_failure(
+			EINVAL, "the opening quote in `%s` is never closed; close it, or remove it",
+			name);
 	return log_failure(ENODEV, "there is no device '%s'; `boomer-mixerctl devices` lists them",
 			   name);
 }
 
-int knob_write(const struct mixer *mixer, struct knob *knob, unsigned value)
+int mixer_write_control(const struct mixer *mixer, struct mixer_control *control, unsigned value)
 {
-	oss_mixer_value written = { .dev = knob->device, .ctrl = knob->entry, .value = (int)value };
+	oss_mixer_value written = { .dev = control->device,
+				    .ctrl = control->entry,
+				    .value = (int)value };
 
 	if (ioctl(mixer->fd, SNDCTL_MIX_WRITE, &written) < 0)
-		return log_failure(errno, "cannot set %s: %m; see boomerd's log", knob->desc.name);
-	knob->value = (unsigned)written.value *
-		      (knob->desc.type == CONTROL_MONO ? LEVEL_PAIR(1U, 1U) : 1);
+		return log_failure(errno, "cannot set %s: %m; see boomerd's log",
+				   control->desc.name);
+	control->value = (unsigned)written.value *
+			 (control->desc.type == CONTROL_MONO ? LEVEL_PAIR(1U, 1U) : 1);
 	return 0;
 }
 
-struct knob *knob_find(const struct mixer *mixer, int device, const char *name)
+struct mixer_control *mixer_find_control(const struct mixer *mixer, int device, const char *name)
 {
-	for (size_t i = 0; i < mixer->knob_count; i++)
-		if (mixer->knobs[i].device == device &&
-		    strcasecmp(mixer->knobs[i].desc.name, name) == 0)
-			return &mixer->knobs[i];
+	for (size_t i = 0; i < mixer->control_count; i++)
+		if (mixer->controls[i].device == device &&
+		    strcasecmp(mixer->controls[i].desc.name, name) == 0)
+			return &mixer->controls[i];
 	return NULL;
 }
 
-int knob_miss(const struct mixer *mixer, int device, const char *name, const char *where)
+int mixer_refuse_control(const struct mixer *mixer, int device, const char *name, const char *where)
 {
 	struct suggestion suggestion = { name };
 
-	for (size_t i = 0; i < mixer->knob_count; i++)
-		if (mixer->knobs[i].device == device)
-			suggestion_offer(&suggestion, mixer->knobs[i].desc.name);
+	for (size_t i = 0; i < mixer->control_count; i++)
+		if (mixer->controls[i].device == device)
+			suggestion_offer(&suggestion, mixer->controls[i].desc.name);
 	return log_failure(ENOENT, "%sdevice %d has no control '%s'; %s", where, device, name,
 			   suggestion_text(&suggestion, "`boomer-mixerctl controls` lists them"));
 }

@@ -1,4 +1,7 @@
-/* The daemon as boomer-mixerctl sees it, through one mixer node. Failures are logged. */
+/*
+ * boomer-mixerctl's copy of the daemon's devices, controls and streams, read through one mixer
+ * node. Every failure is logged where it happens. boomer-mixerctl has one thread.
+ */
 #ifndef MIXERCTL_MIXER_H
 #define MIXERCTL_MIXER_H
 
@@ -7,14 +10,15 @@
 #include <sys/soundcard.h>
 
 #include "boomer/control.h"
-#include "boomer/log.h"
+#include "daemon/state/device_name.h"
+#include "util/log.h"
 
-#define MIXER_DEVICES_MAX 32
+#define MIXER_DEVICES_MAX NAMED_DEVICES_MAX
 #define EVERY_DEVICE      (-1)
 
 /* One control of one device. */
-struct knob {
-	int device, entry;
+struct mixer_control {
+	int device, entry;        /* the entry is its number in OSS 4's mixer tree */
 	struct control_desc desc; /* its name, type and choices */
 	char group[OSS_ID_SIZE];
 	char description[80];
@@ -30,8 +34,8 @@ struct mixer {
 	struct boomer_status status;
 	struct boomer_device_info devices[MIXER_DEVICES_MAX];
 	int device_count, default_device;
-	struct knob *knobs; /* of every device */
-	size_t knob_count;
+	struct mixer_control *controls; /* of every device */
+	size_t control_count;
 	struct boomer_stream_info *streams; /* of the chosen devices */
 	size_t stream_count;
 };
@@ -42,25 +46,27 @@ void mixer_close(struct mixer *mixer);
 /* Reads the devices and the streams again. */
 int mixer_refresh(struct mixer *mixer);
 
-/* In /dev, or in BOOMER_DEV_DIR. Returns the descriptor. */
+/* Opens a node in /dev, or in BOOMER_DEV_DIR. Returns the descriptor. */
 int node_open(const char *name, int flags);
 
-/* By number or name. Returns the number. */
-int device_find(const struct mixer *mixer, const char *name);
+struct device_names mixer_list_names(const struct mixer *mixer);
+/* Finds a device by its number or its name. Returns the number. */
+int mixer_find_device(const struct mixer *mixer, const char *name);
 
-/* Leaves the value that was actually set in the knob. */
-int knob_write(const struct mixer *mixer, struct knob *knob, unsigned value);
+/* Leaves the value that was actually set in the control. */
+int mixer_write_control(const struct mixer *mixer, struct mixer_control *control, unsigned value);
 /* Letter case does not matter. NULL, unlogged, if there is none. */
-struct knob *knob_find(const struct mixer *mixer, int device, const char *name);
-/* Logs that there is none, and what may have been meant. */
-int knob_miss(const struct mixer *mixer, int device, const char *name, const char *where);
+struct mixer_control *mixer_find_control(const struct mixer *mixer, int device, const char *name);
+/* Logs that there is no such control, and what may have been meant. Returns -ENOENT. */
+int mixer_refuse_control(const struct mixer *mixer, int device, const char *name,
+			 const char *where);
 
 static inline bool mixer_shows(const struct mixer *mixer, int device)
 {
 	return mixer->chosen_device == EVERY_DEVICE || mixer->chosen_device == device;
 }
 
-/* For a command that works on one device. */
+/* The device for a command that works on only one: that of --device, or else the default. */
 static inline int mixer_one_device(const struct mixer *mixer)
 {
 	return mixer->chosen_device == EVERY_DEVICE ? mixer->default_device : mixer->chosen_device;

@@ -1,14 +1,17 @@
-/* The commands that act on programs: their volume, and the device that they use. */
+/*
+ * The commands program, move and default, which set a program's volume and the device that it uses.
+ * The daemon decides who may do so. boomer-mixerctl has one thread.
+ */
 #include <stdio.h>
 #include <string.h>
 
-#include "boomer/suggest.h"
-#include "boomer/value.h"
 #include "commands.h"
+#include "daemon/state/value.h"
 #include "json.h"
 #include "shown.h"
+#include "util/suggest.h"
 
-/* The kernel keeps only the start of a long name. */
+/* The kernel keeps only the first 15 bytes of a program's name, so only those are compared. */
 static bool stream_is_named(const struct boomer_stream_info *info, const char *name)
 {
 	char pid[16], id[16];
@@ -20,7 +23,8 @@ static bool stream_is_named(const struct boomer_stream_info *info, const char *n
 	       (*info->label && strcasecmp(name, info->label) == 0);
 }
 
-/* Keeps the program's playing streams in the mixer's list or, if it has none, its recording ones.
+/*
+ * Keeps the program's playing streams in the mixer's list or, if it has none, its recording ones.
  */
 static int streams_select(struct mixer *mixer, const char *name)
 {
@@ -86,7 +90,7 @@ int program_set(struct mixer *mixer, char **arguments)
 {
 	int error = streams_select(mixer, arguments[0]);
 
-	/* One that is another user's does not keep the rest from being set. */
+	/* A stream of another user's is refused, and the rest are still set. */
 	for (size_t i = 0; error != -EINVAL && i < mixer->stream_count; i++) {
 		const int result = stream_change(mixer, &mixer->streams[i], arguments[1]);
 
@@ -97,7 +101,7 @@ int program_set(struct mixer *mixer, char **arguments)
 
 int program_move(struct mixer *mixer, char **arguments)
 {
-	const int device = device_find(mixer, arguments[1]);
+	const int device = mixer_find_device(mixer, arguments[1]);
 	int error = device < 0 ? device : streams_select(mixer, arguments[0]);
 
 	if (error)
@@ -115,7 +119,7 @@ int program_move(struct mixer *mixer, char **arguments)
 
 static int default_change(struct mixer *mixer, const char *name)
 {
-	const int32_t device = device_find(mixer, name);
+	const int32_t device = mixer_find_device(mixer, name);
 
 	if (device < 0)
 		return device;

@@ -1,13 +1,15 @@
-/* Saves and restores controls, in the format of boomer/saved.h. */
+/*
+ * The commands save and restore, in the format of daemon/state/saved.h. A file with an error in it
+ * sets nothing. boomer-mixerctl has one thread.
+ */
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 
-#include "boomer/saved.h"
-#include "boomer/value.h"
 #include "commands.h"
-
-#define NO_DEVICE (-1)
+#include "daemon/state/saved.h"
+#include "daemon/state/value.h"
+#include "util/textfile.h"
 
 static void controls_print(FILE *out, const void *context)
 {
@@ -15,21 +17,21 @@ static void controls_print(FILE *out, const void *context)
 	int device = NO_DEVICE;
 
 	saved_print_head(out, "For `boomer-mixerctl restore`.");
-	for (size_t i = 0; i < mixer->knob_count; i++) {
-		const struct knob *knob = &mixer->knobs[i];
+	for (size_t i = 0; i < mixer->control_count; i++) {
+		const struct mixer_control *control = &mixer->controls[i];
 		char value[VALUE_TEXT_BYTES];
 
-		if (!mixer_shows(mixer, knob->device))
+		if (!mixer_shows(mixer, control->device))
 			continue;
-		if (knob->device != device)
-			saved_print_device(out, mixer->devices[knob->device].name);
-		device = knob->device;
-		value_print(&knob->desc, knob->value, value);
-		saved_print_control(out, knob->desc.name, value);
+		if (control->device != device)
+			saved_print_device(out, mixer->devices[control->device].name);
+		device = control->device;
+		value_print(&control->desc, control->value, value);
+		saved_print_control(out, control->desc.name, value);
 	}
 }
 
-/* A slip of the hand must not overwrite a file that holds something else. */
+/* An existing file must hold saved controls, so that a mistyped name destroys nothing. */
 int controls_save(struct mixer *mixer, char **arguments)
 {
 	const char *path = arguments[0] ? arguments[0] : "-";
@@ -50,51 +52,51 @@ int controls_save(struct mixer *mixer, char **arguments)
 struct restoration {
 	struct saved_reader reader;
 	int device; /* NO_DEVICE in a section that is passed over */
-	bool is_taken[MIXER_DEVICES_MAX];
-	bool has_gaps;
+	struct saved_sections sections;
+	bool has_gaps; /* the file names a device, control or choice that is not there */
 };
 
-/* Devices of the same name take their sections in turn. */
+/* With --device, the only section of a file goes to that device, whatever name it has. */
 static void section_begin(const struct mixer *mixer, struct restoration *state, bool is_only_one)
 {
-	int device = 0;
+	const struct settings_reader *line = &state->reader.line;
+	int device = saved_sections_take(&state->sections, line->value);
 
-	while (device < mixer->device_count &&
-	       (state->is_taken[device] ||
-		!saved_names_device(&state->reader, mixer->devices[device].name)))
-		device++;
-	if (is_only_one && mixer->chosen_device != EVERY_DEVICE)
+	if (is_only_one && mixer->chosen_device != EVERY_DEVICE) {
 		device = mixer->chosen_device;
-	state->device =
-		device < mixer->device_count && mixer_shows(mixer, device) ? device : NO_DEVICE;
-	if (device < mixer->device_count) {
-		state->is_taken[device] = true;
-	} else if (mixer->chosen_device == EVERY_DEVICE) {
-		log_warning("%sthere is no device %s now; start boomerd with it%s",
-			    state->reader.line.where, state->reader.line.value,
-			    is_only_one ? ", or choose another with --device" : "");
-		state->has_gaps = true;
+		state->sections.is_taken[device] = true;
 	}
+	state->device = mixer_shows(mixer, device) ? device : NO_DEVICE;
+	if (device != NO_DEVICE || mixer->chosen_device != EVERY_DEVICE)
+		return;
+	state->has_gaps = true;
+	if (device_name_has_unclosed_quote(line->value))
+		log_warning("%sthere is no device %s now, and its opening quote is never closed; "
+			    "close it, or start boomerd with that device",
+			    line->where, line->value);
+	else
+		log_warning("%sthere is no device %s now; start boomerd with it%s", line->where,
+			    line->value, is_only_one ? ", or choose another with --device" : "");
 }
 
-/* What this machine lacks is a gap, and is passed over. What makes no sense is an error. */
+/* A control or choice that is not there is reported and skipped. A bad value is an error. */
 static int setting_read(struct mixer *mixer, struct restoration *state)
 {
 	const struct settings_reader *reader = &state->reader.line;
-	struct knob *knob = knob_find(mixer, state->device, reader->key);
+	struct mixer_control *control = mixer_find_control(mixer, state->device, reader->key);
 	int error;
 
 	if (state->device == NO_DEVICE)
 		return 0;
-	error = knob ? value_parse(&knob->desc, reader->value, reader->where, &knob->value)
-		     : knob_miss(mixer, state->device, reader->key, reader->where);
-	if (knob && !error)
-		knob->is_restored = true;
+	error = control ? saved_parse_value(&state->reader, &control->desc, &control->value)
+			: mixer_refuse_control(mixer, state->device, reader->key, reader->where);
+	if (control && !error)
+		control->is_restored = true;
 	state->has_gaps |= error == -ENOENT;
 	return error == -ENOENT ? 0 : error;
 }
 
-/* Returns their number, having checked that every line is whole. */
+/* Returns the number of sections, having checked that every line has a name and a value. */
 static int sections_count(const char *path, const char *text)
 {
 	struct saved_reader reader;
@@ -112,8 +114,10 @@ static int settings_read(struct mixer *mixer, struct restoration *state, const c
 			 char *text)
 {
 	const int section_count = sections_count(path, text);
-	int error = section_count < 0 ? section_count : saved_begin(&state->reader, path, text);
+	int error = section_count < 0 ? section_count : saved_sections_init(&state->sections, text);
 
+	if (!error)
+		error = saved_begin(&state->reader, path, text);
 	for (int line; !error && (line = saved_next(&state->reader)) > SAVED_END;) {
 		if (line == SAVED_DEVICE)
 			section_begin(mixer, state, section_count == 1);
@@ -121,7 +125,7 @@ static int settings_read(struct mixer *mixer, struct restoration *state, const c
 			error = setting_read(mixer, state);
 	}
 	if (!error && mixer->chosen_device != EVERY_DEVICE &&
-	    !state->is_taken[mixer->chosen_device])
+	    !state->sections.is_taken[mixer->chosen_device])
 		error = log_failure(ENOENT,
 				    "%s has nothing for device %d; name another file or device",
 				    path, mixer->chosen_device);
@@ -131,16 +135,18 @@ static int settings_read(struct mixer *mixer, struct restoration *state, const c
 /* The whole file is read before anything is set. */
 int controls_restore(struct mixer *mixer, char **arguments)
 {
-	struct restoration state = { .device = NO_DEVICE };
+	struct restoration state = { .device = NO_DEVICE,
+				     .sections.devices = mixer_list_names(mixer) };
 	char *text;
 	int error = textfile_read(arguments[0], &text);
 
 	if (!error)
 		error = settings_read(mixer, &state, arguments[0], text);
 	free(text);
-	for (size_t i = 0; !error && i < mixer->knob_count; i++)
-		if (mixer->knobs[i].is_restored)
-			error = knob_write(mixer, &mixer->knobs[i], mixer->knobs[i].value);
+	for (size_t i = 0; !error && i < mixer->control_count; i++)
+		if (mixer->controls[i].is_restored)
+			error = mixer_write_control(mixer, &mixer->controls[i],
+						    mixer->controls[i].value);
 	if (!error && state.has_gaps)
 		error = log_failure(
 			ENOENT,

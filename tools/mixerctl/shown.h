@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "boomer/text.h"
+#include "util/text.h"
 
 #define SHOWN_WIDTH_MAX 32
 

@@ -1,4 +1,7 @@
-/* The speaker test: a tone from each of a device's channels in turn, named as it sounds. */
+/*
+ * The command speakers, which plays a tone from each of a device's channels in turn and names it.
+ * It changes no control. boomer-mixerctl has one thread.
+ */
 #include <fcntl.h>
 #include <math.h>
 #include <stdlib.h>
@@ -71,10 +74,10 @@ static void silence_warn(const struct mixer *mixer, int device)
 	static const char *const names[] = { CONTROL_MUTE, CONTROL_VOLUME, CONTROL_PCM };
 
 	for (size_t i = 0; i < ARRAY_SIZE(names); i++) {
-		const struct knob *knob = knob_find(mixer, device, names[i]);
-		const bool is_switch = knob && knob->desc.type == CONTROL_SWITCH;
+		const struct mixer_control *control = mixer_find_control(mixer, device, names[i]);
+		const bool is_switch = control && control->desc.type == CONTROL_SWITCH;
 
-		if (knob && knob->value == is_switch)
+		if (control && control->value == is_switch)
 			log_warning("nothing will be heard until you `set %s %s`", names[i],
 				    is_switch ? "off" : "75");
 	}

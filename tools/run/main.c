@@ -13,7 +13,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "boomer/log.h"
+#include "util/log.h"
 
 #define LIBRARY "libboomer-run.so"
 

@@ -34,14 +34,14 @@ static void *mmap_forward(void *address, size_t bytes, int protection, int flags
 {
 	if (next_mmap64)
 		return next_mmap64(address, bytes, protection, flags, fd, offset);
-		/* NOLINTBEGIN(performance-no-int-to-ptr) */
 #ifdef SYS_mmap2
+	/* NOLINTNEXTLINE(performance-no-int-to-ptr) */
 	return (void *)syscall(SYS_mmap2, address, bytes, protection, flags, fd,
 			       (unsigned long)(offset / MMAP2_UNIT_BYTES));
 #else
+	/* NOLINTNEXTLINE(performance-no-int-to-ptr) */
 	return (void *)syscall(SYS_mmap, address, bytes, protection, flags, fd, offset);
 #endif
-	/* NOLINTEND(performance-no-int-to-ptr) */
 }
 
 static int ioctl_forward(int fd, unsigned long number, void *argument)

@@ -1,7 +1,7 @@
 /* Reads a codec's widgets and their connections. Whatever it answers, no bound is passed. */
 #include "codec.h"
 
-#include "boomer/util.h"
+#include "util/util.h"
 
 uint32_t codec_verb(struct codec *codec, unsigned nid, enum verb verb, unsigned payload)
 {

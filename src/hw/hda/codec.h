@@ -1,6 +1,6 @@
 /*
  * An HDA codec: its widgets, the routes through them from converters to pins, and how it is set.
- * It reaches the hardware only through one function, so a test can stand in for it. Event thread.
+ * It reaches the hardware only through one function, so a test can stand in for it. Driver thread.
  */
 #ifndef HW_HDA_CODEC_H
 #define HW_HDA_CODEC_H

@@ -5,8 +5,8 @@
  */
 #include <sys/eventfd.h>
 
-#include "boomer/log.h"
 #include "controller.h"
+#include "util/log.h"
 #include "verbs.h"
 
 #define RESPONSE_SPIN_NS    (100 * NS_PER_US) /* an answer takes two frames of 21 µs */
@@ -63,7 +63,7 @@ void commands_stop(struct controller *controller)
 	reg_await(registers, RIRBCTL, RINGCTL_RUN, 0);
 }
 
-/* Its interrupt may have been cleared along with an answer's, so the cue is given by hand. */
+/* Its interrupt may have been cleared along with an answer's, so it is raised again by hand. */
 static void news_note(struct controller *controller)
 {
 	eventfd_write(controller->card->vfio.interrupt_fd, 1);

@@ -3,42 +3,12 @@
 
 #include <poll.h>
 
-#include "boomer/log.h"
+#include "util/log.h"
 #include "verbs.h"
 
-#define REGISTER_TIMEOUT_NS  (100 * NS_PER_MS)
-#define REGISTER_GLIMPSE_NS  (1 * NS_PER_MS)
-#define REGISTER_POLL_NS     (50 * NS_PER_US)
 #define RESET_HOLD_NS        (500 * NS_PER_US)
 #define CODEC_WAKE_NS        (1 * NS_PER_MS) /* codecs have 25 frames to announce themselves */
 #define INTERRUPT_TIMEOUT_MS 200
-
-static bool reg_poll(const volatile uint8_t *base, struct reg reg, uint32_t mask, uint32_t wanted,
-		     int64_t timeout_ns)
-{
-	const int64_t deadline_ns = monotonic_ns() + timeout_ns;
-
-	for (;;) {
-		/* The time comes first, so that a thread that was held up gets a last look. */
-		const bool is_late = monotonic_ns() > deadline_ns;
-
-		if ((reg_read(base, reg) & mask) == wanted)
-			return true;
-		if (is_late)
-			return false;
-		sleep_ns(REGISTER_POLL_NS);
-	}
-}
-
-bool reg_await(const volatile uint8_t *base, struct reg reg, uint32_t mask, uint32_t wanted)
-{
-	return reg_poll(base, reg, mask, wanted, REGISTER_TIMEOUT_NS);
-}
-
-void reg_glimpse(const volatile uint8_t *base, struct reg reg, uint32_t bit)
-{
-	reg_poll(base, reg, bit, bit, REGISTER_GLIMPSE_NS);
-}
 
 /* No DMA may run when the link goes into reset; and once it is in, only GCTL takes a write. */
 static bool link_halt(struct controller *controller)
@@ -125,7 +95,7 @@ static enum vfio_interrupt interrupt_choose(struct controller *controller)
 {
 	enum vfio_interrupt kind =
 		controller->quirks & QUIRK_NO_MSI ? VFIO_INTERRUPT_INTX : VFIO_INTERRUPT_MSI;
-	struct pollfd cue = { controller->card->vfio.interrupt_fd, POLLIN };
+	struct pollfd interrupt = { controller->card->vfio.interrupt_fd, POLLIN };
 
 	for (; kind != VFIO_INTERRUPT_NONE && !controller->uses_immediate; kind--) {
 		controller_collect(controller);
@@ -134,7 +104,7 @@ static enum vfio_interrupt interrupt_choose(struct controller *controller)
 			continue;
 		command_post(controller, COMMAND(__builtin_ctz(controller->codec_mask), ROOT_NID,
 						 VERB_GET_PARAMETER, PARAMETER_VENDOR));
-		if (poll(&cue, 1, INTERRUPT_TIMEOUT_MS) > 0)
+		if (poll(&interrupt, 1, INTERRUPT_TIMEOUT_MS) > 0)
 			return kind;
 	}
 	interrupt_enable(controller, VFIO_INTERRUPT_NONE);

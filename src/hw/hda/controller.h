@@ -1,4 +1,4 @@
-/* The HDA controller: its link, its interrupt, and the ways to send a verb. Event thread. */
+/* The HDA controller: its link, its interrupt, and the ways to send a verb. Driver thread. */
 #ifndef HW_HDA_CONTROLLER_H
 #define HW_HDA_CONTROLLER_H
 
@@ -38,11 +38,6 @@ int controller_power_up(struct controller *controller);
 void controller_power_down(struct controller *controller);
 /* Holds the link in reset, with no DMA running. */
 void controller_stop(struct controller *controller);
-
-/* Waits, for a bounded time, until the bits under `mask` read as `wanted`. */
-bool reg_await(const volatile uint8_t *base, struct reg reg, uint32_t mask, uint32_t wanted);
-/* The same, briefly, for a reset bit that some controllers clear before it can be seen. */
-void reg_glimpse(const volatile uint8_t *base, struct reg reg, uint32_t bit);
 
 /* command.c */
 void commands_start(struct controller *controller);

@@ -3,7 +3,7 @@
 
 #include <stdio.h>
 
-#include "boomer/log.h"
+#include "util/log.h"
 
 #define BOOST_STEP_DB 10U
 #define BOOST_MAX_DB  50U

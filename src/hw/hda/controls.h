@@ -1,4 +1,4 @@
-/* The controls that a card's codecs have in hardware. Event thread. */
+/* The controls that a card's codecs have in hardware. Driver thread. */
 #ifndef HW_HDA_CONTROLS_H
 #define HW_HDA_CONTROLS_H
 

@@ -4,7 +4,7 @@
  */
 #include "engine.h"
 
-#include "boomer/log.h"
+#include "util/log.h"
 
 #define STEREO 2U
 /* Long, so that a stalled machine does not miss a lap: a third of a second at the highest rate. */
@@ -158,11 +158,13 @@ static void engine_close(void *context)
 	descriptor_reset(engine->registers);
 }
 
-static int engine_open(void *context, unsigned first_rate_hz, struct engine_setup *setup)
+static int engine_open(void *context, const struct engine_request *request,
+		       struct engine_setup *setup)
 {
 	struct hda_engine *engine = context;
 	const struct card *card = engine->controller->card;
-	struct hda_format format = { first_rate_hz, engine->usual.bits, engine->usual.channels };
+	struct hda_format format = { request->format.rate_hz, engine->usual.bits,
+				     engine->usual.channels };
 	struct link_stream stream;
 
 	if (!engine->follows_rate || !engine_can(engine, format))
@@ -184,9 +186,11 @@ static int engine_open(void *context, unsigned first_rate_hz, struct engine_setu
 		.format = engine->format,
 		.ring = (uint8_t *)engine->dma.memory + BDL_BYTES,
 		.ring_frames = engine->ring_frames,
-		.lead_frames = card_lead_frames(card, engine->margin_frames, format.rate_hz),
-		.fifo_frames = card->is_emulated ? EMULATED_FIFO_FRAMES : CODEC_FRAMES,
+		.report.burst_frames =
+			card_burst_frames(card, engine->margin_frames, format.rate_hz),
+		.report.delay_frames = card->is_emulated ? EMULATED_FIFO_FRAMES : CODEC_FRAMES,
 	};
+	engine->counter.setup = setup;
 	return 0;
 }
 
@@ -194,7 +198,7 @@ static void engine_start(void *context, int64_t now_ns)
 {
 	struct hda_engine *engine = context;
 
-	engine->odometer = (struct odometer){ engine->ring_frames, engine->format.rate_hz, now_ns };
+	wrap_counter_start(&engine->counter, now_ns);
 	reg_write(engine->registers, SD_CTL, SD_CTL_RUN | SD_CTL_ERROR_INTERRUPTS);
 }
 
@@ -218,10 +222,10 @@ static uint64_t engine_count(void *context, int64_t now_ns)
 	struct hda_engine *engine = context;
 	const unsigned frame_bytes = (unsigned)pcm_frame_bytes(&engine->format);
 
-	odometer_advance(&engine->odometer, position_bytes(engine) / frame_bytes, now_ns);
+	wrap_counter_advance(&engine->counter, position_bytes(engine) / frame_bytes, now_ns);
 	if (engine->kind != STREAM_RECORD)
-		return engine->odometer.frames;
-	return engine->odometer.frames - MIN(engine->odometer.frames, engine->margin_frames);
+		return engine->counter.frames;
+	return engine->counter.frames - MIN(engine->counter.frames, engine->margin_frames);
 }
 
 struct engine_desc hda_engine_describe(struct hda_engine *engine)

@@ -4,7 +4,7 @@
 
 #include "boomer/driver.h"
 #include "format.h"
-#include "hw/odometer.h"
+#include "hw/pci/wrap_counter.h"
 
 struct hda_engine {
 	struct controller *controller;
@@ -21,10 +21,10 @@ struct hda_engine {
 	/* The audio thread's, while running. */
 	struct pcm_format format;
 	unsigned margin_frames; /* how far memory may be from the position */
-	struct odometer odometer;
+	struct wrap_counter counter;
 };
 
-/* Settles the format, and tells the codec's settings of it. Event thread, like the rest. */
+/* Settles the format, and tells the codec's settings of it. Driver thread, like the rest. */
 int hda_engine_init(struct hda_engine *engine, struct controller *controller, struct codec *codec,
 		    enum stream_kind kind, const struct spec *spec);
 struct engine_desc hda_engine_describe(struct hda_engine *engine);

@@ -4,7 +4,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "boomer/log.h"
+#include "util/log.h"
 
 #define OFFER_BYTES 96
 

@@ -1,4 +1,4 @@
-/* The formats of HDA streams: what a card can do, and how it is said on the link. Event thread. */
+/* The formats of HDA streams: what a card can do, and how it is said on the link. Driver thread. */
 #ifndef HW_HDA_FORMAT_H
 #define HW_HDA_FORMAT_H
 

@@ -1,6 +1,6 @@
 /*
  * The HDA driver: makes one device of a controller and its codecs. The first codec with an analogue
- * output plays, and the first with an analogue input records. Event thread.
+ * output plays, and the first with an analogue input records. Driver thread.
  */
 #include <stdio.h>
 #include <stdlib.h>
@@ -8,12 +8,12 @@
 #include <sys/timerfd.h>
 #include <unistd.h>
 
-#include "boomer/log.h"
 #include "controls.h"
 #include "engine.h"
+#include "util/log.h"
 
-#define JACK_POLL_NS   (250 * NS_PER_MS)
-#define CUE_ROUNDS_MAX 8
+#define JACK_POLL_NS         (250 * NS_PER_MS)
+#define INTERRUPT_ROUNDS_MAX 8
 
 struct hda {
 	struct card *card;
@@ -21,7 +21,7 @@ struct hda {
 	struct codec *codecs[CODECS_MAX]; /* by address */
 	struct hda_engine engines[STREAM_KIND_COUNT];
 	struct control_desc controls[HDA_CONTROLS_MAX];
-	int timer_fd; /* the cue where a plug raises no interrupt, or -1 */
+	int timer_fd; /* polls the jacks where a plug raises no interrupt; or -1 */
 };
 
 static bool codec_is_used(const struct codec *codec)
@@ -39,12 +39,12 @@ static void timer_set(const struct hda *hda, int64_t after_ns)
 		timerfd_settime(hda->timer_fd, 0, &once, NULL);
 }
 
-/* A message is sent only when the first cause arises, so none may be left standing. */
+/* MSI fires only when the first cause arises, so every cause must be cleared before leaving. */
 static void interrupt_serve(struct hda *hda)
 {
 	struct controller *controller = &hda->controller;
 
-	for (int round = 0; round < CUE_ROUNDS_MAX; round++) {
+	for (int round = 0; round < INTERRUPT_ROUNDS_MAX; round++) {
 		for (enum stream_kind kind = 0; kind < STREAM_KIND_COUNT; kind++)
 			if (hda->engines[kind].codec)
 				hda_engine_acknowledge(&hda->engines[kind]);
@@ -55,7 +55,7 @@ static void interrupt_serve(struct hda *hda)
 	}
 }
 
-static void hda_cue(void *driver)
+static unsigned hda_interrupt(void *driver)
 {
 	struct hda *hda = driver;
 	struct codec *codec = hda->engines[STREAM_PLAY].codec;
@@ -63,7 +63,7 @@ static void hda_cue(void *driver)
 
 	if (!hda->controller.is_up) {
 		vfio_interrupt_rearm(&hda->card->vfio);
-		return;
+		return 0;
 	}
 	interrupt_serve(hda);
 	may_have_plug = hda->controller.has_news || hda->timer_fd >= 0;
@@ -75,6 +75,7 @@ static void hda_cue(void *driver)
 		log_warning("%s: codec %u does not say what is plugged in; restart boomerd",
 			    hda->card->address, codec->address);
 	}
+	return 0;
 }
 
 static int codecs_power_up(struct hda *hda)
@@ -247,7 +248,7 @@ static bool jacks_need_polling(const struct hda *hda)
 
 static void hda_describe(struct hda *hda, const struct spec *spec, struct device_desc *desc)
 {
-	static const struct device_ops ops = { .cue = hda_cue,
+	static const struct device_ops ops = { .interrupt = hda_interrupt,
 					       .power_down = hda_power_down,
 					       .power_up = hda_power_up,
 					       .destroy = hda_destroy };
@@ -259,8 +260,9 @@ static void hda_describe(struct hda *hda, const struct spec *spec, struct device
 				      .ops = &ops,
 				      .driver = hda,
 				      .controls = hda->controls,
-				      .cue_fd = hda->timer_fd >= 0 ? hda->timer_fd
-								   : card->vfio.interrupt_fd };
+				      .interrupt_fd = hda->timer_fd >= 0
+							      ? hda->timer_fd
+							      : card->vfio.interrupt_fd };
 	for (enum stream_kind kind = 0; kind < STREAM_KIND_COUNT; kind++) {
 		struct hda_engine *engine = &hda->engines[kind];
 
@@ -278,10 +280,9 @@ static void hda_describe(struct hda *hda, const struct spec *spec, struct device
 		 card->vendor_id, card->device_id, vendor, interrupts[hda->controller.interrupt]);
 }
 
-int hda_attach(struct core *core, const struct spec *spec, struct card *card)
+int hda_attach(const struct spec *spec, struct card *card, struct device_desc *desc)
 {
 	struct hda *hda = calloc(1, sizeof(*hda));
-	struct device_desc desc;
 	int error;
 
 	if (!hda) {
@@ -304,6 +305,6 @@ int hda_attach(struct core *core, const struct spec *spec, struct card *card)
 		hda_destroy(hda);
 		return error;
 	}
-	hda_describe(hda, spec, &desc);
-	return device_register(core, &desc);
+	hda_describe(hda, spec, desc);
+	return 0;
 }

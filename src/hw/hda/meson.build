@@ -11,6 +11,7 @@ hda_sources = files(
   'power.c',
   'program.c',
   'quirks.c',
+  'registers.c',
   'route.c',
   'vendor.c',
 )

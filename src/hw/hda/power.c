@@ -8,7 +8,7 @@
 
 #define POWER_TIMEOUT_NS (500 * NS_PER_MS)
 #define POWER_POLL_NS    (1 * NS_PER_MS)
-/* The event thread serves no one meanwhile, so these are short of the slowest boards' needs. */
+/* The first sound waits for these, so they are short of the slowest boards' needs. */
 #define PINS_SETTLE_NS     (10 * NS_PER_MS)
 #define AMPLIFIER_START_NS (40 * NS_PER_MS)
 #define AMPLIFIER_STOP_NS  (10 * NS_PER_MS)

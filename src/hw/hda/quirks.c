@@ -28,7 +28,7 @@
 /* Intel's list of capabilities in the BAR, and the first link of its multi-link capability. */
 #define CAPABILITY_HEADER       REG(0x00, 32)
 #define CAPABILITY_ID(header)   ((header) >> 16 & 0xfffU)
-#define CAPABILITY_NEXT(header) ((header)&0xfffcU)
+#define CAPABILITY_NEXT(header) (0xfffcU & (header))
 #define CAPABILITY_MULTI_LINK   2U
 #define CAPABILITY_BYTES        0x48U
 #define CAPABILITIES_MAX        10U

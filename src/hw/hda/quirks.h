@@ -1,8 +1,8 @@
-/* How HDA controllers differ from the specification and from each other. Event thread. */
+/* How HDA controllers differ from the specification and from each other. Driver thread. */
 #ifndef HW_HDA_QUIRKS_H
 #define HW_HDA_QUIRKS_H
 
-#include "hw/card.h"
+#include "hw/pci/card.h"
 
 enum quirk {
 	QUIRK_TRAFFIC_CLASS = 1 << 0, /* any class but 0 makes some codecs crackle */

@@ -6,6 +6,7 @@
 #define HW_HDA_REGISTERS_H
 
 #include <endian.h>
+#include <stdbool.h>
 #include <stdint.h>
 
 struct reg {
@@ -142,5 +143,10 @@ static inline void reg_write(volatile uint8_t *base, struct reg reg, uint32_t va
 		*(volatile uint32_t *)at = htole32(value);
 }
 #endif
+
+/* Waits, for a bounded time, until the bits under `mask` read as `wanted`. */
+bool reg_await(const volatile uint8_t *base, struct reg reg, uint32_t mask, uint32_t wanted);
+/* The same, briefly, for a reset bit that some controllers clear before it can be seen. */
+void reg_glimpse(const volatile uint8_t *base, struct reg reg, uint32_t bit);
 
 #endif

@@ -51,8 +51,8 @@ enum parameter {
 };
 
 #define CHILDREN_FIRST(answer) ((answer) >> 16 & 0xffU)
-#define CHILDREN_COUNT(answer) ((answer)&0xffU)
-#define GROUP_TYPE(answer)     ((answer)&0xffU)
+#define CHILDREN_COUNT(answer) (0xffU & (answer))
+#define GROUP_TYPE(answer)     (0xffU & (answer))
 #define GROUP_TYPE_AUDIO       1
 #define GROUP_TYPE_MODEM       2
 #define VENDOR_MAKER(answer)   ((answer) >> 16)
@@ -78,7 +78,7 @@ enum widget_type {
 #define WIDGET_IS_DIGITAL       0x200U
 #define WIDGET_HAS_POWER        0x400U
 
-#define CONNECTION_COUNT(answer) ((answer)&0x7fU)
+#define CONNECTION_COUNT(answer) (0x7fU & (answer))
 #define CONNECTIONS_ARE_LONG     0x80U
 
 #define PIN_NEEDS_TRIGGER   0x00002U
@@ -112,7 +112,7 @@ enum widget_type {
 #define PIN_DEVICE(config)      ((enum pin_device)((config) >> 20 & 0xfU))
 #define PIN_LOCATION(config)    ((config) >> 24 & 0x3fU)
 #define PIN_ASSOCIATION(config) ((config) >> 4 & 0xfU)
-#define PIN_SEQUENCE(config)    ((config)&0xfU)
+#define PIN_SEQUENCE(config)    (0xfU & (config))
 #define PIN_WIRING_NONE         1
 #define PIN_WIRING_BUILT_IN     2
 #define PIN_LOCATION_HDMI       0x18
@@ -133,7 +133,7 @@ enum pin_device {
 	PIN_DEVICE_COUNT = 0x10
 };
 
-#define AMP_UNITY_STEP(caps) ((caps)&0x7fU)
+#define AMP_UNITY_STEP(caps) (0x7fU & (caps))
 #define AMP_TOP_STEP(caps)   ((caps) >> 8 & 0x7fU)
 #define AMP_STEP_QDB(caps)   (((caps) >> 16 & 0x7fU) + 1) /* in quarters of a decibel */
 /* The top step is often a boost, and a few codecs put 0 dB beyond it. */
@@ -154,12 +154,14 @@ enum pin_device {
 #define STREAM_CHANNEL(tag, first_channel) ((tag) << 4 | (first_channel))
 
 /* The stream format word (section 3.7.1). */
-#define FORMAT_NON_PCM         0x8000U
-#define FORMAT_BASE_44100      0x4000U
-#define FORMAT_TIMES(factor)   (((factor)-1U) << 11)
-#define FORMAT_OVER(divisor)   (((divisor)-1U) << 8)
+#define FORMAT_NON_PCM    0x8000U
+#define FORMAT_BASE_44100 0x4000U
+#define FORMAT_COUNT(count, shift)                                                                 \
+	((unsigned)(-1 + (int)(count)) << (shift)) /* the word holds one less */
+#define FORMAT_TIMES(factor)   FORMAT_COUNT(factor, 11)
+#define FORMAT_OVER(divisor)   FORMAT_COUNT(divisor, 8)
 #define FORMAT_BITS(code)      ((code) << 4)
-#define FORMAT_CHANNELS(count) ((count)-1U)
+#define FORMAT_CHANNELS(count) FORMAT_COUNT(count, 0)
 #define PCM_CAPS_BITS(code)    (0x10000U << (code))
 
 #endif

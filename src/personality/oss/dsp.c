@@ -1,16 +1,11 @@
-/* Opening, reading, writing, polling and closing /dev/dsp. */
+/* The state of an open /dev/dsp, and what more than one of its ioctls needs. */
 #include "dsp.h"
 
-#include <errno.h>
-#include <fcntl.h>
-#include <poll.h>
 #include <stdlib.h>
-
-#include "oss.h"
 
 struct dsp_list dsps = LIST_HEAD_INITIALIZER(dsps);
 
-static struct dsp *dsp_create(struct device *device, uid_t uid, struct pcm_format format)
+struct dsp *dsp_create(struct device *device, uid_t uid)
 {
 	struct dsp *dsp = calloc(1, sizeof(*dsp));
 
@@ -18,157 +13,88 @@ static struct dsp *dsp_create(struct device *device, uid_t uid, struct pcm_forma
 		return NULL;
 	LIST_INSERT_HEAD(&dsps, dsp, link);
 	dsp->file = (struct oss_file){ .node_device = device, .uid = uid };
-	dsp->settings = (struct dsp_settings){ .format = format,
-					       .policy = POLICY_DEFAULT,
-					       .subdivision = 1 };
+	dsp->settings = (struct dsp_settings){ .policy = POLICY_DEFAULT, .subdivision = 1 };
 	return dsp;
 }
 
-void oss_view_close(void *view)
+void dsp_destroy(struct dsp *dsp)
 {
-	struct dsp *dsp = view;
-
-	if (!dsp)
-		return;
 	for (enum direction direction = 0; direction < DIRECTION_COUNT; direction++)
 		dsp_unmap(dsp, direction);
 	LIST_REMOVE(dsp, link);
 	free(dsp);
 }
 
-static void dsp_close(void *file)
+static bool plans_are_alike(const struct stream_params *a, const struct stream_params *b)
 {
-	const struct oss_file closed = ((struct dsp *)file)->file;
-
-	oss_view_close(file);
-	for (enum direction direction = 0; direction < DIRECTION_COUNT; direction++)
-		track_close(closed.tracks[direction]);
+	return pcm_format_equal(&a->format, &b->format) && channel_map_equal(&a->map, &b->map) &&
+	       a->fragment_bytes == b->fragment_bytes && a->fragment_count == b->fragment_count;
 }
 
-static int half_open(struct dsp *dsp, enum direction direction, const struct request *request)
+/* Returns false if the new settings give the same parameters, so the stream is not reset. */
+static bool change_plan(const struct dsp *dsp, const struct dsp_settings *settings,
+			const struct pcm_format *format, struct track_change *change)
 {
-	const struct stream_params params =
-		dsp_plan(&dsp->settings, direction, &dsp->halves[direction].geometry);
+	const enum direction direction = change->track->direction;
+	const struct pcm_format *old_format = stream_format(change->track->stream);
+	const struct stream_params old = dsp_plan(&dsp->settings, *old_format, direction);
 
-	return track_open(dsp->file.node_device, direction, &params, OSS_API, request,
-			  &dsp->file.tracks[direction]);
+	change->params = dsp_plan(settings, format ? *format : *old_format, direction);
+	return !plans_are_alike(&old, &change->params);
 }
 
-static int dsp_open(struct device *device, struct request *request, void **file)
+int dsp_apply(struct dsp *dsp, const struct dsp_settings *settings, const struct pcm_format *format)
 {
-	struct dsp *dsp =
-		dsp_create(device, request->uid, (struct pcm_format){ SAMPLE_U8, 8000, 1 });
-	int error = dsp ? 0 : -ENOMEM;
+	struct track_change changes[DIRECTION_COUNT];
+	size_t count = 0;
+	int error = 0;
 
-	for (enum direction direction = 0; !error && direction < DIRECTION_COUNT; direction++)
-		if (open_wants(device, request, direction))
-			error = half_open(dsp, direction, request);
+	for (enum direction direction = 0; direction < DIRECTION_COUNT; direction++) {
+		changes[count].track = dsp->file.tracks[direction];
+		if (changes[count].track && change_plan(dsp, settings, format, &changes[count]))
+			count++;
+	}
+	/* What was written in the old format plays in it. */
+	if (count > 0 && changes[0].track->direction == DIRECTION_PLAY)
+		error = track_await_end(changes[0].track);
 	if (!error)
-		*file = dsp;
-	else if (dsp)
-		dsp_close(dsp);
-	return error;
-}
-
-/* A stream that is in use, or has a format of its own, keeps its buffer. Any other gets OSS's. */
-static int half_adopt(struct dsp *dsp, enum direction direction, bool replans)
-{
-	struct dsp_geometry *geometry = &dsp->halves[direction].geometry;
-	const struct stream_params params = dsp_plan(&dsp->settings, direction, geometry);
-	struct stream *stream = dsp_stream(dsp, direction);
-	const size_t buffer_bytes = stream_params(stream)->buffer_bytes;
-
-	if (replans && stream_position(stream).client_bytes == 0 &&
-	    pcm_format_equal(stream_format(stream), &params.format))
-		return track_configure(dsp->file.tracks[direction], &params);
-	geometry->slack_bytes = buffer_bytes & (geometry->fragment_bytes - 1);
-	geometry->total_bytes = buffer_bytes - geometry->slack_bytes;
+		error = tracks_configure(changes, count);
+	if (error)
+		return error;
+	dsp->settings = *settings;
+	for (size_t i = 0; i < count; i++)
+		dsp->directions[changes[i].track->direction].told_fragments = 0;
 	return 0;
 }
 
-int oss_view_open(struct track *const tracks[DIRECTION_COUNT], bool takes_over, void **view)
+struct dsp_geometry dsp_geometry(const struct dsp *dsp, enum direction direction)
 {
-	const struct track *first =
-		tracks[tracks[DIRECTION_PLAY] ? DIRECTION_PLAY : DIRECTION_RECORD];
-	struct dsp *dsp = dsp_create(first->node_device, first->uid, *stream_format(first->stream));
-	int error = dsp ? 0 : -ENOMEM;
-
-	for (enum direction direction = 0; !error && direction < DIRECTION_COUNT; direction++) {
-		dsp->file.tracks[direction] = tracks[direction];
-		if (tracks[direction])
-			error = half_adopt(dsp, direction, takes_over);
-		if (tracks[direction] && takes_over)
-			tracks[direction]->api = OSS_API;
-	}
-	if (error)
-		oss_view_close(dsp);
-	else
-		*view = dsp;
-	return error;
-}
-
-static int dsp_transfer(struct dsp *dsp, enum direction direction, struct request *request)
-{
-	/* The daemon hears of no munmap(), so this is where it looks. */
-	if (dsp_is_mapped(dsp, direction) && stream_map_is_used(dsp_stream(dsp, direction)))
-		return -ENXIO;
-	dsp_unmap(dsp, direction);
-	/* The file's flag now shows it, so from here on fcntl() can clear it, as on Linux. */
-	if (request->flags & O_NONBLOCK)
-		dsp->is_nonblocking = false;
-	return track_transfer(dsp->file.tracks[direction], request, dsp->is_nonblocking);
-}
-
-static int dsp_write(void *file, struct request *request)
-{
-	return dsp_transfer(file, DIRECTION_PLAY, request);
-}
-
-static int dsp_read(void *file, struct request *request)
-{
-	return dsp_transfer(file, DIRECTION_RECORD, request);
+	return dsp_geometry_of(stream_params(dsp_stream(dsp, direction)), &dsp->settings,
+			       direction);
 }
 
 size_t dsp_ready_bytes(const struct dsp *dsp, enum direction direction)
 {
-	const struct dsp_geometry *geometry = &dsp->halves[direction].geometry;
+	const size_t total_bytes = dsp_geometry(dsp, direction).total_bytes;
 	struct stream *stream = dsp_stream(dsp, direction);
+	/* The part of the buffer beyond its fragments takes writes, but is never shown. */
+	const size_t hidden_bytes = stream_params(stream)->buffer_bytes - total_bytes;
 	size_t bytes;
 
 	if (stream_is_mapped(stream))
-		return geometry->total_bytes;
+		return total_bytes;
 	if (direction == DIRECTION_RECORD)
-		return MIN(stream_queued_bytes(stream), geometry->total_bytes);
+		return MIN(stream_queued_bytes(stream), total_bytes);
 	bytes = stream_room_bytes(stream);
-	return bytes - MIN(bytes, geometry->slack_bytes);
+	return bytes - MIN(bytes, hidden_bytes);
 }
 
-static bool half_is_ready(const struct dsp *dsp, enum direction direction)
+void dsp_unmap(struct dsp *dsp, enum direction direction)
 {
-	const struct dsp_geometry *geometry = &dsp->halves[direction].geometry;
-	/* Sound moves in whole frames, so the buffer's last few bytes may never be ready. */
-	const size_t reachable_bytes =
-		geometry->total_bytes - (pcm_frame_bytes(&dsp->settings.format) - 1);
-
-	if (dsp_is_mapped(dsp, direction))
-		return stream_position(dsp_stream(dsp, direction)).client_bytes /
-			       geometry->fragment_bytes >
-		       dsp->halves[direction].told_fragments;
-	return dsp_stream(dsp, direction) &&
-	       dsp_ready_bytes(dsp, direction) >=
-		       (dsp->low_water_bytes ? MIN(dsp->low_water_bytes, reachable_bytes)
-					     : geometry->fragment_bytes);
-}
-
-static unsigned dsp_poll(void *file, unsigned events)
-{
-	struct dsp *dsp = file;
-
-	if (events & POLLIN && dsp_stream(dsp, DIRECTION_RECORD) &&
-	    track_wake(dsp->file.tracks[DIRECTION_RECORD]) < 0)
-		return POLLERR;
-	return (half_is_ready(dsp, DIRECTION_PLAY) ? POLLOUT : 0) |
-	       (half_is_ready(dsp, DIRECTION_RECORD) ? POLLIN : 0);
+	if (!dsp_is_mapped(dsp, direction))
+		return;
+	stream_unmap(dsp_stream(dsp, direction));
+	dsp->directions[direction].told_fragments = 0;
 }
 
 int dsp_drain(void *file, struct request *request)
@@ -177,17 +103,3 @@ int dsp_drain(void *file, struct request *request)
 
 	return track_drain(dsp->file.tracks[DIRECTION_PLAY], request);
 }
-
-static const struct ioctl *dsp_ioctl_find(unsigned number)
-{
-	static const struct ioctl *const tables[] = { dsp_position_ioctls, dsp_flow_ioctls,
-						      dsp_format_ioctls,   dsp_buffer_ioctls,
-						      dsp_order_ioctls,    dsp_control_ioctls,
-						      dsp_map_ioctls,      NULL };
-
-	return oss_ioctl_find(tables, number);
-}
-
-const struct node_ops oss_dsp_ops = {
-	dsp_open, dsp_read, dsp_write, dsp_poll, dsp_ioctl_find, dsp_drain, dsp_close,
-};

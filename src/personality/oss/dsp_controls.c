@@ -1,4 +1,5 @@
-/* The ioctls by which a stream sets its own volume and names, meters itself, and picks its ports.
+/*
+ * The ioctls by which a stream sets its own volume and names, meters itself, and picks its ports.
  */
 #include <errno.h>
 #include <string.h>
@@ -8,16 +9,17 @@
 static int level_access(struct dsp *dsp, enum direction direction, struct request *request)
 {
 	struct track *track = dsp->file.tracks[direction];
-	struct volume volume;
 
 	if (!track)
 		return -EINVAL;
-	volume = *stream_volume(track->stream);
 	if (request_writes(request)) {
-		volume_set_pair(&volume, (unsigned)request_int(request));
-		track_set_volume(track, &volume);
+		const struct level level =
+			level_changed_to(&track->level, (unsigned)request_int(request),
+					 track->level.volume.is_muted);
+
+		track_set_level(track, &level);
 	}
-	return request_return_int(request, (int)volume_pair(&volume));
+	return request_return_int(request, (int)level_pair(&track->level));
 }
 
 static int play_level_access(void *file, struct request *request)
@@ -75,7 +77,8 @@ static const char *const port_controls[DIRECTION_COUNT] = { CONTROL_PLAY_TARGET,
 /* The two directions of one open may have been moved apart. */
 static struct device *port_device(const struct oss_file *file, enum direction direction)
 {
-	return file->tracks[direction] ? file->tracks[direction]->device : oss_own_device(file);
+	return file->tracks[direction] ? track_device(file->tracks[direction])
+				       : oss_own_device(file);
 }
 
 /* A device without the control has one port, number 0. */

@@ -8,24 +8,24 @@
 
 static const int trigger_bits[DIRECTION_COUNT] = { PCM_ENABLE_OUTPUT, PCM_ENABLE_INPUT };
 
-static void half_halt(struct dsp *dsp, enum direction direction)
+static void direction_halt(struct dsp *dsp, enum direction direction)
 {
-	struct dsp_half *half = &dsp->halves[direction];
+	struct dsp_direction *state = &dsp->directions[direction];
 
 	if (!dsp_stream(dsp, direction))
 		return;
 	stream_reset(dsp_stream(dsp, direction));
 	dsp->file.tracks[direction]->is_held = false;
-	half->sync_group = 0;
-	half->told_fragments = 0;
+	state->sync_group = 0;
+	state->told_fragments = 0;
 }
 
 static int dsp_halt(void *file, struct request *request)
 {
 	if (request->number != SNDCTL_DSP_HALT_INPUT)
-		half_halt(file, DIRECTION_PLAY);
+		direction_halt(file, DIRECTION_PLAY);
 	if (request->number != SNDCTL_DSP_HALT_OUTPUT)
-		half_halt(file, DIRECTION_RECORD);
+		direction_halt(file, DIRECTION_RECORD);
 	return 0;
 }
 
@@ -85,17 +85,17 @@ static int trigger_get(void *file, struct request *request)
 	return request_return_int(request, bits);
 }
 
-static void half_hold(struct dsp *dsp, enum direction direction, int sync_group)
+static void direction_hold(struct dsp *dsp, enum direction direction, int sync_group)
 {
-	dsp->halves[direction].sync_group = sync_group;
+	dsp->directions[direction].sync_group = sync_group;
 	track_hold(dsp->file.tracks[direction]);
 }
 
 /* Lists the stream if it is to start now. */
-static void half_release(struct dsp *dsp, enum direction direction, struct stream **streams,
-			 size_t *count)
+static void direction_release(struct dsp *dsp, enum direction direction, struct stream **streams,
+			      size_t *count)
 {
-	dsp->halves[direction].sync_group = 0;
+	dsp->directions[direction].sync_group = 0;
 	if (track_release(dsp->file.tracks[direction]))
 		streams[(*count)++] = dsp_stream(dsp, direction);
 }
@@ -109,7 +109,7 @@ static int trigger_set(void *file, struct request *request)
 		if (!dsp_stream(file, direction))
 			continue;
 		if (request_int(request) & trigger_bits[direction])
-			half_release(file, direction, streams, &count);
+			direction_release(file, direction, streams, &count);
 		else
 			track_hold(((struct dsp *)file)->file.tracks[direction]);
 	}
@@ -125,8 +125,8 @@ static size_t group_size(int id, uid_t uid)
 
 	LIST_FOREACH(dsp, &dsps, link) {
 		for (enum direction direction = 0; direction < DIRECTION_COUNT; direction++) {
-			if (id != 0 && dsp->halves[direction].sync_group == id) {
-				is_own |= track_obeys(dsp->file.tracks[direction], uid);
+			if (id != 0 && dsp->directions[direction].sync_group == id) {
+				is_own |= track_may_be_changed_by(dsp->file.tracks[direction], uid);
 				count++;
 			}
 		}
@@ -152,7 +152,7 @@ static int group_join(void *file, struct request *request)
 		group->id = last_id = last_id % INT_MAX + 1;
 	for (enum direction direction = 0; direction < DIRECTION_COUNT; direction++)
 		if (group->mode & open_bits & trigger_bits[direction])
-			half_hold(file, direction, group->id);
+			direction_hold(file, direction, group->id);
 	return 0;
 }
 
@@ -167,8 +167,8 @@ static int group_start(void *file, struct request *request)
 		return -EINVAL;
 	LIST_FOREACH(dsp, &dsps, link)
 		for (enum direction direction = 0; direction < DIRECTION_COUNT; direction++)
-			if (dsp->halves[direction].sync_group == id)
-				half_release(dsp, direction, streams, &count);
+			if (dsp->directions[direction].sync_group == id)
+				direction_release(dsp, direction, streams, &count);
 	return streams_start(streams, count);
 }
 

@@ -1,4 +1,5 @@
-/* The ioctls with which boomer-run's library stands in for mmap(). sys/boomer.h has the contract.
+/*
+ * The ioctls with which boomer-run's library stands in for mmap(). sys/boomer.h has the contract.
  */
 #include <errno.h>
 #include <sys/boomer.h>
@@ -37,33 +38,35 @@ static int map_announce(void *file, struct request *request)
 		return -EXDEV;
 	dsp->can_map = true;
 	settings.expects_map |= dsp_is_unused(dsp);
-	return dsp_apply(dsp, &settings);
+	return dsp_apply(dsp, &settings, NULL);
 }
 
 /* Quake measures the ring, tries rates, and then maps the size that it measured. */
-static struct dsp_geometry geometry_believed(const struct dsp_half *half, size_t mapped_bytes)
+static struct dsp_geometry geometry_believed(const struct dsp *dsp, enum direction direction,
+					     size_t mapped_bytes)
 {
-	return half->told_geometry.total_bytes == mapped_bytes ? half->told_geometry
-							       : half->geometry;
+	const struct dsp_geometry told = dsp->directions[direction].told_geometry;
+
+	return told.total_bytes == mapped_bytes ? told : dsp_geometry(dsp, direction);
 }
 
-static int half_map(struct dsp *dsp, enum direction direction, size_t bytes, uid_t uid)
+static int direction_map(struct dsp *dsp, enum direction direction, size_t bytes, uid_t uid)
 {
 	const struct dsp_settings old = dsp->settings;
 	struct dsp_settings settings = old;
 	int error;
 
 	if (!dsp_is_mapped(dsp, direction))
-		settings.mapped[direction] = geometry_believed(&dsp->halves[direction], bytes);
-	error = dsp_apply(dsp, &settings);
+		settings.mapped[direction] = geometry_believed(dsp, direction, bytes);
+	error = dsp_apply(dsp, &settings, NULL);
 	if (error)
 		return error;
 	error = track_map(dsp->file.tracks[direction], settings.mapped[direction].total_bytes,
 			  bytes, uid);
 	if (error < 0)
-		dsp_apply(dsp, &old);
+		dsp_apply(dsp, &old, NULL);
 	else if (old.mapped[direction].total_bytes == 0)
-		dsp->halves[direction].told_fragments = 0;
+		dsp->directions[direction].told_fragments = 0;
 	return error;
 }
 
@@ -78,20 +81,12 @@ static int map_make(void *file, struct request *request)
 		return -EINVAL;
 	if (!dsp_stream(file, map->direction))
 		return -EACCES;
-	map->segment = half_map(file, map->direction, map->bytes, request->uid);
+	map->segment = direction_map(file, map->direction, map->bytes, request->uid);
 	return MIN(map->segment, 0);
 }
 
-void dsp_unmap(struct dsp *dsp, enum direction direction)
-{
-	if (!dsp_is_mapped(dsp, direction))
-		return;
-	stream_unmap(dsp_stream(dsp, direction));
-	dsp->halves[direction].told_fragments = 0;
-}
-
 const struct ioctl dsp_map_ioctls[] = {
-	{ BOOMER_MAP_ANNOUNCE, map_announce, .is_local = true },
+	{ BOOMER_MAP_ANNOUNCE, map_announce, .affects_only_own_file = true },
 	{ BOOMER_MAP, map_make },
 	{ 0 },
 };

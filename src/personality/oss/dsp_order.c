@@ -1,40 +1,24 @@
 /* Which speakers a stream's channels are for: OSS 4's channel order, and OSS 3's binding. */
 #include "dsp.h"
 
-#define ID_BITS 4
-#define ID_MASK 0xfU
-
 /* The binding of each pair of speakers, from the front pair on. */
 static const int pair_bindings[] = { DSP_BIND_FRONT, DSP_BIND_CENTER_LFE, DSP_BIND_SURR,
 				     DSP_BIND_REAR };
 
-/* An order holds only if it names a different speaker for every channel. */
-struct channel_map dsp_channel_map(const struct dsp_settings *settings)
+/*
+ * Programs compare all 64 bits with the order that they set, or with the normal one. So where the
+ * channels in use agree with either of those, that is the answer, unused bits and all.
+ */
+static uint64_t order_in_force(const struct dsp *dsp)
 {
-	struct channel_map map = { settings->format.channels };
-	unsigned seen = 0;
-
-	for (unsigned i = 0; i < map.channels; i++) {
-		const unsigned id = settings->channel_order >> ID_BITS * i & ID_MASK;
-
-		if (id == CHID_UNDEF || id > CHID_RR || seen & 1U << id || map.channels == 1)
-			return channel_map_default(map.channels);
-		seen |= 1U << id;
-		map.speakers[i] = (uint8_t)(id - CHID_L);
-	}
-	return map;
-}
-
-/* Programs compare it with the order that they set or with the normal one, so those come whole. */
-static uint64_t order_in_force(const struct dsp_settings *settings)
-{
-	const struct channel_map map = dsp_channel_map(settings);
+	const struct dsp_settings *settings = &dsp->settings;
+	const struct channel_map map = stream_params(oss_own_track(&dsp->file)->stream)->map;
 	uint64_t order = 0, used_bits = 0;
 
 	for (unsigned i = 0; i < map.channels; i++) {
-		used_bits |= (uint64_t)ID_MASK << ID_BITS * i;
+		used_bits |= (uint64_t)ORDER_ID_MASK << ORDER_ID_BITS * i;
 		if (map.speakers[i] < SPEAKER_EXTRA)
-			order |= (uint64_t)(map.speakers[i] + CHID_L) << ID_BITS * i;
+			order |= (uint64_t)(map.speakers[i] + CHID_L) << ORDER_ID_BITS * i;
 	}
 	if (order == (settings->channel_order & used_bits))
 		return settings->channel_order;
@@ -50,9 +34,9 @@ static int order_access(void *file, struct request *request)
 
 	if (request_writes(request) && *order != CHNORDER_UNDEF)
 		settings.channel_order = *order;
-	error = dsp_apply(dsp, &settings);
+	error = dsp_apply(dsp, &settings, NULL);
 	if (!error)
-		*order = order_in_force(&settings);
+		*order = order_in_force(dsp);
 	return error;
 }
 
@@ -75,14 +59,14 @@ static int binding_set(void *file, struct request *request)
 	int binding = DSP_BIND_FRONT, error;
 
 	for (unsigned i = 0; i < ARRAY_SIZE(pair_bindings); i++) {
-		const uint64_t order = (CHID_L + 2 * i) | (CHID_R + 2 * i) << ID_BITS;
+		const uint64_t order = (CHID_L + 2 * i) | (CHID_R + 2 * i) << ORDER_ID_BITS;
 
 		if (request_int(request) == pair_bindings[i])
 			settings.channel_order = order;
 		if (settings.channel_order == order)
 			binding = pair_bindings[i];
 	}
-	error = dsp_apply(dsp, &settings);
+	error = dsp_apply(dsp, &settings, NULL);
 	return error ? error : request_return_int(request, binding);
 }
 

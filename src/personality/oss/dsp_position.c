@@ -5,7 +5,8 @@
 
 #include "dsp.h"
 
-/* i386 aligns 64-bit fields to 4 bytes, so there the struct lacks its padding. Nothing else does.
+/*
+ * i386 aligns 64-bit fields to 4 bytes, so there the struct lacks its padding. Nothing else does.
  */
 #define COUNT_I386_BYTES  140
 #define CURRENT_IPTR_I386 _SIOR('P', _IOC_NR(SNDCTL_DSP_CURRENT_IPTR), char[COUNT_I386_BYTES])
@@ -38,7 +39,7 @@ static int progress_get(const struct dsp *dsp, enum direction direction, struct 
 	at = stream_position(stream);
 	progress->mixer_frames = at.mixer_frames;
 	progress->frames = plays ? at.heard_frames : at.mixer_frames;
-	progress->bytes = progress->frames * pcm_frame_bytes(stream_format(stream));
+	progress->bytes = progress->frames * dsp_frame_bytes(dsp, direction);
 	progress->gap_bytes =
 		plays ? at.client_bytes - progress->bytes : progress->bytes - at.client_bytes;
 	return 0;
@@ -48,7 +49,7 @@ static int space_get(void *file, struct request *request)
 {
 	struct dsp *dsp = file;
 	const enum direction direction = request_direction(request, SNDCTL_DSP_GETOSPACE);
-	const struct dsp_geometry *geometry = &dsp->halves[direction].geometry;
+	struct dsp_geometry geometry;
 	struct progress progress;
 	const int error = progress_get(dsp, direction, &progress);
 	size_t bytes;
@@ -56,11 +57,11 @@ static int space_get(void *file, struct request *request)
 	if (error)
 		return error;
 	bytes = dsp_ready_bytes(dsp, direction);
-	dsp->halves[direction].told_geometry = *geometry;
+	dsp->directions[direction].told_geometry = geometry = dsp_geometry(dsp, direction);
 	*(audio_buf_info *)request->data = (audio_buf_info){
-		.fragments = (int)(bytes / geometry->fragment_bytes),
-		.fragstotal = (int)(geometry->total_bytes / geometry->fragment_bytes),
-		.fragsize = (int)geometry->fragment_bytes,
+		.fragments = (int)(bytes / geometry.fragment_bytes),
+		.fragstotal = (int)(geometry.total_bytes / geometry.fragment_bytes),
+		.fragsize = (int)geometry.fragment_bytes,
 		.bytes = (int)bytes,
 	};
 	return 0;
@@ -71,22 +72,23 @@ static int space_get(void *file, struct request *request)
  * has passed. If they chose a ring too short to cover the device's delay, a pointer that waited for
  * the sound to be heard would starve them. So it never trails the mixer by more than half the ring.
  */
-static uint64_t ring_pointer_bytes(const struct dsp *dsp, const struct dsp_geometry *geometry,
+static uint64_t ring_pointer_bytes(const struct dsp *dsp, enum direction direction,
 				   const struct progress *progress)
 {
-	const size_t frame_bytes = pcm_frame_bytes(&dsp->settings.format);
+	const struct dsp_geometry geometry = dsp_geometry(dsp, direction);
+	const size_t frame_bytes = dsp_frame_bytes(dsp, direction);
 	uint64_t trail_frames = progress->mixer_frames - progress->frames;
 
 	if (dsp->settings.fragment_bytes)
-		trail_frames = MIN(trail_frames, geometry->total_bytes / 2 / frame_bytes);
-	return (progress->mixer_frames - trail_frames) * frame_bytes % geometry->total_bytes;
+		trail_frames = MIN(trail_frames, geometry.total_bytes / 2 / frame_bytes);
+	return (progress->mixer_frames - trail_frames) * frame_bytes % geometry.total_bytes;
 }
 
 static int pointer_get(void *file, struct request *request)
 {
 	struct dsp *dsp = file;
 	const enum direction direction = request_direction(request, SNDCTL_DSP_GETOPTR);
-	struct dsp_half *half = &dsp->halves[direction];
+	struct dsp_direction *state = &dsp->directions[direction];
 	struct progress progress;
 	const int error = progress_get(dsp, direction, &progress);
 	uint64_t fragments, pointer_bytes;
@@ -96,33 +98,33 @@ static int pointer_get(void *file, struct request *request)
 	/* In a mapped ring the mixer is the card: what it has passed may be written again. */
 	if (dsp_is_mapped(dsp, direction)) {
 		progress.bytes = stream_position(dsp_stream(dsp, direction)).client_bytes;
-		progress.bytes -= progress.bytes % pcm_frame_bytes(&dsp->settings.format);
-		pointer_bytes = progress.bytes % half->geometry.total_bytes;
+		progress.bytes -= progress.bytes % dsp_frame_bytes(dsp, direction);
+		pointer_bytes = progress.bytes % dsp_geometry(dsp, direction).total_bytes;
 	} else {
-		pointer_bytes = ring_pointer_bytes(dsp, &half->geometry, &progress);
+		pointer_bytes = ring_pointer_bytes(dsp, direction, &progress);
 	}
-	fragments = progress.bytes / half->geometry.fragment_bytes;
+	fragments = progress.bytes / dsp_geometry(dsp, direction).fragment_bytes;
 	*(count_info *)request->data = (count_info){
 		.bytes = (int)(progress.bytes & INT_MAX),
-		.blocks = (int)((fragments - half->told_fragments) & INT_MAX),
+		.blocks = (int)((fragments - state->told_fragments) & INT_MAX),
 		.ptr = (int)pointer_bytes,
 	};
-	half->told_fragments = fragments;
+	state->told_fragments = fragments;
 	return 0;
 }
 
 static int count_get(void *file, struct request *request)
 {
 	const struct dsp *dsp = file;
+	const enum direction direction = request_direction(request, SNDCTL_DSP_CURRENT_OPTR);
 	oss_count_t count = { 0 };
 	struct progress progress;
-	const int error =
-		progress_get(dsp, request_direction(request, SNDCTL_DSP_CURRENT_OPTR), &progress);
+	const int error = progress_get(dsp, direction, &progress);
 
 	if (error)
 		return error;
 	count.samples = (long long)progress.frames;
-	count.fifo_samples = (int)(progress.gap_bytes / pcm_frame_bytes(&dsp->settings.format));
+	count.fifo_samples = (int)(progress.gap_bytes / dsp_frame_bytes(dsp, direction));
 	memcpy(request->data, &count, offsetof(oss_count_t, filler));
 	return 0;
 }
@@ -139,11 +141,11 @@ static int gap_get(void *file, struct request *request)
 static int xruns_take(struct dsp *dsp, enum direction direction)
 {
 	struct stream *stream = dsp_stream(dsp, direction);
-	const uint64_t told_xruns = dsp->halves[direction].told_xruns;
+	const uint64_t told_xruns = dsp->directions[direction].told_xruns;
 
 	if (stream)
-		dsp->halves[direction].told_xruns = stream_position(stream).xruns;
-	return (int)((dsp->halves[direction].told_xruns - told_xruns) & INT_MAX);
+		dsp->directions[direction].told_xruns = stream_position(stream).xruns;
+	return (int)((dsp->directions[direction].told_xruns - told_xruns) & INT_MAX);
 }
 
 static int errors_get(void *file, struct request *request)

@@ -4,23 +4,12 @@
 #include <math.h>
 #include <string.h>
 
-#include "personality/default.h"
-
-const struct ioctl *oss_ioctl_find(const struct ioctl *const *own, unsigned number)
-{
-	static const struct ioctl *const shared[] = { info_ioctls, legacy_ioctls, tree_ioctls,
-						      inspect_ioctls, NULL };
-	const struct ioctl *ioctl = ioctl_search(own, number);
-
-	if (!ioctl)
-		ioctl = ioctl_search(shared, number);
-	return ioctl ? ioctl : legacy_channel_ioctl(number);
-}
+#include "personality/session/default.h"
 
 struct device *oss_own_device(const struct oss_file *file)
 {
 	if (oss_own_track(file))
-		return oss_own_track(file)->device;
+		return track_device(oss_own_track(file));
 	return file->is_on_default_node ? default_device(file->node_device, file->uid)
 					: file->node_device;
 }

@@ -7,8 +7,8 @@
 
 #include <sys/soundcard.h>
 
-#include "boomer/text.h"
-#include "personality/track.h"
+#include "personality/session/io.h"
+#include "util/text.h"
 
 #define OSS_API       "oss"
 #define OSS_ID_FORMAT "boomer%d"
@@ -20,9 +20,12 @@ struct oss_file {
 	struct track *tracks[DIRECTION_COUNT]; /* NULL where the open lacks the direction */
 };
 
-/* file.c. Looks in `own`, a list of tables that ends with NULL, and then among the shared ioctls.
+/*
+ * shared.c. Looks in `own`, a list of tables that ends with NULL, and then among the shared ioctls.
  */
 const struct ioctl *oss_ioctl_find(const struct ioctl *const *own, unsigned number);
+
+/* file.c */
 /* Takes a device number from a program, where -1 is the node's own. NULL if there is none. */
 struct device *oss_device(const struct oss_file *file, int *number);
 /* Where its stream is now or, for a mixer, what its node stands for now. */
@@ -33,8 +36,11 @@ int oss_capabilities(const struct oss_file *file, const struct device *device);
 void oss_names_fill(const struct control *control, oss_mixer_enuminfo *names);
 void oss_peaks_fill(struct peaks peaks, uint16_t filled[CHANNELS_MAX]);
 
-/* dsp_format.c */
+/* formats.c. The AFMT_ bits that the device offers. */
 int oss_formats(const struct device *device, enum direction direction);
+/* Between one such bit and a sample type. The first returns false for a bit that is none. */
+bool oss_bit_to_sample(int bit, enum sample_type *sample);
+int oss_sample_to_bit(enum sample_type sample);
 
 /* legacy.c. NULL unless the number reads or writes a channel's level. */
 const struct ioctl *legacy_channel_ioctl(unsigned number);

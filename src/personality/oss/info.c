@@ -26,7 +26,7 @@ static int system_describe(void *file, struct request *request)
 			       .numcards = devices,
 			       .numaudioengines = devices };
 	for (const struct track *track = track_next(NULL); track; track = track_next(track)) {
-		info->openedaudio[0] |= 1 << device_facts(track->device).number;
+		info->openedaudio[0] |= 1 << device_facts(track_device(track)).number;
 		info->numaudioengines++;
 	}
 	return 0;
@@ -63,7 +63,7 @@ static void audio_fill(const struct oss_file *file, const struct device *device,
 static void user_fill(const struct track *track, oss_audioinfo *info)
 {
 	info->pid = track->user->pid;
-	FIELD_PRINT(info->cmd, "%s", program_name(track->user));
+	FIELD_PRINT(info->cmd, "%s", session_name(track->user));
 	FIELD_PRINT(info->label, "%s", track->label);
 	FIELD_PRINT(info->song_name, "%s", track->song);
 }
@@ -92,7 +92,7 @@ static int engine_describe(void *file, struct request *request)
 	for (const struct track *track = track_next(NULL); track; track = track_next(track)) {
 		if (track == own || number == info->dev) {
 			info->dev = number;
-			audio_fill(file, track->device, info);
+			audio_fill(file, track_device(track), info);
 			user_fill(track, info);
 			info->busy = track->direction == DIRECTION_PLAY ? OPEN_WRITE : OPEN_READ;
 			return 0;

@@ -5,7 +5,7 @@
 #include <unistd.h>
 
 #include "file.h"
-#include "personality/default.h"
+#include "personality/session/default.h"
 
 static_assert(BOOMER_PLAY == DIRECTION_PLAY && BOOMER_RECORD == DIRECTION_RECORD &&
 		      BOOMER_CHANNELS_MAX == CHANNELS_MAX,
@@ -64,15 +64,15 @@ static int stream_inspect(void *file, struct request *request)
 	const struct track *track = track_next(NULL);
 	const struct volume *volume;
 
-	while (track && track->id < info->volume.id)
+	while (track && track_id(track) < info->volume.id)
 		track = track_next(track);
 	if (!track)
 		return -ENXIO;
-	volume = stream_volume(track->stream);
+	volume = &track->level.volume;
 	*info = (struct boomer_stream_info){
-		.volume = { track->id, volume->levels[SPEAKER_LEFT], volume->levels[SPEAKER_RIGHT],
-			    volume->is_muted },
-		.device = (int32_t)device_facts(track->device).number,
+		.volume = { track_id(track), volume->levels[SPEAKER_LEFT],
+			    volume->levels[SPEAKER_RIGHT], volume->is_muted },
+		.device = (int32_t)device_facts(track_device(track)).number,
 		.direction = track->direction,
 		.pid = track->user->pid,
 		.uid = track->uid,
@@ -80,7 +80,7 @@ static int stream_inspect(void *file, struct request *request)
 		.is_running = stream_is_running(track->stream),
 		.xruns = (uint32_t)stream_position(track->stream).xruns,
 	};
-	FIELD_PRINT(info->program, "%s", program_name(track->user));
+	FIELD_PRINT(info->program, "%s", session_name(track->user));
 	FIELD_PRINT(info->api, "%s", track->api);
 	FIELD_PRINT(info->label, "%s", track->label);
 	FIELD_PRINT(info->song, "%s", track->song);
@@ -92,12 +92,14 @@ static int stream_volume_set(void *file, struct request *request)
 {
 	const struct boomer_stream_volume *wanted = request->data;
 	struct track *track = track_find(wanted->id);
-	struct volume volume = { .is_muted = wanted->is_muted };
+	struct level level;
 
 	if (!track)
 		return -EIDRM;
-	volume_set_pair(&volume, LEVEL_PAIR((unsigned)wanted->left, (unsigned)wanted->right));
-	return track_set_lasting_volume(track, &volume, request->uid);
+	level = level_changed_to(&track->level,
+				 LEVEL_PAIR((unsigned)wanted->left, (unsigned)wanted->right),
+				 wanted->is_muted);
+	return track_set_program_level(track, &level, request->uid);
 }
 
 static int stream_device_set(void *file, struct request *request)
@@ -108,7 +110,7 @@ static int stream_device_set(void *file, struct request *request)
 
 	if (!track)
 		return -EIDRM;
-	return device ? track_move_lasting(track, device, request->uid) : -ENXIO;
+	return device ? track_move(track, device, request->uid) : -ENXIO;
 }
 
 static bool caller_administers(const struct request *request)
@@ -127,7 +129,7 @@ static int default_set(void *file, struct request *request)
 		default_set_for_all(device, request->uid);
 	else if (!request->is_retry && default_set_for_user(device, request->uid) < 0)
 		return -ENOMEM;
-	return defaults_follow(request->uid, is_for_all);
+	return tracks_follow_defaults(request->uid, is_for_all);
 }
 
 static int power_set(void *file, struct request *request)
@@ -136,8 +138,10 @@ static int power_set(void *file, struct request *request)
 
 	if (!caller_administers(request))
 		return -EPERM;
-	if (request->number == BOOMER_RESUME)
-		return devices_resume(device);
+	if (request->number == BOOMER_RESUME) {
+		devices_resume(device);
+		return 0;
+	}
 	/* A resume that comes during the wait has the last word. */
 	if (request->is_retry && !device_facts(device).is_suspended)
 		return -EINTR;

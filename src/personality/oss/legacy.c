@@ -55,17 +55,17 @@ static const struct control *channel_control(const struct device *device, int ch
 
 static void own_level_set(struct track *track, const struct request *request)
 {
-	struct volume volume = *stream_volume(track->stream);
+	const struct level level = level_changed_to(&track->level, (unsigned)request_int(request),
+						    track->level.volume.is_muted);
 
-	volume_set_pair(&volume, (unsigned)request_int(request));
-	track_set_lasting_volume(track, &volume, track->uid);
+	track_set_program_level(track, &level, track->uid);
 }
 
 /* A descriptor for a stream speaks for that stream, whoever has inherited it. */
 static int level_access(struct oss_file *file, struct request *request, int channel)
 {
 	const struct control *control = channel_control(oss_own_device(file), channel, "");
-	const struct program *caller = program_find(request->thread_id);
+	const struct session *caller = session_find(request->thread_id);
 	struct track *own = NULL;
 	bool is_panel = true;
 	int error = 0;
@@ -86,8 +86,7 @@ static int level_access(struct oss_file *file, struct request *request, int chan
 	if (is_panel && request_writes(request))
 		error = control_write(oss_own_device(file), control,
 				      (unsigned)request_int(request));
-	request_return_int(request,
-			   (int)(own ? volume_pair(stream_volume(own->stream)) : control->value));
+	request_return_int(request, (int)(own ? level_pair(&own->level) : control->value));
 	return error;
 }
 

@@ -55,7 +55,7 @@ static void devices_report(FILE *out, const struct oss_file *file, const char *t
 
 static void streams_report(FILE *out)
 {
-	const struct program *named = NULL;
+	const struct session *named = NULL;
 
 	fputs("\nStreams:\n", out);
 	for (const struct track *track = track_next(NULL); track; track = track_next(track)) {
@@ -63,11 +63,11 @@ static void streams_report(FILE *out)
 		char name[sizeof(track->user->name) * TEXT_GROWTH];
 
 		if (!named || track->user != named)
-			program_name(track->user);
+			session_name(track->user);
 		named = track->user;
 		text_escape(name, sizeof(name), named->name);
 		fprintf(out, "dsp%u: %s (pid %d) %s %s, %u Hz, %u ch\n",
-			device_facts(track->device).number, name, track->user->pid,
+			device_facts(track_device(track)).number, name, track->user->pid,
 			track->direction == DIRECTION_PLAY ? "plays" : "records",
 			sample_name(format->sample), format->rate_hz, format->channels);
 	}

@@ -82,7 +82,7 @@ static struct walk tree_walk(const struct device *device, int wanted)
 	}
 	walk.programs_group = walk_step(&walk, (struct entry){ MIXT_GROUP, 0, PROGRAMS_GROUP });
 	for (struct track *track = track_next(NULL); track; track = track_next(track))
-		if (track->device == device)
+		if (track_device(track) == device)
 			walk_step(&walk, (struct entry){ MIXT_STEREOSLIDER, walk.programs_group, "",
 							 NULL, track });
 	return walk;
@@ -105,7 +105,7 @@ static int entry_find(const struct oss_file *file, int *device_number, int index
 	*entry = walk.found;
 	if (index > walk.programs_group && timestamp != 0) {
 		*entry = (struct entry){ .track = track_find((unsigned)timestamp) };
-		return entry->track && entry->track->device == *device ? 0 : -EIDRM;
+		return entry->track && track_device(entry->track) == *device ? 0 : -EIDRM;
 	}
 	return entry->name ? 0 : -EINVAL;
 }
@@ -143,16 +143,16 @@ static void control_describe(const struct control *control, oss_mixext *info)
 /* Panels show these names as they are, and take them for ASCII words. */
 static void track_describe(struct track *track, oss_mixext *info)
 {
-	FIELD_PRINT(info->id, "%s", *track->label ? track->label : program_name(track->user));
+	FIELD_PRINT(info->id, "%s", *track->label ? track->label : session_name(track->user));
 	for (char *letter = info->id; *letter; letter++)
 		if (!isgraph((unsigned char)*letter))
 			*letter = '_';
 	FIELD_PRINT(info->extname, "%s.%s.%u", track->direction == DIRECTION_PLAY ? "play" : "rec",
-		    info->id, track->id);
+		    info->id, track_id(track));
 	info->flags |= MIXF_DYNAMIC | MIXF_DESCR;
-	info->timestamp = (int)track->id;
+	info->timestamp = (int)track_id(track);
 	info->desc = track->direction == DIRECTION_PLAY ? MIXEXT_SCOPE_OUTPUT : MIXEXT_SCOPE_INPUT;
-	info->update_counter = (int)track->changes;
+	info->update_counter = (int)track->level_changes;
 }
 
 static int entry_describe(void *file, struct request *request)
@@ -191,13 +191,13 @@ static int entry_describe(void *file, struct request *request)
 
 static int entry_write(struct device *device, const struct entry *entry, unsigned value, uid_t uid)
 {
-	/* The tree shows no mute for a stream, so its slider must lift one. */
-	struct volume volume = { .is_muted = false };
+	struct level level;
 
 	if (entry->control)
 		return control_write(device, entry->control, value);
-	volume_set_pair(&volume, value);
-	return track_set_lasting_volume(entry->track, &volume, uid);
+	/* The tree shows no mute for a stream, so its slider must lift one. */
+	level = level_changed_to(&entry->track->level, value, false);
+	return track_set_program_level(entry->track, &level, uid);
 }
 
 static int value_access(void *file, struct request *request)
@@ -213,8 +213,8 @@ static int value_access(void *file, struct request *request)
 		error = entry_write(device, &entry, (unsigned)value->value, request->uid);
 	if (error)
 		return error;
-	value->value = (int)(entry.control ? entry.control->value
-					   : volume_pair(stream_volume(entry.track->stream)));
+	value->value =
+		(int)(entry.control ? entry.control->value : level_pair(&entry.track->level));
 	if (entry.type == MIXT_MONOSLIDER)
 		value->value = (int)LEVEL_LEFT(entry.control->value);
 	return 0;

@@ -15,6 +15,7 @@ static int control_open(struct device *device, struct request *request, void **s
 
 static void control_close(void *file)
 {
+	listeners_clear(file);
 	sun_file_destroy(file);
 }
 
@@ -58,5 +59,5 @@ const struct node_ops sun_control_ops = {
 	.ioctl_find = control_ioctl_find,
 	.drain = control_drain,
 	.close = control_close,
-	.settle = sun_file_settle,
+	.settle = signals_settle,
 };

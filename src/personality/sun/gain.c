@@ -8,44 +8,48 @@ static unsigned rescale(unsigned value, unsigned from_top, unsigned to_top)
 	return (value * to_top + from_top / 2) / from_top;
 }
 
-/* Works gain and balance out afresh if something else has moved the levels. */
-static void dial_follow(struct dial *dial, unsigned pair)
+/* Gains are finer than levels, so one that was set is remembered, in a word that is never 0. */
+static uint32_t as_set_pack(unsigned gain, unsigned balance)
+{
+	return 1U << 16 | gain << 8 | balance;
+}
+
+static uint32_t as_set_from_pair(unsigned pair)
 {
 	const unsigned left = LEVEL_LEFT(pair), right = LEVEL_RIGHT(pair);
+	unsigned balance = AUDIO_MID_BALANCE;
 
-	if (dial->is_set && dial->pair == pair)
-		return;
-	*dial = (struct dial){ true, rescale(MAX(left, right), LEVEL_MAX, AUDIO_MAX_GAIN),
-			       AUDIO_MID_BALANCE, pair };
 	if (left > right)
-		dial->balance = rescale(right, left, AUDIO_MID_BALANCE);
+		balance = rescale(right, left, AUDIO_MID_BALANCE);
 	if (right > left)
-		dial->balance = AUDIO_RIGHT_BALANCE - rescale(left, right, AUDIO_MID_BALANCE);
+		balance = AUDIO_RIGHT_BALANCE - rescale(left, right, AUDIO_MID_BALANCE);
+	return as_set_pack(rescale(MAX(left, right), LEVEL_MAX, AUDIO_MAX_GAIN), balance);
 }
 
-void dial_describe(struct dial *dial, unsigned pair, audio_prinfo_t *info)
+void gain_describe(unsigned pair, uint32_t as_set, audio_prinfo_t *info)
 {
-	dial_follow(dial, pair);
-	info->gain = dial->gain;
-	info->balance = (unsigned char)dial->balance;
+	const uint32_t word = as_set ? as_set : as_set_from_pair(pair);
+
+	info->gain = word >> 8 & UINT8_MAX;
+	info->balance = word & UINT8_MAX;
 }
 
-unsigned dial_turn(struct dial *dial, unsigned pair, const audio_prinfo_t *info)
+unsigned gain_merge(const audio_prinfo_t *info, unsigned pair, uint32_t *as_set)
 {
 	unsigned gain, balance, level;
+	audio_prinfo_t old;
 
-	dial_follow(dial, pair);
-	gain = IS_SET(info->gain) ? info->gain : dial->gain;
-	balance = IS_SET(info->balance) ? info->balance : dial->balance;
+	gain_describe(pair, *as_set, &old);
+	gain = IS_SET(info->gain) ? info->gain : old.gain;
+	balance = IS_SET(info->balance) ? info->balance : old.balance;
 	/* Programs write back what they read, and that must move nothing. */
-	if (gain == dial->gain && balance == dial->balance)
+	if (gain == old.gain && balance == old.balance)
 		return pair;
+	*as_set = as_set_pack(gain, balance);
 	level = MAX(rescale(gain, AUDIO_MAX_GAIN, LEVEL_MAX), gain > 0);
-	pair = LEVEL_PAIR(rescale(MIN(AUDIO_RIGHT_BALANCE - balance, AUDIO_MID_BALANCE),
+	return LEVEL_PAIR(rescale(MIN(AUDIO_RIGHT_BALANCE - balance, AUDIO_MID_BALANCE),
 				  AUDIO_MID_BALANCE, level),
 			  rescale(MIN(balance, AUDIO_MID_BALANCE), AUDIO_MID_BALANCE, level));
-	*dial = (struct dial){ true, gain, balance, pair };
-	return pair;
 }
 
 int gains_check(const audio_info_t *info)

@@ -75,10 +75,23 @@ static unsigned control_value(const struct device *device, const char *name)
 	return control ? control->value : 0;
 }
 
+static uint32_t as_set_for(const struct gain_as_set *gain, unsigned pair)
+{
+	return gain->pair == pair ? gain->as_set : 0;
+}
+
+static void control_describe(const struct device *device, const char *name,
+			     const struct gain_as_set *gain, audio_prinfo_t *info)
+{
+	const unsigned pair = control_value(device, name);
+
+	gain_describe(pair, as_set_for(gain, pair), info);
+}
+
 void hardware_describe(struct device *device, audio_info_t *info)
 {
 	const struct device_facts facts = device_facts(device);
-	struct hub *hub = hub_of(device);
+	struct sun_device *sun_device = sun_device_of(device);
 	audio_prinfo_t monitor;
 
 	hardware_outline(device, info);
@@ -86,36 +99,38 @@ void hardware_describe(struct device *device, audio_info_t *info)
 		audio_prinfo_t *side = info_side(info, direction);
 
 		format_describe(&facts.format, side);
-		dial_describe(&hub->dials[direction],
-			      control_value(device, gain_controls[direction]), side);
+		control_describe(device, gain_controls[direction], &sun_device->gains[direction],
+				 side);
 		side->mod_ports = powerof2(side->avail_ports) ? AUDIO_NONE : side->avail_ports;
 	}
 	for (const struct track *track = track_next(NULL); track; track = track_next(track)) {
 		audio_prinfo_t *side = info_side(info, track->direction);
 
-		if (track->device != device)
+		if (track_device(track) != device)
 			continue;
-		side->pause |= track->is_held && hub->is_paused[track->direction];
+		side->pause |= track->is_held && sun_device->is_paused[track->direction];
 		side->open = true;
 		side->active |= stream_is_running(track->stream);
 	}
-	dial_describe(&hub->monitor_dial, control_value(device, CONTROL_MONITOR_GAIN), &monitor);
+	control_describe(device, CONTROL_MONITOR_GAIN, &sun_device->monitor_gain, &monitor);
 	info->monitor_gain = monitor.gain;
 	info->output_muted = (unsigned char)control_value(device, CONTROL_MUTE);
 }
 
-static int gain_set(struct device *device, const char *name, struct dial *dial,
+static int gain_set(struct device *device, const char *name, struct gain_as_set *gain,
 		    const audio_prinfo_t *info)
 {
 	const struct control *control = control_find(device, name);
+	uint32_t as_set;
 	int error;
 
 	if (!control)
 		return 0;
-	error = control_write(device, control, dial_turn(dial, control->value, info));
+	as_set = as_set_for(gain, control->value);
+	error = control_write(device, control, gain_merge(info, control->value, &as_set));
 	/* The hardware may have taken the nearest step instead. */
-	dial->pair = control->value;
-	dial->is_set = !error;
+	if (!error)
+		*gain = (struct gain_as_set){ control->value, as_set };
 	return error;
 }
 
@@ -137,17 +152,18 @@ static int port_set(struct device *device, const char *name, unsigned wanted)
 static void streams_pause(const struct device *device, enum direction direction, bool pauses,
 			  uid_t uid)
 {
-	hub_of(device)->is_paused[direction] = pauses;
+	sun_device_of(device)->is_paused[direction] = pauses;
 	for (struct track *track = track_next(NULL); track; track = track_next(track))
-		if (track->device == device && track->direction == direction &&
-		    track_obeys(track, uid) && !(pauses && track->is_draining) && half_of(track))
-			half_pause(half_of(track), pauses);
+		if (track_device(track) == device && track->direction == direction &&
+		    track_may_be_changed_by(track, uid) && !(pauses && track->is_draining) &&
+		    sun_stream_of(track))
+			sun_stream_pause(sun_stream_of(track), pauses);
 }
 
 int hardware_set(struct device *device, audio_info_t *info, uid_t uid)
 {
 	const audio_prinfo_t monitor = { .gain = info->monitor_gain, .balance = AUDIO_MID_BALANCE };
-	struct hub *hub = hub_of(device);
+	struct sun_device *sun_device = sun_device_of(device);
 	audio_info_t old;
 	int error = gains_check(info);
 
@@ -155,7 +171,8 @@ int hardware_set(struct device *device, audio_info_t *info, uid_t uid)
 	for (enum direction direction = 0; !error && direction < DIRECTION_COUNT; direction++) {
 		const audio_prinfo_t *side = info_side(info, direction);
 
-		error = gain_set(device, gain_controls[direction], &hub->dials[direction], side);
+		error = gain_set(device, gain_controls[direction], &sun_device->gains[direction],
+				 side);
 		if (!error)
 			error = port_set(device, port_controls[direction], side->port);
 		if (!error && IS_SET(side->pause) &&
@@ -163,11 +180,11 @@ int hardware_set(struct device *device, audio_info_t *info, uid_t uid)
 			streams_pause(device, direction, side->pause, uid);
 	}
 	if (!error && IS_SET(info->monitor_gain) && info->monitor_gain != old.monitor_gain)
-		error = gain_set(device, CONTROL_MONITOR_GAIN, &hub->monitor_dial, &monitor);
+		error = gain_set(device, CONTROL_MONITOR_GAIN, &sun_device->monitor_gain, &monitor);
 	if (!error && IS_SET(info->output_muted))
 		error = control_write(device, control_find(device, CONTROL_MUTE),
 				      info->output_muted);
 	hardware_describe(device, info);
-	hub->events += memcmp(info, &old, sizeof(old)) != 0;
+	sun_device->events += memcmp(info, &old, sizeof(old)) != 0;
 	return error;
 }

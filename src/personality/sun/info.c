@@ -4,51 +4,49 @@
  */
 #include <errno.h>
 
-#include "personality/oss/oss.h"
 #include "state.h"
 
 #define RECORD_BUFFER_SIZE_MAX 32768U
 
 /* A file's own stream, or else the one that its process opened through either API. */
-static struct half *half_find(const struct sun_file *file, enum direction direction)
+static struct sun_stream *sun_stream_find(const struct sun_file *file, enum direction direction)
 {
 	const struct virtual_device *virtual = file->virtual;
 	const struct sun_file *holder =
-		file->tracks[direction] ? file : virtual_find_file(virtual, direction, NULL);
+		file->tracks[direction] ? file : sun_file_find(virtual, direction, NULL);
 
 	if (holder)
-		return file_half(holder, direction);
+		return file_stream(holder, direction);
 	for (struct track *track = track_next(NULL); track; track = track_next(track))
 		if (track->direction == direction && virtual_has_track(virtual, track))
-			return half_of(track);
+			return sun_stream_of(track);
 	return NULL;
 }
 
 struct subject subject_of_file(struct sun_file *file)
 {
-	return (struct subject){ file->virtual->device,
+	return (struct subject){ virtual_real_device(file->virtual),
 				 file->virtual,
-				 { half_find(file, DIRECTION_PLAY),
-				   half_find(file, DIRECTION_RECORD) },
+				 { sun_stream_find(file, DIRECTION_PLAY),
+				   sun_stream_find(file, DIRECTION_RECORD) },
 				 file };
 }
 
-static void half_describe(struct half *half, audio_prinfo_t *info)
+static void sun_stream_describe(struct sun_stream *sun, audio_prinfo_t *info)
 {
-	const struct track *track = half->track;
+	const struct track *track = sun->track;
 
 	format_describe(stream_format(track->stream), info);
-	dial_describe(&half->dial, volume_pair(stream_volume(track->stream)), info);
-	if (half->buffer_size)
-		info->buffer_size = half->buffer_size;
-	info->samples = (unsigned)half->done_frames + half->samples_offset;
-	info->eof = half->eof;
+	if (sun->buffer_size)
+		info->buffer_size = sun->buffer_size;
+	info->samples = (unsigned)sun->done_frames + sun->samples_offset;
+	info->eof = sun->eof;
 	info->pause = track->is_held;
-	info->error = half->has_error;
+	info->error = sun->has_error;
 	info->open = true;
-	info->active =
-		stream_is_running(track->stream) && (track->direction == DIRECTION_RECORD ||
-						     half->done_frames < half_client_frames(half));
+	info->active = stream_is_running(track->stream) &&
+		       (track->direction == DIRECTION_RECORD ||
+			sun->done_frames < sun_stream_client_frames(sun));
 }
 
 /* A process chooses for itself between the mix and the input, but not among the inputs. */
@@ -63,7 +61,17 @@ static void source_describe(const struct virtual_device *virtual, audio_prinfo_t
 		info->port = virtual->source == SOURCE_MIX ? mix : input;
 }
 
-/* As of the last observation. */
+/* A direction without a stream shows what the process's next stream will start with. */
+static const struct level *subject_level(const struct subject *subject, enum direction direction)
+{
+	if (subject->streams[direction])
+		return &subject->streams[direction]->track->level;
+	return subject->virtual ? session_level(subject->virtual->session, &subject->virtual->level,
+						direction)
+				: NULL;
+}
+
+/* Fills in all of `info`, with the counts as they were at the last sun_stream_observe(). */
 static void subject_recall(const struct subject *subject, audio_info_t *info)
 {
 	struct virtual_device *virtual = subject->virtual;
@@ -71,147 +79,80 @@ static void subject_recall(const struct subject *subject, audio_info_t *info)
 	hardware_outline(subject->device, info);
 	for (enum direction direction = 0; direction < DIRECTION_COUNT; direction++) {
 		audio_prinfo_t *side = info_side(info, direction);
-		struct half *half = subject->halves[direction];
+		const struct level *level = subject_level(subject, direction);
 
 		format_describe(&sun_default_format, side);
-		if (half)
-			half_describe(half, side);
-		else if (virtual)
-			dial_describe(&virtual->dials[direction],
-				      volume_pair(&virtual->volumes[direction]), side);
+		if (subject->streams[direction])
+			sun_stream_describe(subject->streams[direction], side);
+		if (level)
+			gain_describe(level_pair(level), level->as_set, side);
+		if (level && direction == DIRECTION_PLAY)
+			info->output_muted = level->volume.is_muted;
 		side->waiting = virtual && virtual->is_waiting[direction];
 	}
 	if (virtual) {
 		source_describe(virtual, &info->record);
 		info->monitor_gain = virtual->monitor_gain;
-		info->output_muted = virtual->volumes[DIRECTION_PLAY].is_muted;
 	}
-	if (subject->halves[DIRECTION_PLAY])
-		info->output_muted =
-			stream_volume(subject->halves[DIRECTION_PLAY]->track->stream)->is_muted;
 }
 
 void subject_describe(const struct subject *subject, audio_info_t *info)
 {
-	if (subject->halves[DIRECTION_RECORD])
-		stream_catch_up(subject->halves[DIRECTION_RECORD]->track->stream);
+	if (subject->streams[DIRECTION_RECORD])
+		stream_catch_up(subject->streams[DIRECTION_RECORD]->track->stream);
 	for (enum direction direction = 0; direction < DIRECTION_COUNT; direction++)
-		if (subject->halves[direction])
-			half_observe(subject->halves[direction]);
+		if (subject->streams[direction])
+			sun_stream_observe(subject->streams[direction]);
 	subject_recall(subject, info);
 }
 
-/* Input that is dropped leaves the count, which is then still what was read and what is queued. */
-static int half_replan(struct half *half, struct pcm_format format)
+/* Sets the file's own stream. If it has none, sets its process's streams and later ones. */
+static void level_set(const struct subject *subject, enum direction direction,
+		      const audio_info_t *info)
 {
-	const struct stream_params params = sun_plan(format, half->track->direction);
-	const bool records = half->track->direction == DIRECTION_RECORD;
-	const uint64_t read_frames = half_client_frames(half);
-	const int error = track_configure(half->track, &params);
+	const struct level *old = subject_level(subject, direction);
+	struct track *own = subject->streams[direction] ? subject->streams[direction]->track : NULL;
+	struct level level;
 
-	if (!error && records)
-		half->samples_offset -= (unsigned)(half_client_frames(half) - read_frames);
-	half->is_full = false;
-	return error;
-}
-
-/* This takes the file back from OSS, and its other stream too unless that has sound queued. */
-static int half_reformat(struct half *half, struct pcm_format format)
-{
-	struct sun_file *file = half->file;
-	struct half *other = file_half(file, !half->track->direction);
-	const int error = half_replan(half, format);
-
-	if (error || !file->oss_view)
-		return error;
-	oss_view_close(file->oss_view);
-	file->oss_view = NULL;
-	half->track->api = SUN_API;
-	if (!other)
-		return 0;
-	other->track->api = SUN_API;
-	if (other->track->direction == DIRECTION_PLAY &&
-	    other->done_frames < half_client_frames(other))
-		return 0;
-	return half_replan(other, *stream_format(other->track->stream));
-}
-
-/* The format of a direction that is not open is read-only. */
-static int formats_set(const struct subject *subject, const audio_info_t *info, bool is_own)
-{
-	struct pcm_format formats[DIRECTION_COUNT];
-	bool changes[DIRECTION_COUNT] = { false };
-	int error = 0;
-
-	for (enum direction direction = 0; direction < DIRECTION_COUNT; direction++) {
-		const struct half *half = subject->halves[direction];
-
-		if (!half)
-			continue;
-		formats[direction] = *stream_format(half->track->stream);
-		error = format_merge(info_side(info, direction), &formats[direction]);
-		changes[direction] =
-			!pcm_format_equal(&formats[direction], stream_format(half->track->stream));
-		if (error || (changes[direction] && !(is_own && half->file)))
-			return -EINVAL;
-	}
-	if (changes[DIRECTION_PLAY])
-		error = track_await_end(subject->halves[DIRECTION_PLAY]->track);
-	for (enum direction direction = 0; !error && direction < DIRECTION_COUNT; direction++)
-		if (changes[direction])
-			error = half_reformat(subject->halves[direction], formats[direction]);
-	return error;
-}
-
-/* A file speaks for its own stream. Where it has none, it speaks for its whole process. */
-static void volume_set(const struct subject *subject, enum direction direction,
-		       const audio_info_t *info)
-{
-	struct virtual_device *virtual = subject->virtual;
-	struct half *half = subject->halves[direction];
-	struct dial *dial = half ? &half->dial : &virtual->dials[direction];
-	const struct volume old = half ? *stream_volume(half->track->stream)
-				       : virtual->volumes[direction];
-	struct volume volume = old;
-
-	volume_set_pair(&volume, dial_turn(dial, volume_pair(&old), info_side(info, direction)));
+	if (!old)
+		return;
+	level = *old;
+	volume_set_pair(&level.volume,
+			gain_merge(info_side(info, direction), level_pair(old), &level.as_set));
 	if (direction == DIRECTION_PLAY && IS_SET(info->output_muted))
-		volume.is_muted = info->output_muted;
-	if (memcmp(&volume, &old, sizeof(old)) == 0)
+		level.volume.is_muted = info->output_muted;
+	if (level_equal(&level, old))
 		return;
-	if (!virtual) {
-		track_set_lasting_volume(half->track, &volume, half->track->uid);
+	if (own && !subject->virtual)
+		track_set_program_level(own, &level, own->uid);
+	else if (own)
+		track_set_level(own, &level);
+	if (!subject->virtual || subject->file->tracks[direction])
 		return;
-	}
-	if (half)
-		track_set_volume(half->track, &volume);
-	if (subject->file->tracks[direction])
-		return;
-	virtual->volumes[direction] = volume;
-	virtual->dials[direction] = *dial;
+	level_override_set(&subject->virtual->level, direction, &level);
 	for (struct track *track = track_next(NULL); track; track = track_next(track))
-		if (track->direction == direction && virtual_has_track(virtual, track))
-			track_set_volume(track, &volume);
+		if (track->direction == direction && virtual_has_track(subject->virtual, track))
+			track_set_level(track, &level);
 }
 
 /* A pause moves the counts one last time, so it comes first, and `old` is brought up to date. */
-static void half_set(struct half *half, const audio_prinfo_t *info, audio_prinfo_t *old)
+static void sun_stream_set(struct sun_stream *sun, const audio_prinfo_t *info, audio_prinfo_t *old)
 {
 	if (IS_SET(info->pause) && !info->pause != !old->pause) {
-		half_pause(half, info->pause);
-		half_observe(half);
-		old->samples = (unsigned)half->done_frames + half->samples_offset;
-		old->eof = half->eof;
+		sun_stream_pause(sun, info->pause);
+		sun_stream_observe(sun);
+		old->samples = (unsigned)sun->done_frames + sun->samples_offset;
+		old->eof = sun->eof;
 	}
 	if (IS_SET(info->samples))
-		half->samples_offset += info->samples - old->samples;
-	if (IS_SET(info->eof) && half->track->direction == DIRECTION_PLAY)
-		half->eof += info->eof - old->eof;
+		sun->samples_offset += info->samples - old->samples;
+	if (IS_SET(info->eof) && sun->track->direction == DIRECTION_PLAY)
+		sun->eof += info->eof - old->eof;
 	if (IS_SET(info->error))
-		half->has_error = info->error;
+		sun->has_error = info->error;
 	if (IS_SET(info->buffer_size) && info->buffer_size != old->buffer_size)
-		half->buffer_size =
-			half->track->direction == DIRECTION_PLAY
+		sun->buffer_size =
+			sun->track->direction == DIRECTION_PLAY
 				? info->buffer_size
 				: roundup(MIN(info->buffer_size, RECORD_BUFFER_SIZE_MAX), 4U);
 }
@@ -231,8 +172,8 @@ static void virtual_set(const struct subject *subject, const audio_info_t *info,
 	if (!powerof2(port) || port == old->record.port || !(port & old->record.mod_ports))
 		return;
 	virtual->source = port == AUDIO_CODEC_LOOPB_IN ? SOURCE_MIX : SOURCE_INPUT;
-	if (subject->halves[DIRECTION_RECORD])
-		stream_set_source(subject->halves[DIRECTION_RECORD]->track->stream,
+	if (subject->streams[DIRECTION_RECORD])
+		stream_set_source(subject->streams[DIRECTION_RECORD]->track->stream,
 				  virtual->source);
 }
 
@@ -244,15 +185,14 @@ int subject_set(const struct subject *subject, audio_info_t *info, bool is_own)
 	if (error)
 		return error;
 	subject_describe(subject, &old);
-	error = formats_set(subject, info, is_own);
+	error = formats_set(subject->streams, info, is_own);
 	if (error)
 		return error;
 	for (enum direction direction = 0; direction < DIRECTION_COUNT; direction++) {
-		if (subject->halves[direction] || subject->virtual)
-			volume_set(subject, direction, info);
-		if (subject->halves[direction])
-			half_set(subject->halves[direction], info_side(info, direction),
-				 info_side(&old, direction));
+		level_set(subject, direction, info);
+		if (subject->streams[direction])
+			sun_stream_set(subject->streams[direction], info_side(info, direction),
+				       info_side(&old, direction));
 	}
 	if (subject->virtual)
 		virtual_set(subject, info, &old);
@@ -280,7 +220,7 @@ static int info_get(void *state, struct request *request)
 	const struct subject subject = subject_of_file(file);
 
 	if (file_means_hardware(file))
-		hardware_describe(file->virtual->device, request->data);
+		hardware_describe(virtual_real_device(file->virtual), request->data);
 	else
 		subject_describe(&subject, request->data);
 	return 0;
@@ -292,7 +232,8 @@ static int info_set(void *state, struct request *request)
 	const struct subject subject = subject_of_file(file);
 
 	if (file_means_hardware(file))
-		return hardware_set(file->virtual->device, request->data, request->uid);
+		return hardware_set(virtual_real_device(file->virtual), request->data,
+				    request->uid);
 	return subject_set(&subject, request->data, true);
 }
 
@@ -303,7 +244,7 @@ static int identity_get(void *state, struct request *request)
 	audio_device_t *identity = request->data;
 
 	*identity = (audio_device_t){ "SUNW,boomer", BOOMER_VERSION };
-	FIELD_PRINT(identity->config, "%s", device_facts(file->virtual->device).name);
+	FIELD_PRINT(identity->config, "%s", device_facts(virtual_real_device(file->virtual)).name);
 	return 0;
 }
 

@@ -16,7 +16,7 @@ static void listener_remove(struct listener *listener)
 {
 	LIST_REMOVE(listener, link);
 	claim_release(&listener->claim, listener->uid);
-	program_release(listener->program);
+	session_release(listener->session);
 	free(listener);
 }
 
@@ -30,14 +30,14 @@ void listeners_clear(struct sun_file *file)
 
 static struct listener *listener_find(struct sun_file *file, pid_t thread_id)
 {
-	const struct program *program = program_find(thread_id);
+	const struct session *session = session_find(thread_id);
 	struct listener *found = NULL;
 
 	for (struct listener *next = LIST_FIRST(&file->listeners), *listener; (listener = next);) {
 		next = LIST_NEXT(listener, link);
-		if (listener->program == program)
+		if (listener->session == session)
 			found = listener;
-		else if (program_has_ended(listener->program))
+		else if (session_has_ended(listener->session))
 			listener_remove(listener);
 	}
 	return found;
@@ -47,11 +47,12 @@ static struct listener *listener_find(struct sun_file *file, pid_t thread_id)
 static unsigned events_count(const struct virtual_device *virtual, bool is_panel)
 {
 	for (struct track *track = track_next(NULL); track; track = track_next(track))
-		if ((is_panel ? track->device == virtual->device
+		if ((is_panel ? track_device(track) == virtual_real_device(virtual)
 			      : virtual_has_track(virtual, track)) &&
-		    half_of(track))
-			half_observe(half_of(track));
-	return is_panel ? hub_of(virtual->device)->events + device_facts(virtual->device).changes
+		    sun_stream_of(track))
+			sun_stream_observe(sun_stream_of(track));
+	return is_panel ? sun_device_of(virtual_real_device(virtual))->events +
+				  device_facts(virtual_real_device(virtual)).changes
 			: virtual->events;
 }
 
@@ -70,7 +71,7 @@ static unsigned news_take(struct sun_file *file)
 		file->told_own_events = file->virtual->events;
 		file->was_panel = is_panel;
 	} else {
-		const unsigned ready = audio_poll(file, 0), begun = ready & ~file->told_ready;
+		const unsigned ready = queue_poll(file, 0), begun = ready & ~file->told_ready;
 
 		news = (begun & POLLIN ? S_INPUT | S_RDNORM : 0) | (begun & POLLOUT ? S_OUTPUT : 0);
 		file->told_ready = ready;
@@ -88,8 +89,9 @@ static bool virtual_is_closing(const struct virtual_device *virtual)
 	return false;
 }
 
-bool signals_settle(struct sun_file *file)
+bool signals_settle(void *state)
 {
+	struct sun_file *file = state;
 	const struct listener *listener;
 	unsigned news;
 
@@ -98,7 +100,7 @@ bool signals_settle(struct sun_file *file)
 	news = file_is_control(file) && virtual_is_closing(file->virtual) ? 0 : news_take(file);
 	LIST_FOREACH(listener, &file->listeners, link)
 		if (listener->wanted & news)
-			program_signal(listener->program, SIGPOLL);
+			session_signal(listener->session, SIGPOLL);
 	return true;
 }
 
@@ -109,15 +111,15 @@ static int listener_add(struct sun_file *file, const struct request *request, un
 	if (!listener)
 		return -EAGAIN;
 	listener->uid = request->uid;
-	listener->program = program_hold(request->thread_id);
-	if (!listener->program || listener->program->pidfd < 0 ||
+	listener->session = session_hold(request->thread_id);
+	if (!listener->session || listener->session->pidfd < 0 ||
 	    claim_change(&listener->claim, listener->uid,
 			 (struct claim){ { [RESOURCE_LISTENERS] = 1 } }) < 0) {
-		program_release(listener->program);
+		session_release(listener->session);
 		free(listener);
 		return -EAGAIN;
 	}
-	/* What came before is no news. Input that waits is, since nothing else may announce it. */
+	/* Earlier events are ignored, but input that is already queued is signalled. */
 	if (LIST_EMPTY(&file->listeners)) {
 		news_take(file);
 		file->told_ready &= ~(unsigned)POLLIN;

@@ -1,27 +1,22 @@
 /*
  * The Sun personality's objects. A process has one virtual device on each real one, for as long as
- * it has a file open there. A half is Sun's view of one track, of whichever API. Event thread.
+ * it has a file open there. A file has up to one stream in each direction. Formats are the core's
+ * and levels are the session layer's, so all that is kept here is what only Sun's API has. Event
+ * thread.
  */
 #ifndef PERSONALITY_SUN_STATE_H
 #define PERSONALITY_SUN_STATE_H
 
 #include <sys/mixer.h>
 
-#include "boomer/text.h"
-#include "personality/track.h"
+#include "personality/session/io.h"
+#include "util/text.h"
 
 #define SUN_API             "sun"
-#define SLOT_COUNT          118 /* as on Solaris. Panels size their structs by it. */
+#define CHANNEL_COUNT       118 /* as on Solaris. Panels size their structs by it. */
 #define BUFFER_SIZE_DEFAULT 8192U
 /* Above the high water mark: a write that begins below it has this much room, as in STREAMS. */
 #define HEADROOM_BYTES ((size_t)8192)
-
-/* Levels are coarser than gains, so this keeps what was set for as long as the levels stay. */
-struct dial {
-	bool is_set;
-	unsigned gain, balance;
-	unsigned pair;
-};
 
 /* End-of-file records that fall at the same frame. */
 struct records {
@@ -29,13 +24,13 @@ struct records {
 	uint64_t frame, count;
 };
 
-/* Frames are counted over the track's whole life, through any change of format. */
-struct half {
+/* Sun's view of a track, of any API. Frames are counted through any change of format. */
+struct sun_stream {
 	struct track *track;
-	struct sun_file *file; /* NULL if the track is another API's */
-	struct slot *slot;     /* or NULL */
+	struct sun_file *file;   /* NULL if the track is another API's */
+	struct channel *channel; /* or NULL */
 
-	uint64_t done_frames; /* played or recorded, at the last half_observe() */
+	uint64_t done_frames; /* played or recorded, at the last sun_stream_observe() */
 	uint64_t newest_write_frame;
 	unsigned samples_offset;
 	unsigned eof;
@@ -45,25 +40,27 @@ struct half {
 	bool has_error;
 	bool is_full; /* it reached the high water mark, and is not yet down to the low one */
 	unsigned buffer_size; /* 0 until it is set */
-	struct dial dial;
 
-	/* What half_observe() saw last. */
+	/* What sun_stream_observe() saw last. */
 	uint64_t xruns;
-	struct volume volume;
+	unsigned level_changes;
 	bool was_held;
 };
 
 /* What lasts from one stream of a process to its next. */
 struct virtual_device {
 	LIST_ENTRY(virtual_device) link;
-	struct device *device;
-	bool follows_default; /* of this user: */
+	struct session *session;
 	uid_t uid;
-	struct program *program;
 	unsigned file_count;
-	unsigned numbered_count; /* of those. While it has any, it stays on its device. */
-	struct volume volumes[DIRECTION_COUNT];
-	struct dial dials[DIRECTION_COUNT];
+	/*
+	 * Its real device is the user's default if it follows that and has no file of a numbered
+	 * node. Otherwise it is numbered_device.
+	 */
+	bool follows_default;
+	unsigned numbered_count;
+	struct device *numbered_device;
+	struct level_override level; /* gain, balance and mute, for its next stream */
 	bool is_waiting[DIRECTION_COUNT];
 	enum source source;
 	unsigned monitor_gain;
@@ -73,7 +70,7 @@ struct virtual_device {
 
 struct listener {
 	LIST_ENTRY(listener) link;
-	struct program *program;
+	struct session *session;
 	unsigned wanted; /* S_* bits */
 	uid_t uid;
 	struct claim claim;
@@ -83,7 +80,7 @@ struct sun_file {
 	LIST_ENTRY(sun_file) link;
 	struct virtual_device *virtual;
 	uid_t uid;
-	struct slot *slot;                     /* or NULL */
+	struct channel *channel;               /* or NULL */
 	struct track *tracks[DIRECTION_COUNT]; /* both NULL for audioctl */
 	void *oss_view;                        /* from the first OSS call about the streams */
 	bool is_numbered;                      /* opened through a node that names its device */
@@ -96,17 +93,25 @@ struct sun_file {
 	bool was_panel;
 };
 
-/* It has a file or a half, or is free and all NULL. */
-struct slot {
+/* A channel of mixer(7I). It has a file or a stream, or is free and all NULL. */
+struct channel {
 	const struct device *device;
 	struct sun_file *file;
-	struct half *half; /* a track of another API */
+	struct sun_stream *sun; /* a track of another API */
 };
 
-/* One for each real device, for good. */
-struct hub {
-	struct slot slots[SLOT_COUNT];
-	struct dial dials[DIRECTION_COUNT], monitor_dial;
+/*
+ * A control's value as a panel set it in Sun's units. It holds while the control stays at `pair`.
+ */
+struct gain_as_set {
+	unsigned pair;
+	uint32_t as_set;
+};
+
+/* The Sun device state: one for each real device, for good. */
+struct sun_device {
+	struct channel channels[CHANNEL_COUNT];
+	struct gain_as_set gains[DIRECTION_COUNT], monitor_gain;
 	bool is_paused[DIRECTION_COUNT]; /* by a panel. Streams that open later are not. */
 	unsigned events;
 };
@@ -114,37 +119,49 @@ struct hub {
 /* Whose settings an audio_info stands for. */
 struct subject {
 	struct device *device;
-	struct virtual_device *virtual;       /* NULL for another API's track */
-	struct half *halves[DIRECTION_COUNT]; /* NULL where there is no stream */
-	struct sun_file *file;                /* NULL likewise */
+	struct virtual_device *virtual;              /* NULL for another API's track */
+	struct sun_stream *streams[DIRECTION_COUNT]; /* NULL where there is no stream */
+	struct sun_file *file;                       /* NULL likewise */
 };
 
-/* virtual.c */
-extern LIST_HEAD(sun_file_list, sun_file) sun_files;
-struct hub *hub_of(const struct device *device);
-int sun_file_create(struct device *device, const struct request *request,
-		    struct sun_file **created);
-void sun_file_destroy(struct sun_file *file);
-bool sun_file_settle(void *state);
-/* The first file of the virtual device that has the direction open, other than `but`. */
-struct sun_file *virtual_find_file(const struct virtual_device *virtual, enum direction direction,
-				   const struct sun_file *but);
-/* Whether it is its process's, and was opened through a node for the same device. */
+/* The files follow from the lowest up. Each calls only those before it. */
+
+/* device.c */
+struct sun_device *sun_device_of(const struct device *device);
+void channel_release(struct channel **channel);
+
+/*
+ * virtual.c. Holding finds or makes the caller's virtual device, and returns NULL without memory.
+ */
+struct virtual_device *virtual_hold(struct device *device, const struct request *request);
+void virtual_release(struct virtual_device *virtual, bool is_numbered);
+struct device *virtual_real_device(const struct virtual_device *virtual);
+/* Whether the track is its process's, and was opened through a node for the same device. */
 bool virtual_has_track(const struct virtual_device *virtual, const struct track *track);
 bool virtual_is_panel(const struct virtual_device *virtual);
-/* Something that SIGPOLL reports has happened to the track. */
-void event_note(const struct track *track);
+/* Something that SIGPOLL reports has happened to the virtual device, or to the track. */
 void virtual_note_event(struct virtual_device *virtual);
+void event_note(const struct track *track);
 
-/* half.c. The first makes the half if there is none yet, and returns NULL without memory. */
-struct half *half_of(struct track *track);
+/* file.c */
+extern LIST_HEAD(sun_file_list, sun_file) sun_files;
+int sun_file_create(struct device *device, const struct request *request,
+		    struct sun_file **created);
+/* Its listeners must be cleared. */
+void sun_file_destroy(struct sun_file *file);
+/* The oldest file of the virtual device that has the direction open, other than `but`. */
+struct sun_file *sun_file_find(const struct virtual_device *virtual, enum direction direction,
+			       const struct sun_file *but);
+
+/* stream.c. The first makes Sun's view if there is none yet, and returns NULL without memory. */
+struct sun_stream *sun_stream_of(struct track *track);
 /* Brings the counts and flags up to now. */
-void half_observe(struct half *half);
+void sun_stream_observe(struct sun_stream *sun);
 /* Written or read, and whatever was recorded before the last change of format. */
-uint64_t half_client_frames(const struct half *half);
-void half_queue_eof(struct half *half, uint64_t count);
-void half_flush(struct half *half);
-void half_pause(struct half *half, bool pauses);
+uint64_t sun_stream_client_frames(const struct sun_stream *sun);
+void sun_stream_queue_eof(struct sun_stream *sun, uint64_t count);
+void sun_stream_flush(struct sun_stream *sun);
+void sun_stream_pause(struct sun_stream *sun, bool pauses);
 
 /* format.c */
 extern const struct pcm_format sun_default_format;
@@ -153,10 +170,10 @@ void format_describe(const struct pcm_format *format, audio_prinfo_t *info);
 /* Applies the fields that are set to `*format`. -EINVAL if the result is no format. */
 int format_merge(const audio_prinfo_t *info, struct pcm_format *format);
 
-/* gain.c */
-void dial_describe(struct dial *dial, unsigned pair, audio_prinfo_t *info);
-/* Returns the pair for the gain and balance that are set, given the present one. */
-unsigned dial_turn(struct dial *dial, unsigned pair, const audio_prinfo_t *info);
+/* gain.c. `as_set` is as in struct level. */
+void gain_describe(unsigned pair, uint32_t as_set, audio_prinfo_t *info);
+/* Applies the gain and the balance that are set. Returns the new pair, and updates `*as_set`. */
+unsigned gain_merge(const audio_prinfo_t *info, unsigned pair, uint32_t *as_set);
 int gains_check(const audio_info_t *info);
 
 /* hardware.c */
@@ -165,21 +182,25 @@ int hardware_set(struct device *device, audio_info_t *info, uid_t uid);
 /* What every audio_info says of the real device: its features, and its ports as they are. */
 void hardware_outline(const struct device *device, audio_info_t *info);
 
+/* reformat.c. Changes both formats or neither, and returns what a handler returns. */
+int formats_set(struct sun_stream *const streams[DIRECTION_COUNT], const audio_info_t *info,
+		bool is_own);
+
 /* info.c */
 struct subject subject_of_file(struct sun_file *file);
 void subject_describe(const struct subject *subject, audio_info_t *info);
 /* Returns what a handler returns. Only a stream's own process can change its format. */
 int subject_set(const struct subject *subject, audio_info_t *info, bool is_own);
 
-/* slots.c */
-void slot_release(struct slot **slot);
+/*
+ * queue.c. False from when the queue reaches its high water mark until it is down to the low one.
+ */
+bool queue_takes_writes(struct sun_stream *sun);
+unsigned queue_poll(void *state, unsigned events);
 
-/* signals.c */
-bool signals_settle(struct sun_file *file);
+/* signals.c. The first is a node's `settle`. */
+bool signals_settle(void *state);
 void listeners_clear(struct sun_file *file);
-
-/* audio.c */
-unsigned audio_poll(void *state, unsigned events);
 
 extern const struct ioctl sun_info_ioctls[], sun_mixer_ioctls[], sun_panel_ioctls[],
 	sun_queue_ioctls[], sun_signal_ioctls[];
@@ -189,10 +210,10 @@ static inline bool file_is_control(const struct sun_file *file)
 	return !file->tracks[DIRECTION_PLAY] && !file->tracks[DIRECTION_RECORD];
 }
 
-/* A Sun file's tracks have their halves from the start. */
-static inline struct half *file_half(const struct sun_file *file, enum direction direction)
+/* A Sun file's tracks have Sun's view from the start. */
+static inline struct sun_stream *file_stream(const struct sun_file *file, enum direction direction)
 {
-	return file->tracks[direction] ? file->tracks[direction]->shadow : NULL;
+	return file->tracks[direction] ? file->tracks[direction]->sun_state : NULL;
 }
 
 static inline audio_prinfo_t *info_side(const audio_info_t *info, enum direction direction)
@@ -205,6 +226,6 @@ static inline audio_prinfo_t *info_side(const audio_info_t *info, enum direction
 
 /* The same request as Solaris encodes it: its directions are the other way round. */
 #define SOLARIS_VOID(number) (0x20000000U | (number))
-#define SOLARIS_OUT(number)  (0x40000000U | ((number)&0x00ffffffU))
+#define SOLARIS_OUT(number)  (0x40000000U | (0x00ffffffU & (number)))
 
 #endif

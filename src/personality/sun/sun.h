@@ -1,6 +1,6 @@
 /* Sun's audio nodes. docs/sun.md says what each call does. */
-#ifndef PERSONALITY_SUN_H
-#define PERSONALITY_SUN_H
+#ifndef PERSONALITY_SUN_SUN_H
+#define PERSONALITY_SUN_SUN_H
 
 #include "boomer/request.h"
 

@@ -1,113 +1,73 @@
-/* Files, the virtual devices that they share, and which processes are panels. */
-#include <errno.h>
+/* Each process's virtual devices, and which processes are panels. */
+#include <assert.h>
 #include <stdlib.h>
 
-#include "boomer/core.h"
-#include "personality/default.h"
+#include "personality/session/default.h"
 #include "state.h"
 #include "sun.h"
 
-struct sun_file_list sun_files = LIST_HEAD_INITIALIZER(sun_files);
 static LIST_HEAD(, virtual_device) virtuals = LIST_HEAD_INITIALIZER(virtuals);
 static const char *mixer_apps;
 
-struct hub *hub_of(const struct device *device)
+struct device *virtual_real_device(const struct virtual_device *virtual)
 {
-	static struct hub hubs[CORE_DEVICES_MAX];
-
-	return &hubs[device_facts(device).number];
+	return virtual->follows_default && virtual->numbered_count == 0
+		       ? default_device(virtual->numbered_device, virtual->uid)
+		       : virtual->numbered_device;
 }
 
-static struct device *virtual_follow_default(struct virtual_device *virtual)
+static struct virtual_device *virtual_find(const struct session *session,
+					   const struct device *device)
 {
-	if (virtual->follows_default && virtual->numbered_count == 0)
-		virtual->device = default_device(virtual->device, virtual->uid);
-	return virtual->device;
-}
-
-static struct virtual_device *virtual_get(struct device *device, pid_t thread_id)
-{
-	struct program *program = program_hold(thread_id);
 	struct virtual_device *virtual;
 
 	LIST_FOREACH(virtual, &virtuals, link)
-		if (virtual->program == program && virtual_follow_default(virtual) == device)
+		if (virtual->session == session && virtual_real_device(virtual) == device)
 			break;
-	if (!virtual && program && (virtual = calloc(1, sizeof(*virtual)))) {
-		virtual->device = device;
-		virtual->program = program;
-		memcpy(virtual->volumes, program->volumes, sizeof(virtual->volumes));
+	return virtual;
+}
+
+struct virtual_device *virtual_hold(struct device *device, const struct request *request)
+{
+	struct session *session = session_hold(request->thread_id);
+	struct virtual_device *virtual = virtual_find(session, device);
+
+	if (!virtual && session && (virtual = calloc(1, sizeof(*virtual)))) {
+		virtual->session = session;
+		session_add_override(session, &virtual->level);
 		LIST_INSERT_HEAD(&virtuals, virtual, link);
 	} else {
-		program_release(program);
+		session_release(session);
+	}
+	if (!virtual)
+		return NULL;
+	virtual->numbered_device = device;
+	virtual->numbered_count += !request->is_on_default_node;
+	virtual->file_count++;
+	if (request->is_on_default_node) {
+		virtual->follows_default = true;
+		virtual->uid = request->uid;
 	}
 	return virtual;
 }
 
-int sun_file_create(struct device *device, const struct request *request, struct sun_file **created)
+void virtual_release(struct virtual_device *virtual, bool is_numbered)
 {
-	struct sun_file *file = calloc(1, sizeof(*file));
-
-	if (file)
-		file->virtual = virtual_get(device, request->thread_id);
-	if (!file || !file->virtual) {
-		free(file);
-		return -ENOMEM;
-	}
-	if (request->is_on_default_node) {
-		file->virtual->follows_default = true;
-		file->virtual->uid = request->uid;
-	}
-	file->is_numbered = !request->is_on_default_node;
-	file->virtual->numbered_count += file->is_numbered;
-	file->virtual->file_count++;
-	file->uid = request->uid;
-	LIST_INSERT_HEAD(&sun_files, file, link);
-	*created = file;
-	return 0;
-}
-
-void sun_file_destroy(struct sun_file *file)
-{
-	struct virtual_device *virtual = file->virtual;
-
-	slot_release(&file->slot);
-	listeners_clear(file);
-	virtual->numbered_count -= file->is_numbered;
-	LIST_REMOVE(file, link);
-	free(file);
+	assert(virtual->file_count > 0 && virtual->numbered_count >= is_numbered);
+	virtual->numbered_count -= is_numbered;
 	if (--virtual->file_count > 0)
 		return;
 	LIST_REMOVE(virtual, link);
-	program_release(virtual->program);
+	level_override_remove(&virtual->level);
+	session_release(virtual->session);
 	free(virtual);
-}
-
-bool sun_file_settle(void *state)
-{
-	struct sun_file *file = state;
-
-	virtual_follow_default(file->virtual);
-	return signals_settle(file);
-}
-
-/* The list has the newest file first. */
-struct sun_file *virtual_find_file(const struct virtual_device *virtual, enum direction direction,
-				   const struct sun_file *but)
-{
-	struct sun_file *file, *oldest = NULL;
-
-	LIST_FOREACH(file, &sun_files, link)
-		if (file->virtual == virtual && file->tracks[direction] && file != but)
-			oldest = file;
-	return oldest;
 }
 
 bool virtual_has_track(const struct virtual_device *virtual, const struct track *track)
 {
-	return track_is_owned_by(track, virtual->program) &&
-	       (track->node_device == virtual->device ||
-		(track->is_on_default_node && virtual->follows_default));
+	return track_is_owned_by(track, virtual->session) &&
+	       (track_node_device(track) == virtual_real_device(virtual) ||
+		(!track->node_device && virtual->follows_default));
 }
 
 void sun_set_mixer_apps(const char *names)
@@ -116,15 +76,15 @@ void sun_set_mixer_apps(const char *names)
 }
 
 /* The kernel keeps only the start of a long name. */
-static bool program_is_listed(struct program *program)
+static bool session_is_listed(struct session *session)
 {
 	static const char separators[] = ", \t\";";
-	const char *name = mixer_apps ? program_name(program) : "";
+	const char *name = mixer_apps ? session_name(session) : "";
 
 	for (const char *next = mixer_apps; *name && *(next += strspn(next, separators));) {
 		const size_t length = strcspn(next, separators);
 
-		if (MIN(length, sizeof(program->name) - 1) == strlen(name) &&
+		if (MIN(length, sizeof(session->name) - 1) == strlen(name) &&
 		    strncmp(next, name, strlen(name)) == 0)
 			return true;
 		next += length;
@@ -135,22 +95,22 @@ static bool program_is_listed(struct program *program)
 bool virtual_is_panel(const struct virtual_device *virtual)
 {
 	for (const struct track *track = track_next(NULL); track; track = track_next(track))
-		if (track_is_owned_by(track, virtual->program))
+		if (track_is_owned_by(track, virtual->session))
 			return false;
-	return virtual->has_acted_as_panel || program_is_listed(virtual->program);
+	return virtual->has_acted_as_panel || session_is_listed(virtual->session);
 }
 
 void virtual_note_event(struct virtual_device *virtual)
 {
 	virtual->events++;
-	hub_of(virtual->device)->events++;
+	sun_device_of(virtual_real_device(virtual))->events++;
 }
 
 void event_note(const struct track *track)
 {
 	struct virtual_device *virtual;
 
-	hub_of(track->device)->events++;
+	sun_device_of(track_device(track))->events++;
 	LIST_FOREACH(virtual, &virtuals, link)
 		if (virtual_has_track(virtual, track))
 			virtual->events++;

@@ -1,6 +1,6 @@
 /*
  * Stands in for the compiler's header, so that every vector kernel is tested on any processor.
- * SIMDe gives the instructions in plain C; those that it lacks are here.
+ * SIMDe gives the instructions in plain C; those that some of its versions lack are here.
  */
 #ifndef TESTS_SIMULATED_IMMINTRIN_H
 #define TESTS_SIMULATED_IMMINTRIN_H
@@ -10,6 +10,13 @@
 #include <simde/x86/avx512.h>
 #include <simde/x86/fma.h>
 #include <string.h>
+
+#undef _mm512_shuffle_f32x4
+#undef _mm512_cvtepi32_ps
+#undef _mm512_srai_epi32
+#undef _mm512_maskz_loadu_epi32
+#undef _mm512_maskz_loadu_ps
+#undef _mm512_mask_storeu_ps
 
 #define __mmask16            simde__mmask16
 #define _mm512_shuffle_f32x4 simde_mm512_shuffle_f32x4

@@ -1,0 +1,16 @@
+/* The playing half of a tick. Audio thread. */
+#ifndef CORE_RT_PLAY_H
+#define CORE_RT_PLAY_H
+
+#include "mixer.h"
+
+/* Mixes up to the lead. `count_frames` is the engine's new count. */
+void play_tick(struct mixer *mixer, uint64_t count_frames);
+
+/* True if the device has played past what was mixed, which is an underrun. */
+static inline bool play_is_overtaken(const struct mixer *mixer, uint64_t count_frames)
+{
+	return count_frames > mixer->done_frames;
+}
+
+#endif

@@ -1,0 +1,253 @@
+/* Parks calls that must wait, retries them in order, and ends them on a signal. Event thread. */
+#include "call.h"
+
+#include <assert.h>
+#include <errno.h>
+#include <event2/event.h>
+#include <fcntl.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "util/log.h"
+
+/*
+ * CUSE cannot restart a call, and programs written for a kernel driver do not expect EINTR under
+ * SA_RESTART. So a signalled read or write gets this long to finish, or at least to move something.
+ */
+static const struct timeval signal_grace = { .tv_usec = 35000 };
+/* No signalled call waits longer, since even a killed program stays until it is answered. */
+static const struct timeval patient_grace = { .tv_sec = 2 };
+
+/* The mixer does not move at quite the pace of the clock. */
+#define DUE_EARLY_NS (2 * NS_PER_MS)
+/* Waking this thread costs as much as several answers, so many parked calls are tried together. */
+#define BATCH_CALLS    16U
+#define BATCH_ROUND_NS (8 * NS_PER_MS)
+
+struct call *call_create(struct calls *calls, fuse_req_t req, const struct call_kind *kind,
+			 const void *data, size_t bytes)
+{
+	const struct fuse_ctx *caller = fuse_req_ctx(req);
+	struct call *call = malloc(sizeof(*call) + bytes);
+
+	if (!call) {
+		fuse_reply_err(req, ENOMEM);
+		return NULL;
+	}
+	*call = (struct call){
+		.kind = kind,
+		.request = { .thread_id = caller->pid,
+			     .uid = caller->uid,
+			     .data = call->data,
+			     .bytes = bytes },
+		.calls = calls,
+		.req = req,
+	};
+	if (data)
+		memcpy(call->data, data, bytes);
+	else
+		memset(call->data, 0, bytes);
+	return call;
+}
+
+/* An ioctl's line has its number and the first word of its argument, as it is at that moment. */
+static void call_log(const struct call *call, const char *outcome)
+{
+	const struct request *request = &call->request;
+	char details[64] = "";
+
+	if (call->ioctl)
+		snprintf(details, sizeof(details), " %#x, argument %#x", request->number,
+			 request->bytes >= sizeof(int) ? (unsigned)request_int(request)
+						       : (unsigned)request->value);
+	else if (call->kind->is_exclusive)
+		snprintf(details, sizeof(details), ", %zu of %zu bytes", request->done_bytes,
+			 request->bytes);
+	log_debug("file %u: thread %d: %s%s: %s", call->file_id, request->thread_id,
+		  call->kind->name, details, outcome);
+}
+
+static void call_unpark(struct call *call)
+{
+	struct calls *calls = call->calls;
+
+	if (calls->next_retry == call)
+		calls->next_retry = TAILQ_NEXT(call, link);
+	TAILQ_REMOVE(&calls->parked, call, link);
+	TAILQ_REMOVE(call->file_parked, call, file_link);
+}
+
+void call_finish(struct call *call, int result)
+{
+	assert(!request_waits(result));
+	if (log_is_debugging)
+		call_log(call, result < 0 ? strerror(-result) : "done");
+	call->calls->is_unsettled |= !call->kind->affects_only_own_file;
+	if (call->timer) {
+		call_unpark(call);
+		call->calls->parked_count--;
+		event_free(call->timer);
+	}
+	claim_release(&call->claim, call->owner);
+	call->kind->reply(call, result);
+	free(call);
+}
+
+/* The earlier call that this one must let finish, if there is one. */
+static const struct call *call_ahead(const struct call *call)
+{
+	const struct call *other;
+
+	if (!call->kind->is_exclusive)
+		return NULL;
+	TAILQ_FOREACH(other, call->file_parked, file_link) {
+		if (other == call)
+			break;
+		if (other->kind == call->kind)
+			return other;
+	}
+	return NULL;
+}
+
+/* A handler may say when it expects to finish, and how long it can be left. 0 is the next tick. */
+static int64_t call_retry_at_ns(const struct call *call)
+{
+	const struct request *request = &call->request;
+	int64_t now_ns, due_ns;
+
+	if (request->slack_ns <= 0)
+		return 0;
+	now_ns = monotonic_ns();
+	due_ns = now_ns + request->due_in_ns - DUE_EARLY_NS;
+	if (call->calls->parked_count >= BATCH_CALLS)
+		due_ns = roundup(MAX(due_ns, now_ns), BATCH_ROUND_NS);
+	if (due_ns <= now_ns + request->slack_ns)
+		return due_ns;
+	/* Otherwise the latest batch that is within the slack. */
+	return (now_ns + request->slack_ns) / BATCH_ROUND_NS * BATCH_ROUND_NS;
+}
+
+/* Returns true if the call has finished, and is gone. */
+static bool call_attempt(struct call *call)
+{
+	const struct call *ahead = call_ahead(call);
+	int result;
+
+	call->request.slack_ns = 0;
+	if (!ahead) {
+		result = call->kind->attempt(call);
+		call->request.is_retry = true;
+	} else if (call->request.flags & O_NONBLOCK) {
+		result = -EAGAIN;
+	} else {
+		result = ahead->wait;
+	}
+	call->wait = result;
+	if (!request_waits(result)) {
+		call_finish(call, result);
+		return true;
+	}
+	call->retry_at_ns = call_retry_at_ns(call);
+	core_watch_ticks(call->calls->core, call->retry_at_ns);
+	return false;
+}
+
+/*
+ * A read or write that has moved nothing could only fail. Its sound may be a server's whole burst
+ * away, or its engine may still be starting, so it gets one grace after another.
+ */
+static bool call_earns_grace(const struct call *call)
+{
+	if (!call->request.is_signalled)
+		return call->wait != REQUEST_BLOCKED;
+	return call->wait == REQUEST_LATER && call->request.done_bytes == 0 &&
+	       monotonic_ns() - call->signalled_at_ns < patient_grace.tv_sec * NS_PER_S;
+}
+
+/* Runs first for the signal, and again whenever a grace is over. */
+static void call_timer_fired(evutil_socket_t fd, short events, void *argument)
+{
+	struct call *call = argument;
+	struct calls *calls = call->calls;
+
+	/* The grace is no use behind another call of the file, so this one goes to the front. */
+	call_unpark(call);
+	TAILQ_INSERT_HEAD(&calls->parked, call, link);
+	TAILQ_INSERT_HEAD(call->file_parked, call, file_link);
+	if (!call_attempt(call)) {
+		if (!call->request.is_signalled)
+			call->signalled_at_ns = monotonic_ns();
+		if (!call_earns_grace(call)) {
+			call_finish(call, -EINTR);
+		} else {
+			call->request.is_signalled = true;
+			evtimer_add(call->timer,
+				    call->wait == REQUEST_PATIENT ? &patient_grace : &signal_grace);
+		}
+	}
+	calls->is_unsettled = true;
+	event_active(calls->settle, EV_TIMEOUT, 0);
+}
+
+/* libfuse holds the request's lock here, so the answer has to come from the loop. */
+static void call_interrupted(fuse_req_t req, void *argument)
+{
+	struct call *call = argument;
+
+	if (!call->request.is_signalled)
+		event_active(call->timer, EV_TIMEOUT, 0);
+}
+
+void call_submit(struct call *call)
+{
+	struct calls *calls = call->calls;
+	int error;
+
+	if (log_is_debugging)
+		call_log(call, "begins");
+	if (call_attempt(call))
+		return;
+	error = claim_change(
+		&call->claim, call->owner,
+		(struct claim){
+			{ [RESOURCE_CALLS] = 1, [RESOURCE_MEMORY] = call->request.bytes } });
+	if (!error)
+		call->timer = evtimer_new(calls->events, call_timer_fired, call);
+	if (!call->timer) {
+		call_finish(call, error ? error : -ENOMEM);
+		return;
+	}
+	TAILQ_INSERT_TAIL(&calls->parked, call, link);
+	TAILQ_INSERT_TAIL(call->file_parked, call, file_link);
+	calls->parked_count++;
+	if (log_is_debugging)
+		call_log(call, "waits");
+	calls->is_unsettled |= !call->kind->affects_only_own_file;
+	fuse_req_interrupt_func(call->req, call_interrupted, call);
+}
+
+/* NOLINTBEGIN(clang-analyzer-unix.Malloc): it cannot see that a finished call leaves the list. */
+void calls_retry(struct calls *calls)
+{
+	/* The end of a close, say, may free a call that this round has already tried. */
+	do {
+		const int64_t now_ns = calls->is_unsettled ? INT64_MAX : monotonic_ns();
+
+		calls->is_unsettled = false;
+		calls->next_retry = TAILQ_FIRST(&calls->parked);
+		for (struct call *call; (call = calls->next_retry);) {
+			calls->next_retry = TAILQ_NEXT(call, link);
+			if (call->retry_at_ns <= now_ns)
+				call_attempt(call);
+			else
+				core_watch_ticks(calls->core, call->retry_at_ns);
+		}
+	} while (calls->is_unsettled);
+}
+
+void calls_fail(struct call_list *file_parked, int error)
+{
+	while (!TAILQ_EMPTY(file_parked))
+		call_finish(TAILQ_FIRST(file_parked), error);
+}
+/* NOLINTEND(clang-analyzer-unix.Malloc) */

@@ -1,0 +1,79 @@
+/*
+ * A call is a program's request on its way from the kernel to a personality and back. One that
+ * cannot finish is parked, and tried again whenever something may have changed. Each is answered
+ * exactly once: at once, after being parked, or when a signal ends it. Event thread.
+ */
+#ifndef DAEMON_FUSE_CALL_H
+#define DAEMON_FUSE_CALL_H
+
+#include <fuse_lowlevel.h>
+#include <stdalign.h>
+#include <stddef.h>
+
+#include "boomer/core.h"
+#include "boomer/request.h"
+#include "fair_queue.h"
+#include "personality/session/quota.h"
+
+/* The parked calls of all files. */
+struct calls {
+	struct core *core;
+	struct event_base *events;
+	struct event *settle; /* runs files_settle() after a signal has ended a call */
+	TAILQ_HEAD(, call) parked;
+	unsigned parked_count;
+	struct call *next_retry; /* during calls_retry() */
+	bool is_unsettled;       /* a call may have changed something beyond its own file */
+};
+
+struct call_kind {
+	const char *name; /* for the debug log */
+	/* Returns what a handler returns. */
+	int (*attempt)(struct call *call);
+	void (*reply)(struct call *call, int result);
+	/* Two such calls on one file run one after the other, so their data do not mingle. */
+	bool is_exclusive;
+	/* It only moves sound or asks, so no other file has news of it before the next tick. */
+	bool affects_only_own_file;
+};
+
+struct call {
+	const struct call_kind *kind;
+	struct file *file;
+	unsigned file_id; /* for the debug log */
+	const struct ioctl *ioctl;
+	size_t out_bytes; /* of an ioctl */
+	struct request request;
+
+	struct calls *calls;
+	fuse_req_t req;
+	uid_t owner; /* of its file, who pays for it while it is parked */
+	struct claim claim;
+	struct call_list *file_parked; /* its file's parked calls, oldest first */
+	TAILQ_ENTRY(call) link;        /* among all parked calls */
+	TAILQ_ENTRY(call)
+	file_link;           /* in its file's queue, and then among its file's parked calls */
+	int64_t retry_at_ns; /* until then a tick is no reason to try it again */
+	int64_t signalled_at_ns;
+	int wait;            /* the REQUEST_ code of its last try */
+	struct event *timer; /* while parked */
+	alignas(max_align_t) unsigned char data[];
+};
+
+/*
+ * It gets a copy of `data`, or zeros for NULL. The caller fills in its file. Without memory this
+ * answers the request itself, and returns NULL.
+ */
+struct call *call_create(struct calls *calls, fuse_req_t req, const struct call_kind *kind,
+			 const void *data, size_t bytes);
+/* Attempts the call, and answers or parks it. Either way it is no longer the caller's. */
+void call_submit(struct call *call);
+/* Answers it and frees it, whether or not it was ever attempted. */
+void call_finish(struct call *call, int result);
+
+/* A call whose retry time has not come is tried only if the calls are unsettled. */
+void calls_retry(struct calls *calls);
+/* Ends a file's parked calls with a negative errno. */
+void calls_fail(struct call_list *file_parked, int error);
+
+#endif

@@ -1,0 +1,32 @@
+/*
+ * The daemon's end of boomer-alsa: starts it, gives it orders and ends it. The check and the first
+ * start run at start-up, and the rest on the driver thread.
+ */
+#ifndef HW_SERVER_ALSA_HELPER_H
+#define HW_SERVER_ALSA_HELPER_H
+
+#include "../process.h"
+#include "boomer/spec.h"
+#include "protocol.h"
+
+struct helper {
+	const struct spec *spec;
+	const char *mode; /* its first argument */
+	struct process process;
+};
+
+/* Refuses a user that does not exist, or that the daemon may not act as. */
+int helper_init(struct helper *helper, const struct spec *spec);
+/* Refuses a PCM that ALSA does not know. A direction counts as there unless it clearly is not. */
+int helper_check_pcm(const struct helper *helper, bool has_direction[DIRECTION_COUNT]);
+
+/* False once the daemon has given up root, if the helper needs that. */
+bool helper_can_start(const struct helper *helper);
+int helper_start(struct helper *helper);
+
+/* It does not wait. `link_fd` may be -1. */
+int helper_order(const struct helper *helper, const struct order *order, int link_fd);
+/* Fails with -EAGAIN if there is no notice, and with -EPIPE if the helper is gone. */
+int helper_receive(const struct helper *helper, struct notice *notice);
+
+#endif

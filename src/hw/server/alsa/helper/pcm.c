@@ -1,0 +1,183 @@
+/* alsa-lib's set-up calls, and its order of channels against ours. A worker's main thread. */
+#include "pcm.h"
+
+#include <stdarg.h>
+
+#define COMPLAINT_BYTES 160
+
+static char complaint[COMPLAINT_BYTES];
+
+__attribute__((format(printf, 5, 0))) static void complaint_keep(const char *file, int line,
+								 const char *function, int error,
+								 const char *format,
+								 va_list arguments)
+{
+	if (*complaint)
+		return;
+	vsnprintf(complaint, sizeof(complaint), format, arguments);
+	complaint[strcspn(complaint, "\n")] = '\0';
+}
+
+const char *pcm_failure(int error)
+{
+	return *complaint ? complaint : snd_strerror(error);
+}
+
+static int format_choose(const struct pcm *pcm, snd_pcm_hw_params_t *params)
+{
+	const enum sample_type sample = pcm->format.sample;
+	const snd_pcm_format_t type = sample == SAMPLE_S16_LE   ? SND_PCM_FORMAT_S16_LE
+				      : sample == SAMPLE_S32_LE ? SND_PCM_FORMAT_S32_LE
+								: SND_PCM_FORMAT_S24_3LE;
+	int error = snd_pcm_hw_params_any(pcm->handle, params);
+
+	if (error >= 0)
+		error = snd_pcm_hw_params_set_access(pcm->handle, params,
+						     SND_PCM_ACCESS_RW_INTERLEAVED);
+	if (error >= 0)
+		error = snd_pcm_hw_params_set_format(pcm->handle, params, type);
+	if (error >= 0)
+		error = snd_pcm_hw_params_set_channels(pcm->handle, params, pcm->format.channels);
+	if (error >= 0)
+		error = snd_pcm_hw_params_set_rate(pcm->handle, params, pcm->format.rate_hz, 0);
+	return MIN(error, 0);
+}
+
+static int handle_open(struct pcm *pcm, const char *name)
+{
+	return snd_pcm_open(&pcm->handle, name,
+			    pcm->direction == DIRECTION_PLAY ? SND_PCM_STREAM_PLAYBACK
+							     : SND_PCM_STREAM_CAPTURE,
+			    SND_PCM_NONBLOCK);
+}
+
+/* The engine's format was fixed before the PCM could be asked, so ALSA must bridge any gap. */
+int pcm_open(struct pcm *pcm, const char *name)
+{
+	snd_pcm_hw_params_t *params;
+	char plug_name[PATH_MAX];
+	int error;
+
+	snd_lib_error_set_local(complaint_keep);
+	snd_pcm_hw_params_alloca(&params);
+	error = handle_open(pcm, name);
+	if (!error && format_choose(pcm, params) < 0) {
+		snd_pcm_close(pcm->handle);
+		pcm->is_converted = true;
+		snprintf(plug_name, sizeof(plug_name), "plug:'%s'", name);
+		error = handle_open(pcm, plug_name);
+	}
+	if (!error)
+		*complaint = '\0';
+	return error;
+}
+
+/* ALSA calls the surrounds of 5.1 "rear", and those of 7.1 "side". */
+static unsigned position_speaker(unsigned position, bool has_sides)
+{
+	switch (position) {
+	case SND_CHMAP_FL:
+		return SPEAKER_LEFT;
+	case SND_CHMAP_FR:
+		return SPEAKER_RIGHT;
+	case SND_CHMAP_FC:
+		return SPEAKER_CENTRE;
+	case SND_CHMAP_LFE:
+		return SPEAKER_LFE;
+	case SND_CHMAP_SL:
+		return SPEAKER_SURROUND_LEFT;
+	case SND_CHMAP_SR:
+		return SPEAKER_SURROUND_RIGHT;
+	case SND_CHMAP_RL:
+		return has_sides ? SPEAKER_REAR_LEFT : SPEAKER_SURROUND_LEFT;
+	case SND_CHMAP_RR:
+		return has_sides ? SPEAKER_REAR_RIGHT : SPEAKER_SURROUND_RIGHT;
+	case SND_CHMAP_RC:
+		return SPEAKER_REAR_CENTRE;
+	default:
+		return SPEAKER_COUNT;
+	}
+}
+
+/* Fails unless the positions are our speakers, each once. */
+static bool channels_match(struct pcm *pcm, const unsigned *positions)
+{
+	const struct channel_map ours = channel_map_default(pcm->format.channels);
+	unsigned taken = 0;
+	bool has_sides = false;
+
+	for (unsigned i = 0; i < ours.channels; i++)
+		has_sides |= positions[i] == SND_CHMAP_SL;
+	for (unsigned i = 0; i < ours.channels; i++) {
+		const uint8_t *speaker =
+			memchr(ours.speakers, (int)position_speaker(positions[i], has_sides),
+			       ours.channels);
+
+		if (!speaker)
+			return false;
+		pcm->our_channels[i] = (uint8_t)(speaker - ours.speakers);
+		taken |= 1U << pcm->our_channels[i];
+	}
+	return taken == (1U << ours.channels) - 1;
+}
+
+/* By the PCM's own map, else by ALSA's custom, else as they come. */
+static void channels_order(struct pcm *pcm)
+{
+	static const unsigned custom[CHANNELS_MAX] = { SND_CHMAP_FL, SND_CHMAP_FR, SND_CHMAP_RL,
+						       SND_CHMAP_RR, SND_CHMAP_FC, SND_CHMAP_LFE,
+						       SND_CHMAP_SL, SND_CHMAP_SR };
+	snd_pcm_chmap_t *map = snd_pcm_get_chmap(pcm->handle);
+
+	if (!(map && map->channels == pcm->format.channels && channels_match(pcm, map->pos)) &&
+	    !channels_match(pcm, custom))
+		for (unsigned i = 0; i < pcm->format.channels; i++)
+			pcm->our_channels[i] = (uint8_t)i;
+	free(map);
+}
+
+static int buffer_choose(struct pcm *pcm, int64_t buffer_ns, int64_t period_ns)
+{
+	snd_pcm_uframes_t buffer_frames = ns_to_frames(buffer_ns, pcm->format.rate_hz);
+	snd_pcm_uframes_t period_frames = ns_to_frames(period_ns, pcm->format.rate_hz);
+	snd_pcm_hw_params_t *params;
+	int error;
+
+	snd_pcm_hw_params_alloca(&params);
+	error = format_choose(pcm, params);
+	if (error >= 0)
+		error = snd_pcm_hw_params_set_period_size_near(pcm->handle, params, &period_frames,
+							       NULL);
+	/* A PCM whose period is fixed and long, as dmix's is, still needs several. */
+	buffer_frames = MAX(buffer_frames, 3 * period_frames);
+	if (error >= 0)
+		error = snd_pcm_hw_params_set_buffer_size_near(pcm->handle, params, &buffer_frames);
+	if (error >= 0)
+		error = snd_pcm_hw_params(pcm->handle, params);
+	pcm->buffer_frames = buffer_frames;
+	pcm->period_frames = period_frames;
+	return MIN(error, 0);
+}
+
+int pcm_prepare(struct pcm *pcm, int64_t buffer_ns, int64_t period_ns)
+{
+	snd_pcm_sw_params_t *params;
+	int error;
+
+	snd_pcm_sw_params_alloca(&params);
+	if (pcm->buffer_frames > 0)
+		snd_pcm_drop(pcm->handle);
+	error = buffer_choose(pcm, buffer_ns, period_ns);
+	if (error >= 0)
+		error = snd_pcm_sw_params_current(pcm->handle, params);
+	if (error >= 0)
+		error = snd_pcm_sw_params_set_start_threshold(pcm->handle, params,
+							      pcm->buffer_frames);
+	if (error >= 0)
+		error = snd_pcm_sw_params(pcm->handle, params);
+	if (error < 0)
+		return error;
+	channels_order(pcm);
+	*complaint = '\0';
+	return 0;
+}

@@ -1,0 +1,19 @@
+sd_login = dependency('libsystemd', required: get_option('logind'))
+
+# What the devices that play into a sound server have in common, in the daemon and in its helpers.
+server = static_library(
+  'server',
+  'packet.c',
+  'process.c',
+  'program.c',
+  'spawning.c',
+  'user.c',
+  dependencies: declare_dependency(
+    compile_args: sd_login.found() ? ['-DBOOMER_HAS_LOGIND'] : [],
+    dependencies: sd_login,
+  ),
+  link_with: util,
+  kwargs: layer_kwargs,
+)
+
+subdir('alsa')

@@ -1,0 +1,123 @@
+/* A track's reads, writes and waits. io.h has the contract. */
+#include "io.h"
+
+#include <errno.h>
+#include <fcntl.h>
+
+/* A write that waits is tried again before the queue gets shorter than this. */
+#define QUEUE_RESERVE_NS (8 * NS_PER_MS)
+
+static void track_note_user(struct track *track, const struct request *request)
+{
+	struct session *user;
+
+	if (request->is_retry || request->thread_id == track->user_thread_id)
+		return;
+	user = session_hold(request->thread_id);
+	if (!user)
+		return;
+	session_release(track->user);
+	track->user = user;
+	track->user_thread_id = request->thread_id;
+	track->is_used_by_other_uid = request->uid != track->uid;
+}
+
+int track_wake(struct track *track)
+{
+	const int error = track->is_held ? 0 : track_claim_start(track);
+
+	return error || track->is_held ? error : stream_start(track->stream);
+}
+
+void track_hold(struct track *track)
+{
+	track->is_held = true;
+	stream_pause(track->stream);
+}
+
+bool track_release(struct track *track)
+{
+	track->is_held = false;
+	if (track_claim_start(track) < 0)
+		return false; /* the next read tells why */
+	return track_runs_without_writes(track) || stream_position(track->stream).client_bytes > 0;
+}
+
+/* A write that waits need not be topped up at every tick, while plenty is queued. */
+static void write_forecast(const struct stream *stream, struct request *request)
+{
+	const struct pcm_format *format = stream_format(stream);
+	const size_t frame_bytes = pcm_frame_bytes(format);
+	const size_t left_frames = (request->bytes - request->done_bytes) / frame_bytes;
+	const size_t queued_frames = stream_queued_bytes(stream) / frame_bytes;
+
+	request->due_in_ns = frames_to_ns(left_frames, format->rate_hz);
+	request->slack_ns = (frames_to_ns(queued_frames, format->rate_hz) - QUEUE_RESERVE_NS) / 2;
+}
+
+int track_transfer(struct track *track, struct request *request, bool is_nonblocking)
+{
+	char *data = (char *)request->data + request->done_bytes;
+	const size_t bytes = request->bytes - request->done_bytes;
+	const int error = track ? track_wake(track) : -ENXIO;
+
+	if (error)
+		return error;
+	track_note_user(track, request);
+	track->is_draining = false;
+	if (track->direction == DIRECTION_RECORD)
+		request->done_bytes += stream_read(track->stream, data, bytes);
+	else if (request->is_signalled && request->done_bytes == 0)
+		request->done_bytes += stream_squeeze(track->stream, data, bytes);
+	else
+		request->done_bytes += stream_write(track->stream, data, bytes);
+	if (request->done_bytes == request->bytes)
+		return 0;
+	if (track->direction == DIRECTION_PLAY && !request->is_signalled)
+		write_forecast(track->stream, request);
+	return track_refuse(track, request, is_nonblocking);
+}
+
+int track_refuse(const struct track *track, const struct request *request, bool is_nonblocking)
+{
+	if (request->flags & O_NONBLOCK || is_nonblocking)
+		return -EAGAIN;
+	/* Nothing moves until the system wakes, and a program cannot be frozen while it waits. */
+	if (request->is_signalled && device_facts(track_device(track)).is_suspended)
+		return REQUEST_BLOCKED;
+	return track->is_held ? REQUEST_BLOCKED : REQUEST_LATER;
+}
+
+int track_drain(struct track *track, struct request *request)
+{
+	/* A held stream would never finish, and nor would a mapped one. */
+	if (!track || !stream_is_running(track->stream) || stream_is_mapped(track->stream))
+		return 0;
+	if (!request->is_retry)
+		request->mark = stream_post(track->stream);
+	track->is_draining = !stream_has_played(track->stream, request->mark);
+	return track->is_draining ? REQUEST_BLOCKED : 0;
+}
+
+/* Another thread may write meanwhile, so the end is marked anew at each try. */
+int track_await_end(struct track *track)
+{
+	return track_drain(track, &(struct request){ 0 }) == 0 ? 0 : REQUEST_PATIENT;
+}
+
+void tracks_mark_ends(void)
+{
+	for (struct track *track = track_next(NULL); track; track = track_next(track))
+		if (!track_runs_without_writes(track))
+			track->end_mark = stream_post(track->stream);
+}
+
+/* A held track would never get there. */
+bool tracks_have_reached_marks(void)
+{
+	for (struct track *track = track_next(NULL); track; track = track_next(track))
+		if (stream_is_running(track->stream) &&
+		    !stream_has_played(track->stream, track->end_mark))
+			return false;
+	return true;
+}

@@ -1,0 +1,15 @@
+util = static_library(
+  'util',
+  'keeper.c',
+  'log.c',
+  'proc.c',
+  'ring.c',
+  'settings.c',
+  'suggest.c',
+  'syntax.c',
+  'terminal.c',
+  'text.c',
+  'textfile.c',
+  dependencies: threads,
+  kwargs: layer_kwargs,
+)
