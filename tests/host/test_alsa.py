@@ -1,5 +1,6 @@
 """The alsa: device, against a real PulseAudio, a real PipeWire, and ALSA's own file PCM."""
 
+import errno
 import os
 import select
 import signal
@@ -18,8 +19,6 @@ from support import oss, servers, sound
 from support.daemon import until
 from support.servers import descendants
 
-# A buffer that outlasts the stalls of a busy machine.
-ROOMY = ["--latency", "200"]
 NOISE = sound.noise(24000)
 
 
@@ -40,13 +39,21 @@ def files(boomerd, tmp_path):
                    format wav; slave.pcm { type null } }
         pcm.floats { type lfloat; slave { pcm file; format S16_LE } }
         pcm.plug { @args [ SLAVE ] @args.SLAVE.type string type plug; slave.pcm $SLAVE }
+        pcm.listens { type asym; capture.pcm file }
+        pcm.speaks { type asym; playback.pcm file }
+        pcm_slave.snooping { pcm { type dsnoop; ipc_key 1; slave.pcm card } }
+        pcm.snoops { type plug; slave snooping }
         pcm.card { type hw; card 31 }""")
 
-    def start(spec, flags=ROOMY):
-        return boomerd(spec, flags=flags, wrapper=home.wrapper)
+    def start(spec):
+        return boomerd(spec, wrapper=home.wrapper)
 
     start.wrapper = home.wrapper
     return start
+
+
+def device(daemon):
+    return daemon.json("devices")["devices"][0]
 
 
 def written(channels=2):
@@ -89,8 +96,9 @@ def playing(daemon):
     dsp.close()
 
 
+@pytest.mark.counted
 def test_sound_arrives_bit_for_bit_from_its_first_frame_to_its_last(server, boomerd):
-    daemon = boomerd("alsa:default", flags=ROOMY, wrapper=server.start().wrapper)
+    daemon = boomerd("alsa:default", wrapper=server.start().wrapper)
     dsp = daemon.open().format().roomy()
     dsp.write(NOISE)
     dsp.close()
@@ -99,6 +107,7 @@ def test_sound_arrives_bit_for_bit_from_its_first_frame_to_its_last(server, boom
     assert "alsa:default:" not in daemon.log
 
 
+@pytest.mark.counted
 def test_recording_is_bit_for_bit(server, boomerd):
     daemon = boomerd("alsa:default", wrapper=server.start().wrapper)
     dsp = daemon.open(flags=os.O_RDONLY).format().roomy()
@@ -110,15 +119,18 @@ def test_recording_is_bit_for_bit(server, boomerd):
     assert_holds(np.frombuffer(data, "<i2").reshape(-1, 2), NOISE)
 
 
+@pytest.mark.counted
 def test_a_player_waits_for_the_server_and_outlives_its_restart(server, boomerd):
-    daemon = boomerd("alsa:default", flags=ROOMY, wrapper=server.wrapper)
+    daemon = boomerd("alsa:default", wrapper=server.wrapper)
     with playing(daemon) as go_on:
         for count in 1, 2:
             server.stop()
             daemon.await_log("cannot play", count)
             go_on(1)
+            assert device(daemon)["lost"]
             server.start().await_sound()
             daemon.await_log("can play again", count)
+            assert not device(daemon)["lost"]
         go_on(1)
     assert_is_run_of_noise(server.await_end())
     daemon.stop()
@@ -126,8 +138,10 @@ def test_a_player_waits_for_the_server_and_outlives_its_restart(server, boomerd)
     assert "start the server" in daemon.log and "underrun" not in daemon.log
 
 
+@pytest.mark.xruns
+@pytest.mark.counted
 def test_a_hung_server_hangs_no_call(server, boomerd):
-    daemon = boomerd("alsa:default", flags=ROOMY, wrapper=server.start().wrapper)
+    daemon = boomerd("alsa:default", wrapper=server.start().wrapper)
     with playing(daemon) as go_on:
         server.await_sound()
         with server.hung():
@@ -138,28 +152,28 @@ def test_a_hung_server_hangs_no_call(server, boomerd):
         daemon.await_log("can play again")
         until(lambda: any(recorder.read(4800)))
     daemon.stop()
-    assert daemon.log.count("cannot play: the PCM stands still") == 1
+    assert daemon.log.count("cannot play: its clock stands still") == 1
 
 
-@pytest.mark.parametrize("server", indirect=True, ids=["PulseAudio", "PipeWire"], argvalues=[
-    servers.PulseAudio, partial(servers.PipeWire, quantum_frames=1024)])
+@pytest.mark.counted
 def test_the_delay_is_what_the_server_has_yet_to_play(server, boomerd):
-    """A stall of the machine throws a few readings off, either way, so the median is judged."""
-    daemon = boomerd("alsa:default", flags=ROOMY, wrapper=server.start().wrapper)
+    daemon = boomerd("alsa:default", wrapper=server.start().wrapper)
     dsp = daemon.open().format().fragments(8, 13)
     errors_ms = []
-    # Each frame is its own number, so a cycle that the server drops does not shift the rest.
+    # Each frame is its own number.
     for block in np.split(np.arange(1, 72001, dtype="<u4"), 100):
         dsp.write(block)
         said_frames = int(block[-1]) - dsp.call(oss.GETODELAY) // 4
         if said_frames > 12000:
             errors_ms.append((said_frames - int(server.played().view("<u4").max())) / 48)
-    # The recorder's file is behind by up to a quantum. Leaving the PCM's delay out would give 200.
-    assert -20 < np.median(errors_ms) < 40
+    # The recorder's file moves a quantum at a time. Leaving the PCM's delay out would give 40 more.
+    assert len(errors_ms) > 50 and max(map(abs, errors_ms)) < 25, str(np.round(errors_ms))
 
 
+@pytest.mark.xruns
+@pytest.mark.counted
 def test_an_underrun_is_survived(server, boomerd):
-    daemon = boomerd("alsa:default", flags=ROOMY, wrapper=server.start().wrapper)
+    daemon = boomerd("alsa:default", wrapper=server.start().wrapper)
     with playing(daemon) as go_on:
         server.await_sound()
         daemon.process.send_signal(signal.SIGSTOP)
@@ -167,33 +181,115 @@ def test_an_underrun_is_survived(server, boomerd):
         first = len(server.played())
         daemon.process.send_signal(signal.SIGCONT)
         daemon.await_log("underrun 1")
+        assert device(daemon)["underruns"] >= 1
         go_on(2)
-    # While the daemon catches up it drains the player faster than a busy machine may refill it.
-    after = sound.Sound(server.await_end()[first:])
-    assert_is_run_of_noise(after.gapless())
-    assert_is_run_of_noise(after.trimmed().samples[-len(NOISE):])
+    assert_is_run_of_noise(server.await_end()[first:])
     daemon.stop()
     assert "cannot play" not in daemon.log
 
 
+@pytest.mark.xruns
+@pytest.mark.counted
 @pytest.mark.parametrize("server", [partial(servers.PipeWire, quantum_frames=8192)], indirect=True)
-def test_underruns_in_a_row_grow_the_buffer_and_do_not_pass_for_a_dead_server(server, boomerd):
+def test_underruns_in_a_row_grow_the_lead_and_do_not_pass_for_a_dead_server(server, boomerd):
     """This server empties any shorter buffer at one gulp, and then leaves gaps of its own."""
     daemon = boomerd("alsa:default", wrapper=server.start().wrapper)
     noise = sound.noise(48000)
     daemon.open().format().roomy().play(noise)
-    sound.assert_same(sound.Sound(server.await_end()).gapless()[-12000:], noise[-12000:])
+    sound.assert_same(np.vstack(sound.Sound(server.await_end()).stretches())[-12000:],
+                      noise[-12000:])
+    assert device(daemon)["lead_us"] >= 200000
     daemon.stop()
-    assert "now buffers 200 ms" in daemon.log and "cannot play" not in daemon.log
+    assert "cannot play" not in daemon.log
 
 
+@pytest.mark.xruns
+@pytest.mark.counted
+def test_the_delay_comes_back_after_stalls_without_a_gap(server, boomerd):
+    def delay_ms(seconds):
+        delays = []
+        for block in np.split(np.tile(NOISE, (2 * seconds, 1)), 100 * seconds):
+            dsp.write(block)
+            delays.append(dsp.call(oss.GETODELAY) / 192)
+        return np.median(delays[-50:])
+
+    daemon = boomerd("alsa:default", wrapper=server.start().wrapper)
+    dsp = daemon.open().format().fragments(4, 11)
+    before_ms = delay_ms(1)
+    for _ in range(3):
+        daemon.process.send_signal(signal.SIGSTOP)
+        time.sleep(0.2)
+        daemon.process.send_signal(signal.SIGCONT)
+        grown_ms = delay_ms(1)
+    first, underruns = len(server.played()), device(daemon)["underruns"]
+    after_ms = delay_ms(3)
+    assert grown_ms > before_ms + 15 and after_ms < before_ms + 5
+    assert device(daemon)["underruns"] == underruns >= 3
+    dsp.close()
+    assert_is_run_of_noise(server.await_end()[first + 24000:])
+
+
+@pytest.mark.xruns
+@pytest.mark.counted
+@pytest.mark.parametrize("server", [partial(servers.PipeWire, quantum_frames=4096)], indirect=True)
+def test_the_lead_stays_as_long_as_a_servers_bursts_need(server, boomerd):
+    daemon = boomerd("alsa:default", wrapper=server.start().wrapper)
+    with playing(daemon) as go_on:
+        go_on(4)
+        first = len(server.played())
+        go_on(14)
+    assert_is_run_of_noise(server.await_end()[first:])
+
+
+@pytest.mark.counted
+def test_a_silent_stream_has_no_worker_and_goes_on_without_losing_a_frame(server, boomerd):
+    daemon = boomerd("alsa:default", wrapper=server.start().wrapper)
+    dsp = daemon.open().format().roomy()
+    dsp.write(NOISE[:12000])
+    until(lambda: not device(daemon)["running"] and not server.has_player())
+    dsp.play(NOISE[12000:])
+    sound.assert_paused_once(sound.Sound(server.await_end()), NOISE)
+
+
+@pytest.mark.counted
+@pytest.mark.parametrize("is_playing", [False, True])
+def test_a_helper_that_is_killed_is_replaced(files, is_playing):
+    daemon = files("alsa:file")
+    dsp = daemon.open().format().roomy()
+    if is_playing:
+        dsp.play(np.zeros((480, 2), "<i2"))
+    helper = descendants(daemon.process.pid)[0]
+    os.kill(helper, signal.SIGKILL)
+    until(lambda: not Path(f"/proc/{helper}").exists())
+    if is_playing:
+        dsp.write(np.zeros((48000, 2), "<i2"))
+        daemon.await_log("can play again")
+    dsp.play(NOISE)
+    daemon.stop()
+    assert_holds(written(), NOISE)
+
+
+@pytest.mark.parametrize("name, plays", [("listens", False), ("plug:listens", False),
+                                         ("snoops", False), ("speaks", True)])
+def test_a_pcm_that_goes_one_way_is_listed_so(files, name, plays):
+    """A device that only plays can still record its own mix."""
+    daemon = files(f"alsa:{name}")
+    controls = {control["name"] for control in daemon.json("controls")["controls"]}
+    assert ("DUPLEX" in (daemon.folder / "sndstat").read_text()) == plays
+    assert ("line-in" in controls) != plays
+    if not plays:
+        with oss.refused(errno.ENXIO):
+            daemon.open()
+
+
+@pytest.mark.counted
 def test_an_idle_device_has_no_worker_and_does_not_wake(files):
     def switches():
         return [line for pid in [daemon.process.pid, *descendants(daemon.process.pid)]
                 for status in Path(f"/proc/{pid}/task").glob("*/status")
                 for line in status.read_text().splitlines() if "ctxt_switches" in line]
 
-    daemon = files("alsa:file", flags=[])
+    daemon = files("alsa:file")
     dsp = daemon.open().format()
     dsp.play(NOISE[:480])
     assert len(descendants(daemon.process.pid)) == 2
@@ -203,6 +299,7 @@ def test_an_idle_device_has_no_worker_and_does_not_wake(files):
     until(lambda: (switches(), time.sleep(0.5))[0] == switches())
 
 
+@pytest.mark.counted
 @pytest.mark.parametrize("how", [signal.SIGKILL, signal.SIGSTOP])
 def test_a_worker_that_dies_or_hangs_is_replaced(files, how):
     daemon = files("alsa:file")
@@ -217,8 +314,10 @@ def test_a_worker_that_dies_or_hangs_is_replaced(files, how):
     assert_is_run_of_noise(written())
 
 
+@pytest.mark.xruns
+@pytest.mark.counted
 def test_nonsense_from_a_worker_harms_only_the_sound(files):
-    daemon = files("alsa:file", flags=[])
+    daemon = files("alsa:file")
     recorder = daemon.open(flags=os.O_RDONLY).format()
     recorder.read(4)
     random, links = np.random.default_rng(1), []
@@ -240,8 +339,9 @@ def test_nonsense_from_a_worker_harms_only_the_sound(files):
         os.close(link)
 
 
+@pytest.mark.counted
 def test_nothing_outlives_a_killed_daemon(files):
-    daemon = files("alsa:file", flags=[])
+    daemon = files("alsa:file")
     daemon.open(flags=os.O_RDONLY).read(1)
     orphans = [os.pidfd_open(pid) for pid in descendants(daemon.process.pid)]
     assert len(orphans) == 2
@@ -254,6 +354,7 @@ def test_nothing_outlives_a_killed_daemon(files):
     daemon.process.returncode = 0
 
 
+@pytest.mark.counted
 @pytest.mark.parametrize("order", [[0], [0, 1, 2, 3], [0, 1, 4, 5, 2, 3], [0, 1, 6, 7, 2, 3, 4, 5]])
 def test_channels_go_in_alsas_order(files, order):
     """ALSA has FL FR RL RR FC LFE SL SR, and OSS has L R C LFE, the surrounds, then the rears."""
@@ -268,6 +369,7 @@ def test_channels_go_in_alsas_order(files, order):
     assert_holds(written(len(order)), noise[:, order])
 
 
+@pytest.mark.counted
 def test_a_name_keeps_its_commas_and_options_follow_it(files):
     daemon = files("alsa:both:A=rate,B=x.wav,rate=follow,bits=32")
     noise = sound.noise(4410).astype("<i4") * 65535
@@ -279,13 +381,15 @@ def test_a_name_keeps_its_commas_and_options_follow_it(files):
     assert_holds(sound.read("x.wav").samples, noise)
 
 
+@pytest.mark.counted
 def test_a_pcm_without_a_clock_is_played_in_real_time(files):
-    dsp = files("alsa:file", flags=[]).open().format().roomy()
+    dsp = files("alsa:file").open().format().roomy()
     start = time.monotonic()
     dsp.play(NOISE)
     assert time.monotonic() - start >= len(NOISE) / 48000
 
 
+@pytest.mark.counted
 def test_alsa_converts_what_the_pcm_refuses(files):
     daemon = files("alsa:floats")
     daemon.open().format().roomy().play(NOISE)
@@ -295,7 +399,7 @@ def test_alsa_converts_what_the_pcm_refuses(files):
 
 
 def test_an_absent_card_is_waited_for(files):
-    daemon = files("alsa:card", flags=[])
+    daemon = files("alsa:card")
     assert not any(daemon.open(flags=os.O_RDONLY).format().read(4800))
     daemon.await_log("connect the card")
 

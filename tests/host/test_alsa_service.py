@@ -2,15 +2,17 @@
 
 import grp
 import os
+import signal
 from pathlib import Path
 
 import numpy as np
 import pytest
 
-from support import servers, sound
-from support.daemon import until
+from support import oss, servers, sound
+from support.daemon import DEADLINE_S, until
 from support.servers import descendants
 
+pytestmark = [pytest.mark.root, pytest.mark.counted]
 UIDS = {"boomer": 60900, "alice": 60901, "bob": 60902}
 AUDIO = grp.getgrnam("audio").gr_gid
 NOISE = sound.noise(12000)
@@ -34,7 +36,7 @@ class Machine:
                 if name == "boomer" else "pcm.mine { type pulse }")
 
     def start(self, spec="alsa:mine"):
-        daemon = self.boomerd(spec, flags=["--user", "boomer", "--latency", "200"], wrapper=[
+        daemon = self.boomerd(spec, flags=["--user", "boomer"], wrapper=[
             "env", "PULSE_SERVER=unix:/dev/null", "unshare", "--mount", "sh", "-ec",
             "mount -n --bind passwd /etc/passwd; mount -n --bind group /etc/group; "
             'mount -n --bind run /run; exec "$@"', "sh"])
@@ -68,7 +70,7 @@ def status(pid):
 
 
 def play(daemon):
-    """Returns the worker, which the open node keeps running."""
+    """Returns the worker, which the open node keeps running for a while."""
     daemon.open().format().roomy().play(NOISE)
     return descendants(daemon.process.pid)[1]
 
@@ -76,12 +78,14 @@ def play(daemon):
 def test_it_starts_before_the_login_and_then_has_only_the_users_rights(machine):
     daemon = machine.start()
     assert status(play(daemon))["Uid"] == ["60900"] * 4
-    played = np.fromfile(machine.run / "boomer/out.raw", "<i2").reshape(-1, 2)
-    assert played.any()
+    until(lambda: np.fromfile(machine.run / "boomer/out.raw", "<i2").any())
 
     server = machine.log_in("alice")
+    # The device is lost for a moment, since her runtime folder is there before her server.
+    until(lambda: (daemon.nodes[-1].write(bytes(4800)), server.has_player())[1])
+    daemon.nodes[-1].write(bytes(96000))
+    daemon.nodes[-1].call(oss.SYNC)
     daemon.await_log("playing as alice")
-    until(server.has_player)
     daemon.nodes.pop().close()
     until(lambda: not server.has_player())
     worker = play(daemon)
@@ -128,3 +132,34 @@ def test_a_named_user_is_used_whoever_has_the_seat(machine):
     sound.assert_same(sound.Sound(bob.await_end()).trimmed().samples, NOISE)
     until(lambda: any(recorder.read(4800)))
     assert not alice.played().any()
+
+
+def spawner_await(daemon):
+    """The keeper has the spawner's name until it has forked one."""
+    return until(lambda: [pid for pid in descendants(daemon.process.pid)
+                          if status(status(pid)["PPid"][0])["Name"] == ["boomer-keeper"]])[0]
+
+
+def test_a_spawner_that_is_killed_is_replaced_without_root(machine):
+    alice = machine.log_in("alice")
+    daemon = machine.start()
+    spawner = spawner_await(daemon)
+    os.kill(spawner, signal.SIGKILL)
+    until(lambda: set(descendants(daemon.process.pid)) - {spawner})
+    play(daemon)
+    sound.assert_same(sound.Sound(alice.await_end()).trimmed().samples, NOISE)
+
+
+def test_it_ends_for_a_restart_if_the_keeper_is_killed_too(machine):
+    daemon = machine.start()
+    spawner = spawner_await(daemon)
+    for pid in int(status(spawner)["PPid"][0]), spawner:
+        os.kill(pid, signal.SIGKILL)
+    assert "only root can start another" in daemon.process.communicate(timeout=DEADLINE_S)[1]
+    assert daemon.process.returncode == 1
+    daemon.process.returncode = 0
+
+
+def test_a_named_users_own_definition_says_which_way_sound_goes(machine):
+    (machine.run / "bob/.asoundrc").write_text("pcm.mine { type asym; capture.pcm { type null } }")
+    assert "DUPLEX" not in (machine.start("alsa:mine,user=bob").folder / "sndstat").read_text()

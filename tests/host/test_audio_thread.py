@@ -1,5 +1,6 @@
 """The audio thread never allocates, locks, sleeps or prints, whatever the clients do."""
 
+import fcntl
 import os
 import subprocess
 import sys
@@ -38,8 +39,10 @@ def test_the_guard_bites(sin):
 
 
 @pytest.mark.parametrize("spec", ["loop", "wav:out.wav,bits=24,channels=6,rate=follow"])
-def test_a_busy_audio_thread_stays_clean(boomerd, spec):
-    daemon = boomerd(spec, wrapper=["env", GUARD])
+def test_a_busy_audio_thread_stays_clean_even_with_the_debug_log(boomerd, spec):
+    daemon = boomerd(spec, flags=["--debug"], wrapper=["env", GUARD])
+    # The log is longer than a pipe holds.
+    fcntl.fcntl(daemon.process.stderr, fcntl.F_SETPIPE_SZ, 1 << 20)
     assert "guard: watching" in daemon.log
     formats = [(oss.S16_LE, 48000, 2), (oss.S16_LE, 44100, 2), (oss.MU_LAW, 8000, 1),
                (oss.FLOAT, 22051, 6), (oss.S24_PACKED, 192000, 2), (oss.U8, 11025, 1)]
@@ -64,4 +67,4 @@ def test_a_busy_audio_thread_stays_clean(boomerd, spec):
         node.close()
     until(lambda: not daemon.json("devices")["devices"][0]["running"])
     daemon.stop()
-    assert "the audio thread called" not in daemon.log
+    assert "begins to play" in daemon.log and "the audio thread called" not in daemon.log

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pytest
 
-from support import rig, sound, sun
+from support import oss, rig, sound, sun
 from support.daemon import Daemon, until
 
 PLAIN = rig.ROOT / "build/plain"
@@ -61,28 +61,34 @@ def test_an_allocation_may_fail_at_any_point_of_an_open_and_a_first_use(tmp_path
             if is_past_the_last:
                 break
         assert is_past_the_last and refusals >= 5 and not daemon.json("streams")["streams"]
-        dsp = daemon.open(flags=os.O_RDWR).format().roomy().held()
-        dsp.write(NOISE)
+        # An engine that could not be opened is lost until a trial has kept time.
+        dsp = daemon.open(flags=os.O_RDWR).format().roomy()
+        until(lambda: (dsp.write(b"\1" * 4800), any(dsp.read(4800)))[1])
+        dsp.call(oss.RESET)
+        dsp.held().write(NOISE)
         dsp.release()
         assert NOISE.tobytes() in dsp.read(1 << 17)
     finally:
         daemon.stop()
 
 
+@pytest.mark.xruns
+@pytest.mark.counted
 def test_a_daemon_that_is_stopped_for_a_second_loses_no_frame(boomerd):
     daemon = boomerd()
-    noise = sound.noise(100000)
-    dsp = daemon.open().format()
+    noise = sound.noise(150000)
+    dsp = daemon.open().format().roomy()
     writer = threading.Thread(target=dsp.write, args=[noise])
     writer.start()
-    until(lambda: daemon.json("streams")["streams"][0]["running"])
+    until(lambda: dsp.pointer().bytes)
     daemon.process.send_signal(signal.SIGSTOP)
     writer.join(timeout=1)
-    assert writer.is_alive()
+    was_waiting = writer.is_alive()
     daemon.process.send_signal(signal.SIGCONT)
+    assert was_waiting
     writer.join()
     dsp.close()
-    sound.assert_same(daemon.played().gapless(), noise)
+    sound.assert_played(daemon.played(), noise)
 
 
 def test_a_killed_daemon_frees_its_clients_and_the_next_one_serves(boomerd, programs, tmp_path):
@@ -94,19 +100,21 @@ def test_a_killed_daemon_frees_its_clients_and_the_next_one_serves(boomerd, prog
         first.process.communicate()
         assert writer.wait() == 1
     dsp.abandon()
-    refusal = subprocess.run([programs / "boomerd", "--mount", first.folder], capture_output=True)
+    refusal = subprocess.run([programs / "boomerd", "--config", os.devnull, "--mount",
+                              first.folder], capture_output=True)
     subprocess.run(["fusermount3", "-u", first.folder], check=True)
     assert refusal.returncode == 1 and b"fusermount3 -u" in refusal.stderr
     second = boomerd()
     second.open().format().play(NOISE)
-    sound.assert_same(second.played().gapless(), NOISE)
+    sound.assert_played(second.played(), NOISE)
 
 
+@pytest.mark.root
 def test_a_full_disk_under_a_wav_device_stops_no_program_and_keeps_what_fitted(small_disk, boomerd):
     daemon = boomerd("wav:disk/out.wav")
     noise = sound.noise(20000)
     daemon.open().format().roomy().play(noise)
-    kept = daemon.played("disk/out.wav").gapless()
+    kept = daemon.played("disk/out.wav").trimmed().samples
     assert daemon.log.count("disk/out.wav takes no more") == 1 and len(kept) > 0
     sound.assert_same(kept, noise[:len(kept)])
 
@@ -117,6 +125,7 @@ def test_a_configuration_past_its_size_is_refused(programs, tmp_path):
     assert result.returncode == 2 and b"not a small text file" in result.stderr
 
 
+@pytest.mark.counted
 def test_a_short_soak_holds():
     result = subprocess.run([rig.ROOT / "tools/soak", "--minutes", "0.05", "--programs", PLAIN],
                             capture_output=True, text=True)

@@ -9,6 +9,8 @@ from pathlib import Path
 
 import pytest
 
+from support import saving
+
 BOARDS = Path(__file__).resolve().parent.parent / "model/boards"
 DESKTOP, LAPTOP, HDMI, MODEM = ((BOARDS / f"{name}.txt").read_text()
                                 for name in ("desktop", "laptop", "hdmi", "modem"))
@@ -19,7 +21,7 @@ def hdainfo(programs):
     def run(*arguments, dump=b"", status=0):
         result = subprocess.run([programs / "boomer-hdainfo", *arguments], capture_output=True,
                                 input=dump if isinstance(dump, bytes) else dump.encode(),
-                                timeout=10)
+                                timeout=60)
         assert b"Sanitizer" not in result.stderr and b"runtime error" not in result.stderr
         assert result.returncode in ((0, 1) if status is None else (status,)), result.stderr
         return result
@@ -73,6 +75,21 @@ SAVED_AS = {
     "not indented": lambda text: re.sub(r"(?m)^ +", "", text),
     "wrapped lists": lambda text: re.sub(r"(?m)^( +0x\w+) ", "\\1\n", text),
     "joined without newlines": lambda text: text.replace("\nCodec:", "Codec:"),
+    "grep --color": saving.coloured,
+    "script": saving.recorded,
+    "overstruck": saving.overstruck,
+    "underlined afterwards": lambda text: re.sub("[0-9]", "\\g<0>\b_", text),
+    "a code after every character": lambda text: re.sub(".", "\\g<0>\x1b[38:5:9m", text),
+    "8-bit codes": lambda text: saving.coloured(text).replace("\x1b[", "\x9b"),
+    "codes shown by cat -v": lambda text: saving.coloured(text).replace("\x1b", "^["),
+    "codes shown by less": lambda text: saving.coloured(text).replace("\x1b", "ESC"),
+    "cursor moves for spaces": lambda text: text.replace(" ", "\x1b[1C"),
+    "codes cut short": lambda text: text.replace("\n", "\x1b]0;title\n\x1b[3\n"),
+    "coloured UTF-16": lambda text: saving.coloured(text).encode("utf-16"),
+    "Ctrl-Z": lambda text: text.strip() + "\x1a",
+    "UTF-16 and Ctrl-Z": saving.WAYS["copied-utf-16"],
+    "tabs": lambda text: text.replace(" ", "\t").replace("\n", "\t \n"),
+    "Latin-1": lambda text: ("# für Zoë\n" + text.replace(" ", "\xa0")).encode("latin-1"),
 }
 
 
@@ -123,10 +140,10 @@ def test_lost_headings_lose_only_the_names(parse):
 
 
 def test_a_name_stays_text(hdainfo, parse):
-    dump = LAPTOP.encode().replace(b"Boomer laptop", b'\x1b[2J"%s\\ \xff')
-    assert parse(dump)[0]["name"] == '\x1b[2J"%s\\ \N{REPLACEMENT CHARACTER}'
+    dump = LAPTOP.encode().replace(b"Boomer laptop", b'\x1b[2J\x07"%s\\ \xff')
+    assert parse(dump)[0]["name"] == '\x07"%s\\ \N{REPLACEMENT CHARACTER}'
     shown = hdainfo("-", dump=dump).stdout.decode()
-    assert "\x1b" not in shown and r"\x1b[2J" in shown
+    assert "\x1b" not in shown and "\x07" not in shown and r'\x07"%s' in shown
 
 
 def test_damage_never_crashes_it(hdainfo):

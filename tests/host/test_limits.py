@@ -44,6 +44,7 @@ LIMITS = {
 }
 
 
+@pytest.mark.counted
 @pytest.mark.parametrize("unit", LIMITS)
 def test_a_limit_refuses_and_is_free_again_afterwards(boomerd, unit):
     step, most, code = LIMITS[unit]
@@ -79,6 +80,7 @@ def test_a_call_that_would_wait_is_refused_once_the_users_memory_is_gone(boomerd
         elsewhere(read_with_none_left)
 
 
+@pytest.mark.counted
 def test_opens_that_wait_are_limited(boomerd):
     def wait_in_opens():
         sun.open(daemon)
@@ -95,8 +97,8 @@ def test_opens_that_wait_are_limited(boomerd):
 
 def test_one_waiting_call_too_many_is_refused_and_the_rest_are_answered(boomerd):
     def wait_in_drains():
-        dsp = daemon.open().format(oss.U8, 4000, 1).roomy()
-        dsp.write(bytes(240000))  # A minute of sound.
+        dsp = daemon.open()
+        dsp.write(bytes(100))
         results = queue.SimpleQueue()
         threading.stack_size(1 << 16)
         sys.setswitchinterval(1)  # Or so many threads spend a minute asking for the interpreter.
@@ -107,6 +109,7 @@ def test_one_waiting_call_too_many_is_refused_and_the_rest_are_answered(boomerd)
         return refusal, {results.get() for _ in range(8192)}
 
     daemon = boomerd("null")
+    daemon.mixerctl("suspend")  # So no drain ends, however long the threads take to start.
     assert elsewhere(wait_in_drains) == (errno.ENOBUFS, {0})
     daemon.await_log("8192 waiting calls")
 
@@ -125,6 +128,7 @@ def succeeds(function, *arguments):
         return True
 
 
+@pytest.mark.counted
 def test_memory_is_limited_with_mappings_counted(boomerd):
     daemon = boomerd()
     with bystander(daemon):
@@ -145,7 +149,7 @@ def test_a_refused_format_leaves_the_stream_as_it_was(boomerd):
         dsp.call(oss.SPEED, 44101)
     assert dsp.call(oss.READ_RATE) == 48000
     dsp.play(noise := sound.noise(2000))
-    sound.assert_same(daemon.played().gapless(), noise)
+    sound.assert_played(daemon.played(), noise)
 
 
 def test_records_past_the_limit_count_early_and_none_is_lost(boomerd):
@@ -160,6 +164,7 @@ def test_records_past_the_limit_count_early_and_none_is_lost(boomerd):
     assert audio.get().play.eof == 1500
 
 
+@pytest.mark.counted
 def test_a_flood_of_refused_calls_neither_starves_a_player_nor_fills_the_log(boomerd):
     def flood():
         def spin(node):

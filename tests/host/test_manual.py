@@ -88,3 +88,13 @@ def test_the_example_configuration_is_understood_once_it_is_uncommented(boomerd,
     (tmp_path / "boomer.conf").write_text(re.sub(r"(?m)^#(?=\w)", "", example))
     daemon = boomerd("null", flags=["--config", tmp_path / "boomer.conf"])
     assert daemon.json("devices")["devices"][0]["lead_us"] == 16000
+
+
+def test_the_sandbox_is_described_as_the_unit_has_it():
+    unit = re.sub("(?m)^#.*", "", (ROOT / "systemd/boomer.service.in").read_text())
+    page = (ROOT / "docs/service.md").read_text().partition("## The sandbox")[2]
+    assert set(re.findall(r"CAP_\w+", page)) == set(re.findall(r"CAP_\w+", unit))
+    for cell in re.findall(r"(?m)^\| ([^|]*=[^|]*)\|", page):
+        present, absent = [*re.split(r"\b[Nn]o ", cell), ""][:2]
+        assert all(f"\n{key}" in unit for key in re.findall(r"`(\w+=)", present)), cell
+        assert not any(f"\n{key}" in unit for key in re.findall(r"`(\w+=)", absent)), cell

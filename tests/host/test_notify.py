@@ -35,6 +35,7 @@ def tasks(daemon):
             for task in Path(f"/proc/{daemon.process.pid}/task").iterdir()}
 
 
+@pytest.mark.root
 def test_ready_comes_from_the_user_and_stopping_follows(systemd, boomerd):
     daemon = boomerd("null", flags=["--user", "nobody"])
     message, ((_, _, credentials),), *_ = systemd.recvmsg(64, 64)
@@ -60,6 +61,7 @@ def test_without_a_watchdog_an_idle_daemon_never_wakes(systemd, boomerd):
     assert is_silent(systemd, 1.2) and sleeps() == before
 
 
+@pytest.mark.counted
 @pytest.mark.parametrize("thread", ["boomerd", "boomer-audio"])
 def test_the_watchdog_is_fed_only_while_both_threads_answer(systemd, boomerd, monkeypatch, thread):
     monkeypatch.setenv("WATCHDOG_USEC", str(int(WATCHDOG_S * 1e6)))

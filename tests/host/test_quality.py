@@ -10,7 +10,7 @@ from support import oss, sound
 def converted(boomerd, tone_hz, rate_hz, spec="wav:out.wav,bits=32"):
     daemon = boomerd(spec)
     dsp = daemon.open().format(oss.S32_LE, rate_hz).roomy()
-    dsp.write(sound.integers(sound.tone(tone_hz, rate_hz, rate_hz // 4, 0.9), 32))
+    dsp.play(sound.integers(sound.tone(tone_hz, rate_hz, rate_hz // 4, 0.9), 32))
     dsp.close()
     return daemon.played().inner()
 
@@ -31,6 +31,7 @@ def test_a_lower_quality_is_really_another_filter(boomerd):
     assert 50 < played.purity_db(19000) < 80
 
 
+@pytest.mark.counted
 def test_sox_shows_it_too(boomerd):
     daemon = boomerd("wav:out.wav,bits=32")
     sound.write("in.wav", sound.integers(sound.tone(19000, 44100, sound.SOX_FRAMES), 32), 44100)

@@ -16,6 +16,7 @@ def run(programs, *command, **environment):
                           env=os.environ | environment)
 
 
+@pytest.mark.counted
 def test_a_game_behind_a_launcher_is_heard_bit_for_bit(boomerd, programs):
     daemon = boomerd()
     game = mapped.player_build("game")
@@ -24,7 +25,7 @@ def test_a_game_behind_a_launcher_is_heard_bit_for_bit(boomerd, programs):
                  "noise.raw")
     assert (result.returncode, result.stderr) == (0, "")
     assert result.stdout == "64-bit, with a ring of 65536 bytes\n"
-    sound.assert_same(daemon.played().gapless(), NOISE)
+    sound.assert_played(daemon.played(), NOISE)
 
 
 def test_a_program_in_another_ipc_namespace_is_told_that_it_cannot_map(boomerd, programs):

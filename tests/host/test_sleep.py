@@ -24,6 +24,7 @@ def state(daemon):
     return device["suspended"], device["running"]
 
 
+@pytest.mark.counted
 def test_streams_go_on_where_they_were(boomerd):
     daemon, noise = boomerd(), sound.noise(65536)
     dsp = daemon.open().format().roomy()
@@ -37,7 +38,7 @@ def test_streams_go_on_where_they_were(boomerd):
     daemon.mixerctl("resume")
     dsp.close()
     assert late.pointer().bytes == 4
-    sound.assert_same(daemon.played().gapless(), noise)
+    sound.assert_paused_once(daemon.played(), noise)
 
 
 @pytest.fixture
@@ -67,6 +68,7 @@ def lock_grant(logind):
     return ours
 
 
+@pytest.mark.root
 @pytest.mark.parametrize("user", ["root", "nobody"])
 def test_the_sleep_waits_until_the_devices_have_stopped(logind, boomerd, user):
     daemon = boomerd("null", flags=["--user", user])

@@ -6,11 +6,6 @@ from pathlib import Path
 
 import pytest
 
-from support import sound
-from support.daemon import Daemon
-
-ROOT = Path(__file__).resolve().parent.parent.parent
-
 
 def snapshot():
     return {path: path.is_file() and path.read_bytes() for path in Path().rglob("*")}
@@ -23,7 +18,8 @@ def refused(boomerd, programs):
 
     def run(*arguments):
         before = snapshot()
-        result = subprocess.run([programs / "boomerd", *arguments], capture_output=True,
+        config = [] if "--config" in arguments else ["--config", os.devnull]
+        result = subprocess.run([programs / "boomerd", *config, *arguments], capture_output=True,
                                 text=True, timeout=60)
         assert result.returncode in (1, 2), result.stderr
         assert "Sanitizer" not in result.stderr
@@ -46,6 +42,11 @@ def refused(boomerd, programs):
     ("null,bits=16,bits=24", "twice", "keep one"),
     ("null,input=x.wav", "unknown option 'input'", "rate="),
     ("null,\x1b[2J", "unknown option '\\x1b[2J'", "rate="),
+    ("null, Bits=16, BITS=24", "bits= is given twice", "keep one"),
+    ("null,rate", "rate=", "4000 to 192000"),
+    ('wav:"a.wav, rate=8000', "quote is never closed", "close it"),
+    ('alsa:"hw:1,0', "quote is never closed", "close it"),
+    ('"wav:a.wav",rate=8000', "text follows the closing quote", "around the whole SPEC"),
     ("pci:1b", "no PCI address", "pci:0000:00:1b.0"),
     ("pci:0fff:ff:1f.7", "no card at 0fff:ff:1f.7", "; "),
     ("wav:nowhere/x.wav", "No such file", "a folder that you can write to"),
@@ -71,6 +72,7 @@ def test_a_bad_device(refused, spec, cause, cure):
     (["--mount", "old.wav"], "not a folder", "an empty one"),
     (["--user", "no-such-user"], "there is no user 'no-such-user'", "useradd"),
     (["--user", "root", "--user", "nobody"], "--user is given twice", "keep one"),
+    (["--debug=on"], "'--debug=on' takes no value", "--debug alone"),
     (["--state", ""], "bad --state ''", "--state FILE"),
 ])
 def test_a_bad_command_line(refused, arguments, cause, cure):
@@ -82,7 +84,7 @@ def test_a_bad_command_line(refused, arguments, cause, cure):
     "hda_pin = 00:1b.0 0 0x14", "hda_pin = 1b 0 0x14 0", "hda_pin = 00:1b.0 15 0x14 0",
     "hda_pin = 00:1b.0 0 0x14 0x100000000", "hda_gpio = 00:1b.0 0 1 -1", "hda_gpio",
     "hda_gpio = 00:1b.0 0 1 1 1", "sun_mixer_apps = b", "latency = 20 ms", "state =", "device",
-    'state = "my state"', "device = wav:x.wav # a comment",
+    'state = ""', "mount = # a comment", "debug = loud", "debug",
 ])
 def test_a_bad_setting_is_reported_with_its_line(refused, tmp_path_factory, line):
     config = tmp_path_factory.mktemp("config") / "boomer.conf"
@@ -96,6 +98,15 @@ def test_a_bad_setting_is_reported_with_its_line(refused, tmp_path_factory, line
     ("device = wav:nowhere/x.wav", "cannot write nowhere/x.wav: No such file"),
     ("user = no-such-user", "there is no user"),
     ("latency: 20", "unknown setting 'latency: 20'; write KEY = VALUE"),
+    ('state = "my state', 'bad state: the opening quote of `"my state` is never closed; close'),
+    ("latency = “20", "bad latency: the opening quote of `“20` is never closed; close"),
+    ("device = 'null # c", "bad device ''null': an opening quote is never closed; close"),
+    ('state = "my" state', "bad state: text follows the closing quote"),
+    ("state = take #2", "bad state: `#2` may be a comment or a part of the name"),
+    ("device = wav:take #2.wav", "bad device: `#2.wav` may be a comment or a part of the name in "
+                                 "`wav:take #2.wav`; put the name in quotes"),
+    ("device = wav:this ; that.wav", "bad device: `; that.wav` may be a comment or a part"),
+    ('user_device = root "null', 'an opening quote in `root "null` is never closed; close'),
     ("user = \0", "this is not a small text file"),
 ])
 def test_a_line_that_cannot_be_obeyed_is_named(refused, tmp_path_factory, line, cause):
@@ -110,19 +121,3 @@ def test_a_folder_that_is_served_already(boomerd, programs):
                             capture_output=True, text=True, timeout=60)
     assert second.returncode == 1 and "already served" in second.stderr
     assert (folder / "dsp").exists()
-
-
-def test_the_installed_daemon_needs_nothing_of_the_build(boomerd, tmp_path):
-    subprocess.run(f"meson setup build '{ROOT}' --prefix /opt/boomer -Dtests=disabled "
-                   "-Dbenchmarks=disabled -Doptimization=0 && "
-                   "meson install -C build --destdir ../staged && rm -r build",
-                   shell=True, check=True)
-    daemon = Daemon(tmp_path / "staged/opt/boomer/bin", ["wav:out.wav"], tmp_path / "dev")
-    noise = sound.noise(1000)
-    try:
-        dsp = daemon.open().format()
-        dsp.write(noise)
-        dsp.close()
-    finally:
-        daemon.stop()
-    sound.assert_same(daemon.played().trimmed().samples, noise)

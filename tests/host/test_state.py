@@ -94,6 +94,96 @@ def test_what_is_absent_today_is_kept(start):
     assert "= mic" not in STATE.read_text() and "source = stereo-mix" in STATE.read_text()
 
 
+def test_a_save_keeps_comments_and_layout(start):
+    before = f"""# Mine.
+{HEAD}
+; Unplugged.
+device = 'pci:00:1b.0'  # the card
+volume = "3 # unclosed, but not for today
+
+device = "NULL" # for tests
+  Volume="40"\t# not too loud
+#pcm = 1
+pcm = -6dB ; a step
+mute = off
+record-source = line-in
+record-gain = 100
+record-mute = off
+monitor-gain = 0
+
+# The end.
+"""
+    STATE.write_text(before)
+    daemon = start()
+    assert daemon.mixerctl("get", "volume", "pcm") == "40\n88\n"
+    daemon.mixerctl("set", "volume", "5:6")
+    daemon.stop()
+    assert STATE.read_text() == before.replace('"40"', "5:6").replace(
+        "gain = 0\n", "gain = 0\nline-in = 100\n")
+
+
+def volumes(daemon):
+    return [control["value"][0] for control in daemon.json("controls")["controls"]
+            if control["name"] == "volume"]
+
+
+def sections(*names):
+    """As every release writes them: the name without quotes, whatever it holds."""
+    return HEAD + "".join(f"\ndevice = {name}\nvolume = {level}\n"
+                          for level, name in enumerate(names, 1))
+
+
+ODD_NAMES = ["take #2.wav", "take # two", "take ;b", "take#2", '"take"', "take 'a' #b", "'take"]
+
+
+def test_a_name_with_marks_or_quotes_finds_its_own_device(start, boomerd):
+    Path('"take"').touch()
+    specs = [f"wav:{name}" for name in [*ODD_NAMES, "take"]]
+    STATE.write_text(sections(*specs))
+    daemon = start(*reversed(specs))
+    assert volumes(daemon) == [8, 7, 6, 5, 4, 3, 2, 1]
+    daemon.stop()
+    other = boomerd(*specs)
+    other.mixerctl("restore", STATE)
+    assert volumes(other) == [1, 2, 3, 4, 5, 6, 7, 8]
+
+
+@pytest.mark.parametrize("names, level", [
+    ([*ODD_NAMES, "take"], 8), (["take #2.wav", "take # 2.wav", "take ;b", "take#2", " take"], 100),
+])
+def test_an_absent_device_keeps_its_section_beside_a_shorter_name(start, names, level):
+    before = sections(*(f"wav:{name}" for name in names))
+    STATE.write_text(before)
+    daemon = start("wav:take")
+    assert volumes(daemon) == [level]
+    daemon.mixerctl("set", "volume", 50)
+    daemon.stop()
+    assert STATE.read_text().startswith(before.replace("volume = 8", "volume = 50"))
+    assert STATE.read_text().count("volume = 50") == 1
+
+
+def test_a_device_that_once_ran_is_not_taken_for_another_with_a_comment(start):
+    daemon = start("wav:take # two")
+    daemon.mixerctl("set", "volume", 7)
+    daemon.stop()
+    before = STATE.read_text()
+    assert volumes(start("wav:take")) == [100] and STATE.read_text().startswith(before)
+
+
+def test_a_name_may_be_followed_by_a_comment(start):
+    STATE.write_text(sections("null # first", "wav:take #2.wav # the second take", "null",
+                              "WAV:“my file.wav” ; quoted", "wav:take # the first take"))
+    daemon = start("null", "null", "wav:take", "wav:take #2.wav", "wav:my file.wav")
+    assert volumes(daemon) == [1, 3, 5, 2, 4]
+
+
+def test_a_name_whose_quote_is_never_closed_is_reported_and_kept(start):
+    STATE.write_text(sections('"null'))
+    daemon = start()
+    assert "state:3: " in daemon.log and "never closed" in daemon.log
+    assert STATE.read_text().startswith(sections('"null'))
+
+
 @pytest.mark.parametrize("damaged, message", [
     (SAVED + "pcm = loud\n", "state:8: pcm cannot be 'loud'"),
     (SAVED + "pc", "state:8: the line is not whole"),
@@ -132,6 +222,7 @@ def test_a_pipe_does_not_hang_the_start(start):
     assert "state is not an ordinary file" in start().log
 
 
+@pytest.mark.root
 @pytest.mark.parametrize("text, message", [
     (SAVED, "cannot write state: Permission denied"),
     ("junk", "cannot be kept aside: Permission denied"),
@@ -145,6 +236,7 @@ def test_a_folder_that_cannot_be_written_to_is_reported_once(boomerd, tmp_path, 
     assert daemon.log.count(message) == 1 and STATE.read_text() == text
 
 
+@pytest.mark.root
 def test_a_full_disk_loses_nothing(small_disk, start):
     daemon = start(path=small_disk / "state")
     before = (small_disk / "state").read_text()

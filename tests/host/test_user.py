@@ -12,6 +12,7 @@ import pytest
 from support import sound
 from support.daemon import DEADLINE_S, Daemon, elsewhere, until
 
+pytestmark = pytest.mark.root
 NOBODY = pwd.getpwnam("nobody")
 CAP_KILL = 1 << 5
 
@@ -30,7 +31,7 @@ def test_every_thread_gives_up_root_and_sound_goes_on(boomerd):
     dsp = daemon.open().format().roomy()
     dsp.write(noise)
     seen = threads(daemon)
-    assert {"boomerd", "boomer-audio", "boomer-pump"} <= set(seen)
+    assert {"boomerd", "boomer-audio", "boomer-driver"} <= set(seen)
     for status in seen.values():
         assert status["Uid"].split() == [str(NOBODY.pw_uid)] * 4
         assert status["Gid"].split() == [str(NOBODY.pw_gid)] * 4
@@ -42,7 +43,7 @@ def test_every_thread_gives_up_root_and_sound_goes_on(boomerd):
     assert int(seen["boomer-audio"]["CapPrm"], 16) == 0
     assert os.sched_getscheduler(int(seen["boomer-audio"]["Pid"])) == os.SCHED_FIFO
     dsp.close()
-    sound.assert_same(daemon.played().gapless(), noise)
+    sound.assert_played(daemon.played(), noise)
     assert not os.listdir(daemon.folder) and "fusermount" not in daemon.log
 
 

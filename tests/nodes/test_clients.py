@@ -1,7 +1,4 @@
-"""
-What real programs silently rely on. Each test makes one program's calls, in its order.
-That their pacing leaves no gap needs an exact clock, and is in unit/test_oss.c.
-"""
+"""What real programs silently rely on. Each test makes one program's calls, in its order."""
 
 import errno
 import fcntl
@@ -9,6 +6,8 @@ import os
 import select
 import struct
 import termios
+
+import pytest
 
 from support import oss, sound
 from support.daemon import elsewhere, until
@@ -22,6 +21,7 @@ def opened_without_waiting(daemon):
     return dsp
 
 
+@pytest.mark.counted
 def test_sdl_sets_two_fragments_late_and_has_only_write_for_a_clock(boomerd):
     daemon, noise = boomerd(), sound.noise(4096 * 12)
     daemon.open(flags=NONBLOCKING).close()
@@ -32,7 +32,7 @@ def test_sdl_sets_two_fragments_late_and_has_only_write_for_a_clock(boomerd):
         dsp.write(fragment)
     assert dsp.pointer().bytes >= noise.nbytes - 32768 - 4 * 1000
     dsp.close()
-    sound.assert_same(daemon.played().gapless(), noise)
+    sound.assert_played(daemon.played(), noise)
 
 
 def test_sdl_flushes_capture_by_the_input_space(boomerd):
@@ -66,7 +66,7 @@ def test_openal_finds_devices_gets_its_format_and_reuses_the_descriptor(boomerd)
     dsp.call(oss.RESET)
     dsp.write(noise)
     dsp.close()
-    sound.assert_same(daemon.played().gapless(), noise)
+    sound.assert_played(daemon.played(), noise)
 
 
 def test_portaudio_probes_and_fills_until_a_write_fails(boomerd):
@@ -147,7 +147,7 @@ def test_mpv_prefills_and_has_finished_when_the_whole_ring_is_free(boomerd):
     dsp.release()
     until(lambda: dsp.space() == whole)
     dsp.call(oss.RESET)
-    sound.assert_same(daemon.played().gapless(), noise)
+    sound.assert_played(daemon.played(), noise)
 
 
 def test_libao_finds_its_fragment_argument_unchanged(boomerd):
@@ -164,6 +164,7 @@ def test_gstreamers_oss4_sink_wants_version_4_on_the_dsp(boomerd):
     assert dsp.names(oss.GET_PLAYTGT_NAMES) and any(dsp.raw(oss.GET_CHNORDER))
 
 
+@pytest.mark.counted
 def test_libmikmod_asks_for_a_huge_buffer_and_writes_until_no_fragment_is_free(boomerd):
     daemon = boomerd("null")
     assert daemon.open().fragments(0x7ffe, 20).space().bytes == 262144
@@ -197,6 +198,7 @@ def test_aumix_reads_four_masks_and_its_levels_outlive_it(boomerd):
     assert daemon.open("mixer").call(oss.READ + oss.VOLUME) == oss.pair(33, 44)
 
 
+@pytest.mark.counted
 def test_python_queries_before_it_sets_and_writes_everything_at_once(boomerd):
     daemon, noise = boomerd(), sound.noise(50000)
     dsp = opened_without_waiting(daemon)
@@ -206,7 +208,7 @@ def test_python_queries_before_it_sets_and_writes_everything_at_once(boomerd):
     dsp.call(oss.NONBLOCK)
     dsp.call(oss.SYNC)
     assert os.write(dsp.held().fd, bytes(1 << 17)) < 1 << 17
-    sound.assert_same(daemon.played().gapless(), noise)
+    sound.assert_played(daemon.played(), noise)
 
 
 def test_pulseaudio_falls_back_to_read_and_write_and_finds_the_mixer(boomerd):
@@ -222,6 +224,7 @@ def test_pulseaudio_falls_back_to_read_and_write_and_finds_the_mixer(boomerd):
     assert oss.text_at(daemon.open("mixer1").raw(oss.MIXER_INFO), 16) == "loop"
 
 
+@pytest.mark.counted
 def test_alsa_writes_only_behind_the_pointer_of_the_ring_it_asked_for(boomerd):
     daemon, noise = boomerd(), sound.noise(48000)
     dsp, total = daemon.open().fragments(8, 12), 32768
@@ -235,4 +238,4 @@ def test_alsa_writes_only_behind_the_pointer_of_the_ring_it_asked_for(boomerd):
         until(lambda: (dsp.pointer().ptr - written) % total >= 4096 or not dsp.call(oss.GETODELAY))
         dsp.write(data[written:written + 4096])
     dsp.call(oss.SYNC)
-    sound.assert_same(daemon.played().gapless(), noise)
+    sound.assert_played(daemon.played(), noise)

@@ -15,6 +15,8 @@ import pytest
 from support import oss, sun
 from support.daemon import elsewhere, until
 
+pytestmark = pytest.mark.probe
+
 
 def test_solariss_own_numbers_work(boomerd):
     audio = sun.open(boomerd("null"), flags=os.O_RDWR)

@@ -1,4 +1,4 @@
-"""Two users at once. Only the guest's tests are sure to be root, and can become them."""
+"""Two users at once. Only the guest's tests are root, and can become them."""
 
 import errno
 import signal
@@ -20,7 +20,7 @@ def test_each_user_has_the_default_that_the_configuration_gives(boomerd):
     for uid, noise in sounds.values():
         elsewhere(lambda: daemon.open().format().play(noise), uid)
     for name, (_, noise) in sounds.items():
-        sound.assert_same(daemon.played(f"{name}.wav").gapless(), noise)
+        sound.assert_played(daemon.played(f"{name}.wav"), noise)
 
 
 def test_a_user_moves_only_their_own_streams(boomerd):
@@ -75,7 +75,7 @@ def test_no_call_of_either_api_changes_another_users_stream(boomerd):
     assert dsp.call(oss.GETTRIGGER) == 0 and dsp.pointer().bytes == 0
     dsp.call(oss.SYNCSTART, group)
     dsp.close()
-    sound.assert_same(daemon.played().gapless(), noise)
+    sound.assert_played(daemon.played(), noise)
 
 
 def test_a_process_is_not_signalled_for_what_another_asked_on_the_same_descriptor(boomerd):
@@ -102,7 +102,7 @@ def test_a_user_at_a_limit_shuts_no_other_out(boomerd):
         for _ in range(33):
             opened_as(daemon, ALICE).format(oss.U8, 192000, 16)
     elsewhere(lambda: daemon.open().format().play(sound.noise(2000)), BOB)
-    sound.assert_same(daemon.played().gapless(), sound.noise(2000))
+    sound.assert_played(daemon.played(), sound.noise(2000))
 
 
 def test_requests_for_sigpoll_are_limited(boomerd):

@@ -17,8 +17,8 @@ TWO = "wav:first.wav", "wav:second.wav"
 
 def assert_split(daemon, expected):
     """Every frame was played once, in order: some on the first device, the rest on the second."""
-    first, second = daemon.played("first.wav").gapless(), sound.read("second.wav").gapless()
-    assert len(first) > 0 and len(second) > 0
+    first, = daemon.played("first.wav").stretches()
+    second, = sound.read("second.wav").stretches()
     sound.assert_same(np.vstack([first, second]), expected)
 
 
@@ -29,6 +29,7 @@ def started(dsp):
     return dsp
 
 
+@pytest.mark.counted
 @pytest.mark.parametrize("number, argument", [(oss.SET_DEFAULT, [1]), (oss.STREAM_MOVE, [1, 1])])
 def test_a_playing_stream_moves_without_losing_a_frame_or_its_counts(boomerd, number, argument):
     daemon = boomerd(*TWO)
@@ -54,6 +55,7 @@ def test_a_mapped_stream_moves_too(boomerd):
     assert_split(daemon, np.resize(NOISE[:16384], (dsp.held().pointer().bytes // 4, 2)))
 
 
+@pytest.mark.counted
 def test_a_stream_keeps_its_pitch_on_a_device_of_another_rate(boomerd):
     daemon = boomerd("null", "wav:out.wav,rate=44100")
     dsp = daemon.open().format().roomy().held()
@@ -64,14 +66,15 @@ def test_a_stream_keeps_its_pitch_on_a_device_of_another_rate(boomerd):
     assert daemon.played().inner().purity_db(1000) > 70
 
 
+@pytest.mark.counted
 def test_a_recording_moves(boomerd):
     sound.write("in.wav", NOISE, 48000)
     daemon = boomerd("null", "wav:out.wav,input=in.wav")
     dsp = daemon.open(flags=os.O_RDONLY).format().roomy()
     assert not any(dsp.read(1024))
     daemon.open("mixer").ask(oss.SET_DEFAULT, 1)
-    heard = sound.Sound(np.frombuffer(dsp.read(1 << 17), "<i2").reshape(-1, 2)).gapless()
-    assert len(heard) > 0
+    heard, = sound.Sound(np.frombuffer(dsp.read(1 << 17), "<i2").reshape(-1, 2)).stretches()
+    assert len(heard) > 30000
     sound.assert_same(heard, NOISE[:len(heard)])
 
 

@@ -5,6 +5,7 @@ import errno
 import os
 import select
 import struct
+import time
 
 import numpy as np
 import pytest
@@ -31,6 +32,7 @@ def test_an_impossible_value_is_clamped_and_the_one_in_force_returned(boomerd):
     assert dsp.call(oss.SETFMT, oss.S16_LE | oss.U8) == oss.S24_PACKED
 
 
+@pytest.mark.counted
 @pytest.mark.parametrize("options", ["", ",rate=follow"])
 def test_a_change_of_format_waits_for_the_old_sound_through_any_signal(boomerd, options):
     daemon, noise = boomerd("wav:out.wav" + options, flags=["--latency", "100"]), sound.noise(8000)
@@ -40,7 +42,7 @@ def test_a_change_of_format_waits_for_the_old_sound_through_any_signal(boomerd, 
         libc.call("ioctl", dsp.fd, oss.SPEED, ctypes.byref(rate_hz))
     dsp.write(bytes(400))
     dsp.close()
-    sound.assert_same(daemon.played().gapless(), noise)
+    sound.assert_played(daemon.played(), noise)
 
 
 def test_asking_for_what_is_in_force_disturbs_nothing_and_capture_outlives_a_change(boomerd):
@@ -114,16 +116,18 @@ def test_low_water_decides_when_poll_wakes(boomerd):
     assert dsp.poll(select.POLLIN) and dsp.space(oss.GETISPACE).fragments == 4
 
 
+@pytest.mark.counted
 def test_a_pause_loses_nothing(boomerd):
     daemon, noise = boomerd(), sound.noise(60000)
     dsp = daemon.open().format().roomy()
     dsp.write(noise)
     until(lambda: dsp.pointer().bytes)
     assert dsp.held().call(oss.GETTRIGGER) == 0
+    time.sleep(0.05)
     dsp.release()
     assert dsp.call(oss.GETTRIGGER) == oss.ENABLE_OUTPUT
     dsp.close()
-    sound.assert_same(daemon.played().gapless(), noise)
+    sound.assert_paused_once(daemon.played(), noise)
 
 
 @pytest.mark.parametrize("number", [oss.RESET, oss.HALT_OUTPUT, oss.SKIP])

@@ -63,6 +63,7 @@ def client_kill_in(daemon, prepare, call):
     assert os.waitstatus_to_exitcode(until(lambda: os.waitpid(child, os.WNOHANG)[1])) == -9
 
 
+@pytest.mark.counted
 @pytest.mark.parametrize("name", CALLS)
 def test_a_client_killed_in_a_call_goes_and_disturbs_no_other(boomerd, name):
     daemon = boomerd("wav:out.wav", "null")

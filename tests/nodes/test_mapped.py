@@ -65,7 +65,7 @@ def test_a_ring_measured_before_the_format_loops_without_writes(boomerd, name):
     assert at.ptr == at.bytes % RING_BYTES and dsp.underruns() == 0
     dsp.call(oss.SYNC)
     dsp.close()
-    assert_loops(daemon.played().gapless(), LOOP, 2 * len(LOOP))
+    assert_loops(daemon.played().trimmed().samples, LOOP, 2 * len(LOOP))
 
 
 @pytest.mark.parametrize("sample", [oss.U8, oss.MU_LAW, oss.S16_LE, oss.U16_BE, oss.S24_PACKED])
@@ -95,6 +95,7 @@ def test_setfragment_is_honoured_and_poll_wakes_for_each_fragment(boomerd):
         assert at.blocks > 0 and blocks == at.bytes // 4096
 
 
+@pytest.mark.counted
 def test_pulseaudio_maps_both_directions_and_hears_itself(boomerd):
     dsp = mapped.Node(boomerd("loop"), flags=os.O_RDWR | os.O_NONBLOCK)
     dsp.call(oss.SETDUPLEX)
@@ -106,8 +107,7 @@ def test_pulseaudio_maps_both_directions_and_hears_itself(boomerd):
     assert dsp.poll(select.POLLIN) == select.POLLIN
     until(lambda: dsp.pointer(oss.GETIPTR).bytes >= RING_BYTES)
     dsp.held()
-    sound.assert_same(sound.Sound(heard.view("<i2").reshape(-1, 2)).gapless(),
-                      LOOP[:len(LOOP) // 8])
+    sound.assert_played(sound.Sound(heard.view("<i2").reshape(-1, 2)), LOOP[:len(LOOP) // 8])
 
 
 def test_a_second_mapping_is_the_same_ring_wherever_it_is_put(boomerd):
@@ -129,7 +129,7 @@ def test_writing_is_refused_until_the_ring_is_unmapped(boomerd):
     unmap(ring)
     dsp.play(LOOP)
     assert not segments(daemon)
-    sound.assert_same(daemon.played().gapless(), LOOP)
+    sound.assert_played(daemon.played(), LOOP)
 
 
 def test_a_sun_format_ends_the_mapping(boomerd):
@@ -140,7 +140,7 @@ def test_a_sun_format_ends_the_mapping(boomerd):
     dsp.raw(sun.SETINFO, bytes(sun.request(sun.linear())))
     dsp.write(LOOP)
     dsp.close()
-    sound.assert_same(daemon.played().gapless(), LOOP)
+    sound.assert_played(daemon.played(), LOOP)
 
 
 def test_what_cannot_be_mapped_is_refused_and_leaves_nothing(boomerd):
@@ -190,4 +190,4 @@ def test_a_client_that_harms_its_ring_harms_no_other_sound(boomerd, harm):
     other.release()
     elsewhere(vandalise)
     other.close()
-    sound.assert_same(daemon.played().gapless(), noise)
+    sound.assert_played(daemon.played(), noise)

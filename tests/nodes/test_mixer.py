@@ -83,6 +83,7 @@ def test_the_recording_levels_scale_the_input(boomerd):
     assert not any(dsp.read(800))
 
 
+@pytest.mark.counted
 def test_the_mix_is_recorded_bit_for_bit_whatever_the_master(boomerd):
     daemon, noise = boomerd(), sound.noise(5000)
     mixer = daemon.open("mixer")

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from support import oss, sound
+from support import oss, saving, sound
 from support.daemon import until
 
 # As the first release wrote it. Every later one must restore this whole.
@@ -76,6 +76,51 @@ def test_levels_steps_and_mutes(boomerd):
     assert daemon.mixerctl("--device=1", "get", "volume", "mute") == "0:70\noff\n"
     assert daemon.open("mixer1").call(oss.READ + oss.VOLUME) == oss.pair(0, 70)
     assert daemon.json("get", "volume")["controls"][0]["value"] == [100, 100]
+
+
+def test_levels_as_amixer_and_pactl_spell_them(boomerd):
+    daemon = boomerd("null")
+    for typed, level in [
+        ("-6dB", "88"), ("-6DB", "76"), ("+3db", "82"), ("3dB+", "88"), ("3dB-", "82"),
+        ("5%+", "87"), ("5%-", "82"), ("5+", "87"), ("5-", "82"), ("-1.5 dB", "79"),
+        ("-.5dB", "78"), ("-0.1dB", "77"), ("+1.2dB", "79"), ("+1.3dB", "82"), ("+0dB", "82"),
+        ("\N{MINUS SIGN}1dB", "80"), ("0dB", "100"), ("+3dB", "100"), ("-6dB:5%-", "88:95"),
+        ("2dB-", "84:91"), ("0.0dB,50", "100:50"), ("-120dB", "0"), ("9" * 400 + "dB+", "100"),
+    ]:
+        assert daemon.mixerctl("set", "volume", typed) == f"volume = {level}\n", typed
+    for typed in "6dB", "-5+", "+3dB-", "5+-", "dB", "1.5", "5.dB", "5%dB", "101%+", "1e1dB+":
+        assert "0dB for the loudest" in daemon.mixerctl("set", "volume", typed, status=1), typed
+    daemon.mixerctl("restore", "-", input=FORMAT_1.split("volume")[0] + "pcm = -6dB:10%- # less")
+    assert daemon.mixerctl("get", "volume", "pcm") == "100\n88:90\n"
+
+
+def test_decibels_are_what_is_heard(boomerd):
+    daemon = boomerd("wav:out.wav,bits=32")
+    dsp = daemon.open().format()
+    daemon.mixerctl("program", os.getpid(), "-6dB:20dB-")
+    dsp.play(np.full((100, 2), 16384, "<i2"))
+    played = daemon.played().trimmed().samples / 2 ** 30
+    assert 20 * np.log10(played) == pytest.approx(np.tile([-6, -20], (100, 1)), abs=0.001)
+
+
+def test_a_device_is_named_as_freely_as_in_a_spec(boomerd):
+    daemon = boomerd("null", "wav:my file.wav", "wav:My file.wav", "wav:my file.wav #2")
+    for typed, number in [
+        ("NULL", 0), (' "1" ', 1), ('WAV:"my file.wav"', 1), ("“wav:My file.wav”", 2),
+        ("wav:my file.wav #2", 3),
+    ]:
+        assert [device["number"] for device in daemon.json("-d", typed, "devices")["devices"]] \
+            == [number]
+    assert "no device" in daemon.mixerctl("-d", "wav:MY FILE.wav", status=1)
+    assert "never closed; close it" in daemon.mixerctl("-d", 'wav:"my file.wav', status=1)
+
+
+@pytest.mark.parametrize("way", saving.WAYS)
+def test_saved_controls_read_the_same_however_they_were_saved(boomerd, way):
+    daemon = boomerd("null", "loop")
+    Path("saved").write_bytes(saving.WAYS[way](FORMAT_1))
+    daemon.mixerctl("restore", "saved")
+    assert daemon.mixerctl("save") == FORMAT_1
 
 
 def test_a_mistake_is_named_with_its_cure_and_nothing_changes(boomerd):
@@ -153,6 +198,7 @@ def test_a_damaged_file_sets_nothing_and_a_gap_sets_the_rest(boomerd):
         ("volume = 5", "holds no saved controls"), ("\0\1\2", "not a small text file"),
         (FORMAT_1.replace("= 1\n", "= 2\n"), "-:2: format 2 is unknown"),
         (FORMAT_1.replace("pcm = 90", "pcm = loud"), "-:7: pcm cannot be 'loud'"),
+        (FORMAT_1.replace("= 90", "= '90"), "-:7: the opening quote of `'90` is never closed"),
         (FORMAT_1.replace("pcm = 90", "pcm"), "-:7: the line is not whole"),
         (FORMAT_1.replace("= stereo-mix", "="), "-:8: the line is not whole"),
     ]:
@@ -183,6 +229,7 @@ def test_saving_keeps_links_and_overwrites_nothing_else(boomerd):
     assert "cannot write" in daemon.mixerctl("save", "absent/file", status=1)
 
 
+@pytest.mark.counted
 def test_meters_show_each_program_and_the_output(boomerd):
     daemon = boomerd("null")
     daemon.mixerctl("set", "volume", 88)
@@ -200,17 +247,21 @@ def test_meters_show_each_program_and_the_output(boomerd):
     until(lambda: daemon.json("meters", 1)["devices"][0]["output_peaks"] == [0, 0])
 
 
+@pytest.mark.counted
 def test_the_speaker_test_walks_the_channels(boomerd):
-    daemon = boomerd("wav:out.wav,channels=4,rate=16000", flags=["--latency", "200"])
+    daemon = boomerd("wav:out.wav,channels=4,rate=16000")
     assert daemon.mixerctl("speakers").splitlines()[1:3] \
         == ["Channel 2: right", "Channel 3: surround left"]
     played = daemon.played()
     spans = [np.flatnonzero(played.samples[:, channel])[[0, -1]] for channel in range(4)]
     assert list(np.ravel(spans)) == sorted(np.ravel(spans))
     for channel in range(4):
-        assert played.pitch_hz(high_hz=4000, channel=channel) == pytest.approx(440, abs=1)
+        first, last = spans[channel]
+        tone = sound.Sound(played.samples[first:last, channel:channel + 1], 16000).inner(0.1)
+        assert tone.purity_db(440) > 60
 
 
+@pytest.mark.counted
 def test_the_audio_threads_load_shows_while_it_mixes(boomerd):
     daemon = boomerd("null")
     assert daemon.json("devices")["mixer"]["load"] == 0

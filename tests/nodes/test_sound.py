@@ -9,9 +9,10 @@ import pytest
 from support import oss, sound
 
 
+@pytest.mark.counted
 def test_one_write_comes_out_bit_for_bit(boomerd):
     daemon, noise = boomerd(), sound.noise(40001)
-    dsp = daemon.open().format().roomy()
+    dsp = daemon.open().format()
     dsp.write(noise)
     dsp.close()
     sound.assert_same(daemon.played().trimmed().samples, noise)
@@ -53,7 +54,7 @@ def test_every_linear_format_means_the_same(boomerd):
     for sample, data in encodings.items():
         dsp.format(sample).write(data.tobytes())
     dsp.close()
-    sound.assert_same(daemon.played().gapless(), np.tile(steps << 24, (len(encodings), 1)))
+    sound.assert_played(daemon.played(), *[steps << 24] * len(encodings))
 
 
 @pytest.mark.parametrize("bits", [24, 32])
@@ -76,6 +77,7 @@ def test_a_following_device_takes_the_rate_of_the_first_sound(boomerd):
     sound.assert_same(played.trimmed().samples, noise)
 
 
+@pytest.mark.counted
 def test_a_shell_plays_unsigned_bytes_at_8_khz(boomerd, tmp_path):
     daemon = boomerd()
     tone = (sound.integers(sound.tone(500, 8000, 4000, 0.8, 1), 8).view("u1") ^ 0x80)
@@ -86,6 +88,7 @@ def test_a_shell_plays_unsigned_bytes_at_8_khz(boomerd, tmp_path):
     assert played.inner().purity_db(500) > 40
 
 
+@pytest.mark.counted
 def test_two_streams_are_mixed(boomerd):
     daemon = boomerd()
     nodes = [daemon.open().format(rate_hz=rate_hz).roomy() for rate_hz in (22050, 44100)]
@@ -120,6 +123,7 @@ def test_input_is_recorded_bit_for_bit_and_silence_follows(boomerd):
     assert dsp.read(noise.nbytes + 400) == noise.tobytes() + bytes(400)
 
 
+@pytest.mark.counted
 def test_the_loop_records_what_it_plays(boomerd):
     noise = sound.noise(5000)
     dsp = boomerd("loop").open(flags=os.O_RDWR).format().roomy()

@@ -5,6 +5,7 @@ import errno
 import os
 import select
 import signal
+import struct
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -21,9 +22,10 @@ SILENCE = b"\xff"  # in µ-law
 
 
 @pytest.fixture
-def mark_end(pytestconfig):
+def mark_end(request, is_cuse):
     """A zero-length write where the daemon can see one, and else the ioctl that stands for it."""
-    if pytestconfig.getoption("cuse"):
+    if is_cuse:
+        request.node.add_marker("probe")
         return lambda audio: os.write(audio.fd, b"")
     return lambda audio: audio.send(sun.WRITE_EOF)
 
@@ -115,6 +117,7 @@ def test_recording_starts_at_open_and_a_read_fills_its_buffer(boomerd):
     assert not audio.poll(select.POLLIN, 0)
 
 
+@pytest.mark.counted
 def test_paused_recording_keeps_its_queue_until_it_is_read_or_flushed(boomerd):
     audio = sun.open(boomerd("null"), flags=os.O_RDONLY | os.O_NONBLOCK)
     until(lambda: audio.get().record.samples > 100)
@@ -166,8 +169,8 @@ def test_every_encoding_plays_exactly(boomerd):
     audio.send(sun.DRAIN)
     assert audio.get().play.samples == 25
     # In µ-law a high bit of 1 is positive, and the other bits are inverted.
-    assert list(daemon.played().gapless()[:, 0] >> 16) \
-        == [*np.tile(steps << 8, 5), 32124, -32124, 132, 32256, -32256]
+    assert [list(stretch[:, 0] >> 16) for stretch in daemon.played().stretches()] \
+        == [*[list(steps << 8)] * 5, [32124, -32124, 132], [32256, -32256]]
 
 
 @pytest.mark.parametrize("rate_hz, channels", [(4000, 1), (44100, 2), (192000, 16)])
@@ -194,6 +197,7 @@ def test_writes_stop_at_the_high_water_mark_and_go_on_at_the_low_one(boomerd):
     assert os.write(audio.fd, bytes(100000)) >= 32768
 
 
+@pytest.mark.counted
 def test_a_blocking_write_takes_everything_and_signals_lose_nothing(boomerd):
     daemon, noise = boomerd(), sound.noise(60000)
     audio = opened(daemon)
@@ -203,9 +207,10 @@ def test_a_blocking_write_takes_everything_and_signals_lose_nothing(boomerd):
         while data:
             data = data[libc.call("write", audio.fd, data, min(len(data), 4000)):]
     audio.close()
-    sound.assert_same(daemon.played().gapless(), noise)
+    sound.assert_played(daemon.played(), noise)
 
 
+@pytest.mark.counted
 def test_a_signal_ends_a_drain_or_a_close_and_the_queue_is_dropped(boomerd):
     daemon = boomerd()
     audio = sun.open(daemon)
@@ -234,6 +239,7 @@ def test_records_are_counted_in_order_as_their_sound_is_played(boomerd, mark_end
     assert audio.get().play.eof == len(ends) + 1
 
 
+@pytest.mark.counted
 def test_a_pause_stands_still_and_loses_nothing(boomerd):
     daemon, noise = boomerd(), sound.noise(16000)
     audio = opened(daemon)
@@ -245,7 +251,7 @@ def test_a_pause_stands_still_and_loses_nothing(boomerd):
     assert (audio.get().play.samples, paused.active) == (paused.samples, 0)
     audio.set(dict(pause=0))
     audio.close()
-    sound.assert_same(daemon.played().gapless(), noise)
+    sound.assert_paused_once(daemon.played(), noise)
 
 
 def test_a_count_that_is_zeroed_with_a_pause_stays_at_zero(boomerd):
@@ -268,7 +274,7 @@ def test_a_flush_drops_sound_and_records_and_a_paused_close_does_not_wait(boomer
     audio.set(dict(pause=1))
     audio.write(kept)
     audio.close()
-    sound.assert_same(daemon.played().gapless(), kept)
+    sound.assert_played(daemon.played(), kept)
 
 
 def test_an_empty_queue_sets_the_error_and_output_goes_on_with_the_next_write(boomerd):
@@ -305,6 +311,7 @@ def test_sigpoll_announces_input_and_room(boomerd):
     elsewhere(background)
 
 
+@pytest.mark.counted
 def test_sigpoll_on_audioctl_announces_each_of_the_four_events(boomerd, mark_end):
     daemon = boomerd("null")
 
@@ -346,7 +353,7 @@ def test_a_programs_own_records_do_not_cut_its_close_short(boomerd, mark_end):
         audio.close()
 
     elsewhere(player)
-    sound.assert_same(daemon.played().gapless(), noise)
+    sound.assert_played(daemon.played(), noise)
 
 
 def test_only_the_process_that_asked_is_signalled(boomerd):
@@ -410,6 +417,7 @@ def test_record_gain_scales_the_input(boomerd):
     assert np.frombuffer(audio.read(400), "<i2") == pytest.approx(1638.4, abs=2)
 
 
+@pytest.mark.counted
 def test_ports_are_those_of_the_device_and_a_process_may_record_the_mix(boomerd):
     daemon, noise = boomerd(), sound.noise(1000)
     audio, heard = opened(daemon, os.O_RDWR), bytearray()
@@ -493,13 +501,36 @@ def test_dev_audio_takes_both_apis_on_one_descriptor(boomerd):
     assert (audio.call(oss.SETFMT), audio.space().fragstotal > 2) == (oss.S32_LE, True)
     audio.call(oss.SYNC)
     assert audio.get().play.samples == 3000
-    sound.assert_same(daemon.played().gapless(), noise)
+    sound.assert_played(daemon.played(), noise[:1000], noise[1000:])
 
 
 def test_an_oss_query_leaves_each_directions_format_alone(boomerd):
     audio = opened(boomerd("null"), os.O_RDWR, sample_rate=16000)
     audio.call(oss.GETCAPS)
     assert (audio.get().play.sample_rate, audio.get().record.sample_rate) == (16000, 48000)
+
+
+@pytest.mark.parametrize("wide", ["play", "record"])
+def test_oss_describes_each_direction_by_that_directions_own_format(boomerd, wide):
+    audio = sun.open(boomerd("null"), flags=os.O_RDWR)
+    audio.set(**{wide: sun.linear(192000, 8, 32)})
+    audio.write(bytes(32))
+    until(lambda: audio.get().record.samples)
+    audio.set(dict(pause=1), dict(pause=1))
+    for side, numbers in [("record", (oss.GETIPTR, oss.GETISPACE, oss.CURRENT_IPTR)),
+                          ("play", (oss.GETOPTR, oss.GETOSPACE, oss.CURRENT_OPTR))]:
+        at, space = audio.pointer(numbers[0]), audio.space(numbers[1])
+        assert space.fragstotal >= 2 and at.ptr == at.bytes % (space.fragstotal * space.fragsize)
+        assert space.fragsize == (131072 if side == wide else 128)
+    recorded, unread = struct.unpack_from("qi", audio.raw(oss.CURRENT_IPTR))
+    assert recorded == unread == audio.get().record.samples
+
+
+def test_a_short_oss_buffer_that_outlives_a_sun_format_still_has_fragments(boomerd):
+    audio = sun.open(boomerd("null"), flags=os.O_RDWR).format().fragments(2, 8).held()
+    audio.write(bytes(400))
+    audio.set(record=dict(sample_rate=8000))
+    assert audio.pointer() == (0, 0, 0) and audio.space() == (0, 2, 256, 112)
 
 
 def test_an_oss_panel_turns_a_sun_program_down(boomerd):
@@ -577,6 +608,7 @@ def test_a_panel_is_signalled_about_the_whole_device(boomerd):
     elsewhere(panel)
 
 
+@pytest.mark.counted
 def test_a_panels_monitor_gain_plays_the_input_through_the_output(boomerd):
     sound.write("in.wav", sound.integers(sound.tone(500, 48000, 24000, 0.5)), 48000)
     daemon = boomerd("wav:out.wav,input=in.wav")
@@ -586,6 +618,7 @@ def test_a_panels_monitor_gain_plays_the_input_through_the_output(boomerd):
     control.send(sun.MULTIPLE_OPEN)
     assert control.set(monitor_gain=153).monitor_gain == 153
     until(lambda: Path("out.wav").stat().st_size > 4 * 30000)
-    played = sound.Sound(daemon.played().gapless())
-    assert np.abs(played.channel()).max() == pytest.approx(0.05, abs=0.0002)
-    assert played.pitch_hz() == pytest.approx(500, rel=0.03)
+    played = daemon.played().trimmed(0.001)
+    assert played.seconds == pytest.approx(0.5, abs=0.001)
+    assert played.inner().fit(500)[0] == pytest.approx(0.05, abs=0.0002)
+    assert played.inner().purity_db(500) > 60

@@ -45,9 +45,10 @@ def test_poll_wakes_when_a_fragment_is_free(boomerd):
     assert dsp.space().fragments >= 1
 
 
+@pytest.mark.counted
 def test_edge_triggered_epoll_keeps_a_writer_going(boomerd):
     daemon, noise = boomerd(), sound.noise(100000)
-    dsp, data = daemon.open(flags=os.O_WRONLY | os.O_NONBLOCK).format().roomy(), noise.tobytes()
+    dsp, data = daemon.open(flags=os.O_WRONLY | os.O_NONBLOCK).format(), noise.tobytes()
     with select.epoll() as poller:
         poller.register(dsp.fd, select.EPOLLOUT | select.EPOLLET)
         while data:
@@ -65,9 +66,10 @@ def test_polling_for_input_starts_capture(boomerd):
     assert dsp.space(oss.GETISPACE).fragments >= 1
 
 
+@pytest.mark.counted
 def test_signals_never_fail_a_write_and_lose_nothing(boomerd):
     daemon, noise = boomerd(), sound.noise(120000)
-    dsp, data, counts = daemon.open().format().roomy(), noise.tobytes(), []
+    dsp, data, counts = daemon.open().format(), noise.tobytes(), []
     with libc.alarms():
         while data:
             counts.append(libc.call("write", dsp.fd, data, len(data)))
@@ -77,6 +79,7 @@ def test_signals_never_fail_a_write_and_lose_nothing(boomerd):
     sound.assert_same(daemon.played().trimmed().samples, noise)
 
 
+@pytest.mark.counted
 def test_signals_fail_no_write_while_unheard_sound_fills_the_buffer(boomerd):
     dsp = boomerd("null", flags=["--latency", "200"]).open().format()
     with libc.alarms(0.005):
@@ -120,6 +123,7 @@ def test_a_killed_writer_goes_and_the_next_one_plays(boomerd):
     assert dsp.pointer().bytes == noise.nbytes
 
 
+@pytest.mark.counted
 @pytest.mark.parametrize("how", [signal.SIGTERM, signal.SIGINT])
 def test_the_daemon_ends_under_a_blocked_writer_with_its_file_whole(boomerd, how):
     daemon, noise = boomerd(), sound.noise(48000 * 60)

@@ -91,8 +91,7 @@ def test_a_player_is_heard_bit_for_bit(steps, folder, name):
 
 
 def test_alsas_plugin_plays_through_a_ring_shorter_than_the_cards_delay(steps):
-    """A stall of the guest outlasts this ring, so unit/test_oss.c has the test for gaps."""
-    sound.assert_same(steps["short_ring"].check().played.gapless(), NOISE)
+    sound.assert_played(steps["short_ring"].check().played, NOISE)
 
 
 @pytest.mark.parametrize("name", RECORDERS)

@@ -74,7 +74,7 @@ SLEEP_AND_RESET = f"""
     for reset in $resets; do wait $reset; done
     boomer-mixerctl resume
     """
-# Every stream runs from before the suspend until after it, however slow the machine is.
+# Every stream runs from before the suspend until after it.
 ENDLESS_DUPLEX = "".join(f"""
     touch {kind}.raw
     while [ ! -e enough ]; do tail -c {4 * FRAMES} {kind}.wav; echo >>{kind}.laps; done |
@@ -184,25 +184,24 @@ def test_a_following_card_is_told_its_new_rate(steps, kind):
 
 
 def test_an_ac97_engine_that_ran_dry_and_halted_goes_on(steps):
-    played = steps["stall"].check().played_by_card[KINDS.index("ac97")]
+    played = steps["stall"].check(may_xrun=True).played_by_card[KINDS.index("ac97")]
     assert "underrun 1" in steps["stall"].output
-    sound.assert_same(played.gapless(), NOISES["ac97"])
+    sound.assert_paused_once(played, NOISES["ac97"])
 
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_playback_goes_on_where_it_was_after_a_reset(suspend, sleep_folder, kind):
     played = suspend.played_by_card[KINDS.index(kind)]
     expected = np.tile(NOISES[kind], ((sleep_folder / f"{kind}.laps").stat().st_size, 1))
-    sound.assert_same(played.gapless()[:len(expected)], expected)
-    sounding = np.flatnonzero(played.samples.any(axis=1))[:len(expected)]
-    assert np.count_nonzero(np.diff(sounding) > 1) == 1, "the suspend is the one gap"
+    before, after, *_ = played.stretches()
+    sound.assert_same(np.vstack([before, after]), expected)
 
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_recording_goes_on_after_a_reset(suspend, sleep_folder, inputs, kind):
     recorded = np.fromfile(sleep_folder / f"{kind}.raw", "<i2").reshape(-1, 2)
     found = stretches(recorded, inputs[kind])
-    assert len(recorded) > 20000 and len(found) <= 2 and found == sorted(found)
+    assert len(recorded) > 20000 and len(found) == 2 and found == sorted(found)
 
 
 def test_a_level_comes_back_after_a_reset(suspend):

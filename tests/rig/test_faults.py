@@ -41,7 +41,7 @@ STEPS = {
         daemon_start; play
         echo 1 >$device/reset
         log_await 'stands still'
-        log_await 'works again'
+        log_await 'can play again'
         finish""",
     "unplug": """
         daemon_start; play
@@ -50,7 +50,7 @@ STEPS = {
         progress_await
         boomer-mixerctl devices
         echo 1 >/sys/bus/pci/rescan
-        log_await 'works again'
+        log_await 'can play again'
         finish""",
     "stop": """
         daemon_start; play
@@ -83,28 +83,28 @@ def steps(tmp_path_factory):
 
 
 def runs_of(step):
-    """The first and the last number of each unbroken run that the card played."""
-    numbers = step.check().played.gapless().view("<u4").ravel().astype(np.int64)
+    """The first and the last number of each run that the card played without a gap or a jump."""
+    numbers = step.check(may_xrun=True).played.trimmed().samples.view("<u4").ravel().astype(int)
     breaks = np.flatnonzero(np.diff(numbers) != 1) + 1
-    return [(run[0], run[-1]) for run in np.split(numbers, breaks)]
+    return [(run[0], run[-1]) for run in np.split(numbers, breaks) if run[0]]
 
 
 @pytest.mark.parametrize("name", ["reset", "unplug"])
 def test_a_player_keeps_time_without_its_card_and_is_heard_again(steps, name):
-    runs = runs_of(steps[name])
-    assert runs[0][0] == 1 and runs[-1][0] > runs[0][1] + 12000
-    assert runs[-1][1] - runs[-1][0] > 12000
+    before, after = runs_of(steps[name])
+    assert before[0] == 1 and after[0] > before[1] + 12000 and after[1] - after[0] > 12000
     assert name == "reset" or "  lost, " in steps[name].output
 
 
 def test_a_stopped_daemon_repeats_and_loses_nothing(steps):
-    (first, last), = runs_of(steps["stop"])
-    assert first == 1 and last > 24000 and "stands still" not in steps["stop"].output
+    before, after = runs_of(steps["stop"])
+    assert (before[0], after[0]) == (1, before[1] + 1) and after[1] > 24000
+    assert "stands still" not in steps["stop"].output
 
 
 def test_a_killed_daemon_frees_its_player_and_the_next_one_plays(steps):
     assert "Error writing to device" in steps["kill"].check().output
-    sound.assert_same(steps["restart"].check().played.gapless()[-len(NOISE):], NOISE)
+    sound.assert_same(steps["restart"].check().played.stretches()[-1], NOISE)
 
 
 def test_without_root_a_card_that_is_back_is_named_with_the_cure(steps):

@@ -15,7 +15,6 @@ STEPS = {
     "record": "daemon_start; sox -q -r 48k -b 16 -c 2 -t oss /dev/dsp recorded.wav trim 0 96000s;"
               'cp recorded.wav "$keep"',
     "together": """
-        mpg123 -q -t high.mp3; mpg123 -o oss --list-modules >/dev/null
         daemon_start
         mpg123 -q -o oss high.mp3 & player=$!
         sox -q low.wav -t oss /dev/dsp
@@ -58,9 +57,9 @@ def test_input_is_recorded_bit_for_bit(steps, folder):
 def test_sox_and_mpg123_play_together_in_tune_and_without_a_glitch(steps):
     played = steps["together"].check().played
     low, high = played.span(440, 0.125), played.span(1250, 0.125)
-    assert (low[1] - low[0], high[1] - high[0]) == pytest.approx((178330, 240000), abs=9600)
+    assert (low[1] - low[0], high[1] - high[0]) == pytest.approx((178330, 240000), abs=4800)
     both = sound.Sound(played.samples[max(low[0], high[0]) + 7200:min(low[1], high[1]) - 7200])
-    assert both.seconds > 1.5
+    assert both.seconds > 3.2
     assert both.pitch_hz(high_hz=800) == pytest.approx(440, abs=0.01)
     assert both.pitch_hz(low_hz=800) == pytest.approx(1250, abs=0.01)
     amplitudes, rest = both.fit(440, 1250)

@@ -1,4 +1,4 @@
-"""An installed Boomer: programs built against its headers, run in the rig on its daemon."""
+"""An installed Boomer whose build is gone: programs built against its headers, on its daemon."""
 
 import os
 import subprocess
@@ -18,7 +18,8 @@ def steps(tmp_path_factory):
     prefix, work = tmp_path / "prefix", tmp_path / "work"
     work.mkdir()
     subprocess.run(f"meson setup build '{rig.ROOT}' --prefix '{prefix}' -Dtests=disabled "
-                   "-Dbenchmarks=disabled -Doptimization=0 && meson install -C build",
+                   "-Dbenchmarks=disabled -Doptimization=0 && "
+                   "meson install -C build && rm -r build",
                    shell=True, check=True, cwd=tmp_path)
     assert not (prefix / "include/sys").exists()
     for name, compiler in BUILDS.items():

@@ -1,5 +1,6 @@
 """Real programs that are quick to install, on the emulated card. tests/players has the rest."""
 
+import importlib.util
 import subprocess
 
 import numpy as np
@@ -11,7 +12,6 @@ AUMIX = rig.ROOT / "build/aumix/usr/bin/aumix"
 STEPS = {
     "cat_dsp": "daemon_start; cat tone.u8 >/dev/dsp",
     "cat_audio": "daemon_start; cat tone.ul >/dev/audio",
-    "python": "daemon_start; python3 -m test -v -u audio test_ossaudiodev",
     "aumix": f"""
         daemon_start
         {AUMIX} -q
@@ -36,6 +36,10 @@ STEPS = {
         wait $player
         boomer-mixerctl get volume pcm | xargs echo levels""",
 }
+# Python 3.13 has dropped the module, and its tests with it.
+HAS_OSSAUDIODEV = bool(importlib.util.find_spec("ossaudiodev"))
+if HAS_OSSAUDIODEV:
+    STEPS["python"] = "daemon_start; python3 -m test -v -u audio test_ossaudiodev"
 
 
 @pytest.fixture(scope="module")
@@ -60,10 +64,11 @@ def test_cat_plays_all_of_a_sound(steps, name):
     assert played.inner().purity_db(500) > 30
 
 
-def test_pythons_own_suite_passes_whole(steps):
-    output = steps["python"].check().output
-    assert output.count("... ok\n") == 5 and "skipped" not in output
-    assert steps["python"].played.trimmed(0.001).seconds > 3.3
+if HAS_OSSAUDIODEV:
+    def test_pythons_own_suite_passes_whole(steps):
+        output = steps["python"].check().output
+        assert output.count("... ok\n") == 5 and "skipped" not in output
+        assert steps["python"].played.trimmed(0.001).seconds > 3.3
 
 
 def test_aumix_turns_another_program_down(steps):
@@ -72,6 +77,8 @@ def test_aumix_turns_another_program_down(steps):
     assert first.fit(440)[0] == pytest.approx(0.25, abs=0.001)
     # QEMU's amplifier is linear, so step 37 of 74 halves the sound. The pcm level takes 6 dB more.
     assert last.fit(440)[0] == pytest.approx(0.0625, abs=0.002)
+    assert steps["aumix"].played.trimmed(0.001).seconds == pytest.approx(
+        40 * sound.SOX_FRAMES / 48000, abs=0.001)
     assert "after: vol 50, 50" in steps["aumix"].output
 
 
@@ -81,7 +88,7 @@ def test_a_32_bit_game_that_maps_its_ring_is_heard_cleanly_beside_a_player(steps
     low, high = played.span(440, 0.01), played.span(1250, 0.01)
     both = sound.Sound(played.samples[max(low[0], high[0]) + 9600:min(low[1], high[1]) - 9600])
     amplitudes, rest = both.fit(440, 1250)
-    assert both.seconds > 1 and amplitudes == pytest.approx([0.25, 0.25], rel=0.01)
+    assert both.seconds > 1.5 and amplitudes == pytest.approx([0.25, 0.25], rel=0.01)
     assert np.abs(rest).max() < 1e-3
 
 
@@ -89,6 +96,8 @@ def test_a_players_volume_call_changes_only_that_player(steps):
     played = steps["own_volume"].check().played
     low, high = played.span(440, 0.01), played.span(1250, 0.01)
     both = sound.Sound(played.samples[max(low[0], high[0]) + 9600:min(low[1], high[1]) - 9600])
-    assert both.seconds > 1
-    assert both.fit(440, 1250)[0] == pytest.approx([0.25, 0.025], rel=0.06)
+    amplitudes, rest = both.fit(440, 1250)
+    # The MP3 encoder lowers its tone by a twentieth.
+    assert both.seconds > 1.5 and amplitudes == pytest.approx([0.25, 0.025], rel=0.06)
+    assert np.abs(rest).max() < 1e-3
     assert "levels 100 100" in steps["own_volume"].output

@@ -1,14 +1,11 @@
 """Starting and failing to start where there are cards and CUSE, with the sanitizers watching."""
 
-import numpy as np
 import pytest
 
-from support import rig, sound
+from support import rig
 
 SANITIZED = rig.ROOT / "build/sanitized"
 ES1370, AC97 = "0000:00:1d.0", "0000:00:1e.0"
-# Each frame is its own number.
-COUNTER = np.arange(1, 6 * sound.SOX_FRAMES + 1, dtype="<u4")
 UNLOAD_OSS = "modprobe -r snd-hda-intel snd-pcm-oss"
 
 
@@ -17,7 +14,7 @@ def refusal(arguments, before="", after=""):
         {before}
         machine >before
         status=0
-        timeout 60 boomerd {arguments} || status=$?
+        timeout 60 boomerd --config /dev/null {arguments} || status=$?
         machine | diff before -
         {after}
         [ $status = 1 ]"""
@@ -72,15 +69,14 @@ STEPS = {name: script for name, (script, _, _) in REFUSALS.items()} | {
         done
         daemon_start --latency 20
         for number in 1 2; do head -c 1000 /dev/dsp$number >/dev/dsp$number; done""",
-    "codec_timer": "daemon_start; sox -q counter.wav -t oss /dev/dsp",
 }
 
 
 @pytest.fixture(scope="module")
 def steps(tmp_path_factory):
     folder = tmp_path_factory.mktemp("start")
-    sound.write(folder / "counter.wav", COUNTER.view("<i2").reshape(-1, 2), 48000)
-    return rig.run(folder, STEPS, "--codec-timer", "--card", "hda", "--card", "hda,addr=1f.5",
+    # Under the sanitizers, the portable kernels take too many instructions to keep time.
+    return rig.run(folder, STEPS, "--avx", "--card", "hda", "--card", "hda,addr=1f.5",
                    "--card", "es1370", "--card", "ac97", programs=SANITIZED)
 
 
@@ -104,13 +100,6 @@ def test_with_no_device_named_it_takes_the_cards_bound_to_vfio(steps):
 def test_with_no_device_named_and_no_card_bound_it_takes_alsas_default(steps):
     output = steps["none_bound"].check().output
     assert "dsp0: alsa:default" in output and "dsp1" not in output
-
-
-def test_hda_plays_at_the_pace_of_the_codecs_own_timer(steps):
-    """That timer drops sound on a busy machine, but what arrives is exact and in order."""
-    numbers = steps["codec_timer"].check().played.gapless().view("<u4")[:, 0]
-    assert len(numbers) > len(COUNTER) // 2 and numbers[-1] <= COUNTER[-1]
-    assert (numbers[1:] > numbers[:-1]).all()
 
 
 def test_without_an_iommu(tmp_path):

@@ -24,7 +24,7 @@ WIREPLUMBER = """
     until pw-metadata 0 default.audio.sink '{ name: device }' Spa:String:JSON; do sleep 0.1; done
     pw-metadata 0 default.audio.source '{ name: device }' Spa:String:JSON
     touch /run/user/60001/ready
-    exec wireplumber -c policy.conf"""
+    exec wireplumber """ + " ".join(servers.POLICY_ONLY)
 
 FUNCTIONS = """
     as() {
@@ -51,7 +51,8 @@ FUNCTIONS = """
         as listener sox -q counter.wav -t oss /dev/dsp
         goal=$(($(stat -c %s heard.raw) + 192000))
         until [ "$(stat -c %s heard.raw)" -gt $goal ]; do kill -0 $!; sleep 0.1; done
-        mv heard.raw "$keep/$1.raw"
+        cp heard.raw "$keep/$1.raw"
+        rm heard.raw
     }
     # systemd would refuse a sixth start in ten seconds.
     restart() { systemctl reset-failed boomer; systemctl restart boomer; }
@@ -59,15 +60,18 @@ FUNCTIONS = """
     """
 STEPS = {
     "install": """
+        # A Boomer that `meson install` has put on this machine would hide the package's files.
+        mount -t tmpfs local /usr/local
         # A rig that root did not start cannot read these.
         rm -f /var/lib/dpkg/lock* /var/lib/dpkg/triggers/Lock /etc/*shadow /etc/.pwd.lock
-        [ ! -e /var/lib/dpkg/info/boomer.list ] || dpkg --purge --no-triggers boomer
         # The same packages without their lists of files, which dpkg would take long to read.
         mkdir -p dpkg/info dpkg/updates
         cp /var/lib/dpkg/status dpkg
         cp /var/lib/dpkg/info/format dpkg/info
         dpkg-query --show --showformat 'dpkg/info/${binary:Package}.list\\n' | xargs touch
+        [ ! -e /var/lib/dpkg/info/boomer.list ] || cp /var/lib/dpkg/info/boomer.* dpkg/info
         mount --bind dpkg /var/lib/dpkg
+        [ ! -e /var/lib/dpkg/info/boomer.list ] || dpkg --purge --no-triggers boomer
 
         systemd-sysusers --inline 'u listener 60001:users - /home/listener' 'm listener audio' \\
             'u outsider 60002:users'
@@ -87,7 +91,7 @@ STEPS = {
             >/etc/pam.d/desktop
         log_in listener "chrt -f 6 pipewire -c $PWD/pipewire.conf & {WIREPLUMBER}"
         session_await ready
-        record pw-cat --record --format=s16 --rate=48000 --channels=2 -
+        record pw-cat --record {" ".join(servers.PipeWire.FORMAT)} -
         play_into pipewire
         systemctl stop desktop""",
     "pulseaudio": f"""
@@ -194,14 +198,9 @@ def test_installing_starts_the_service_with_nobody_logged_in(steps):
 
 @pytest.mark.parametrize("server", ["pipewire", "pulseaudio"])
 def test_with_no_configuration_sound_reaches_the_server_of_whoever_logs_in(steps, folder, server):
-    """On a busy machine an emulated server drops a cycle, and PipeWire may tear one."""
     assert "playing as listener" in steps[server].check().output
-    numbers = np.fromfile(folder / f"{server}.raw", "<u4")
-    numbers = numbers[numbers != 0]
-    in_step = np.intersect1d(numbers[1:][np.diff(numbers) == 1], COUNTER)
-    assert len(in_step) > max(len(COUNTER) / 2, 0.95 * len(numbers))
-    if server == "pulseaudio":
-        assert (numbers[1:] > numbers[:-1]).all() and numbers[-1] <= COUNTER[-1]
+    heard = sound.Sound(np.fromfile(folder / f"{server}.raw", "<u4")[:, None])
+    sound.assert_played(heard, COUNTER[:, None])
 
 
 def test_pkg_config_finds_the_headers(steps):
@@ -239,11 +238,11 @@ def test_udev_gives_the_nodes_the_same_owner_and_mode(steps):
 
 def test_the_sandbox_lets_a_32_bit_game_map_its_ring(steps):
     assert "ld.so" not in steps["game"].output
-    sound.assert_same(steps["game"].check().played.gapless(), NOISE)
+    sound.assert_played(steps["game"].check().played, NOISE)
 
 
 def test_the_sandbox_lets_zero_length_writes_be_seen(steps):
-    sound.assert_same(steps["eof"].check().played.gapless(), NOISE)
+    sound.assert_played(steps["eof"].check().played, NOISE)
 
 
 def test_a_volume_survives_a_restart(steps):

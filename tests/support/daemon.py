@@ -5,6 +5,7 @@ import grp
 import json
 import os
 import pickle
+import re
 import select
 import signal
 import subprocess
@@ -17,6 +18,7 @@ from . import libc, sound
 from .oss import Node
 
 DEADLINE_S = 60
+XRUN = re.compile(r": (underrun|overrun) \d")
 NO_BUS = "unix:path=/dev/null"  # A test's daemon has no business with the machine's logind.
 
 
@@ -66,7 +68,7 @@ def opened_as(daemon, uid, name="dsp", flags=os.O_WRONLY, node=Node):
 @contextlib.contextmanager
 def bystander(daemon):
     """Plays into the first device, a WAV file, for as long as the block lasts. Then stops the
-    daemon, and checks that every frame was played, in order."""
+    daemon, and checks that every frame was played, without a gap."""
     noise = sound.noise(2400)
     reader, writer = os.pipe()
     if not (player := os.fork()):
@@ -88,12 +90,14 @@ def bystander(daemon):
         finally:
             Path("bystander.stop").touch()
             os.waitpid(player, 0)
-        sound.assert_same(daemon.played().gapless(), np.tile(noise, (int(pipe.read(99)), 1)))
+        sound.assert_played(daemon.played(), np.tile(noise, (int(pipe.read(99)), 1)))
 
 
 class Daemon:
     def __init__(self, programs, specs, folder, flags=(), wrapper=()):
         command = [*wrapper, programs / "boomerd", *flags]
+        # A Boomer that is installed on this machine has a configuration of its own.
+        command += [] if "--config" in flags else ["--config", os.devnull]
         command += [word for spec in specs for word in ("--device", spec)]
         if folder:
             folder.mkdir(exist_ok=True)

@@ -102,7 +102,7 @@ class Node:
         return self
 
     def roomy(self):
-        """A buffer that outlasts any stall of a busy machine."""
+        """The longest buffer that any program may have: 256 KiB."""
         return self.fragments(16, 14)
 
     def held(self):

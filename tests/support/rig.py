@@ -6,9 +6,13 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from . import sound
+from .daemon import XRUN
 
 ROOT = Path(__file__).resolve().parent.parent.parent
 WAV_HEADER_BYTES, FRAME_BYTES = 44, 4
+# This is real time, so it is far above what a loaded machine needs.
+# steps.sh limits each step in the guest's time.
+TIMEOUT_S = 1200
 
 
 @dataclass
@@ -21,8 +25,9 @@ class Step:
     def played(self):
         return self.played_by_card[0]
 
-    def check(self):
-        assert self.status == 0, self.output
+    def check(self, may_xrun=False):
+        assert self.status == 0 and "rig: warning" not in self.output, self.output
+        assert may_xrun or not XRUN.search(self.output), self.output
         return self
 
 
@@ -31,7 +36,7 @@ def run(folder, steps, *flags, programs=ROOT / "build/plain"):
     for name, script in steps.items():
         (folder / f"{name}.step").write_text(script)
     rig = subprocess.run([ROOT / "tools/rig", "--no-daemon", "--programs", programs,
-                          "--timeout", "360", "--log", "dmesg", *flags,
+                          "--timeout", str(TIMEOUT_S), "--log", "dmesg", *flags,
                           "sh", ROOT / "tests/support/steps.sh", *steps],
                          cwd=folder, capture_output=True, text=True)
     assert rig.returncode == 0, rig.stdout + rig.stderr

@@ -16,20 +16,30 @@ from .daemon import NO_BUS, until
 
 UNPACKED = Path(__file__).resolve().parents[2] / "build/servers"
 BIN = UNPACKED / "usr/bin"
+# WirePlumber 0.4 has a file for that, and 0.5 a profile.
+POLICY_ONLY = (["-c", "policy.conf"] if (UNPACKED / "usr/share/wireplumber/policy.conf").exists()
+               else ["-p", "policy"])
+
+
+def unpacked(name):
+    """Systems differ in where they keep libraries, and some put a version in the path."""
+    return next(path for folder in ("*", "*/*", "*/*/*")
+                for path in UNPACKED.glob(f"usr/lib*/{folder}/{name}"))
 
 
 def descendants(pid):
-    """A daemon's boomer-alsa processes: each helper, and then its workers."""
+    """A daemon's boomer-alsa processes: each spawner, and then its workers."""
     found = []
-    for child in map(int, Path(f"/proc/{pid}/task/{pid}/children").read_text().split()):
+    for task in Path(f"/proc/{pid}/task").glob("*"):
         with contextlib.suppress(FileNotFoundError, ProcessLookupError):
-            if Path(f"/proc/{child}/comm").read_text() == "boomer-alsa\n":
-                found += [child, *descendants(child)]
+            for child in map(int, (task / "children").read_text().split()):
+                is_helper = Path(f"/proc/{child}/comm").read_text() == "boomer-alsa\n"
+                found += [child] * is_helper + descendants(child)
     return found
 
 
 def hasten():
-    """As on a desktop, where a busy machine does not starve the server."""
+    """As on a desktop, where other programs do not starve the server."""
     with contextlib.suppress(PermissionError):
         os.sched_setscheduler(0, os.SCHED_FIFO, os.sched_param(6))
 
@@ -54,10 +64,10 @@ class Server:
                                if name == "PATH" or name.endswith("SAN_OPTIONS")),
                 *(f"{name}={value}" for name, value in self.environment.items())]
 
-    def spawn(self, *command, **options):
+    def spawn(self, *command, prepare=hasten, **options):
         with open(self.folder / "log", "a") as log:
             self.processes.append(subprocess.Popen(command, env=self.environment, stderr=log,
-                                                   preexec_fn=hasten, **options))
+                                                   preexec_fn=prepare, **options))
         return self.processes[-1]
 
     def ask(self, *command):
@@ -115,11 +125,10 @@ class PulseAudio(Server):
     player = ["pacat", *FORMAT, "--latency-msec=500"]
 
     def __init__(self, folder):
-        self.modules = next(UNPACKED.glob("usr/lib/pulse-*/modules"))
+        self.modules = unpacked("module-null-sink.so").parent
         self.socket = folder / "pulse/native"
         super().__init__(folder, "pcm.default { type pulse }", PULSE_SERVER=f"unix:{self.socket}",
-                         LD_LIBRARY_PATH=f"{next(UNPACKED.glob('usr/lib/*/pulseaudio'))}:"
-                                         f"{self.modules}")
+                         LD_LIBRARY_PATH=f"{unpacked('libpulsecore-*').parent}:{self.modules}")
         self.socket.parent.mkdir(mode=0o700, exist_ok=True)
 
     def serve(self):
@@ -136,7 +145,9 @@ class PulseAudio(Server):
 
 class PipeWire(Server):
     FORMAT = ["--format=s16", "--rate=48000", "--channels=2"]
-    recorder = [BIN / "pw-cat", "--record", *FORMAT, "-"]
+    # Newer ones take standard input and output for sound files unless they are told.
+    FORMAT += ["--raw"] * (b"--raw" in (BIN / "pw-cat").read_bytes())
+    recorder = ["stdbuf", "-o0", BIN / "pw-cat", "--record", *FORMAT, "-"]
     player = [BIN / "pw-cat", "--playback", *FORMAT, "-"]
     # Virtual machines get this quantum, which is longer than the mixer's lead.
     CONFIG = """
@@ -153,9 +164,8 @@ class PipeWire(Server):
         "protocol-native", "metadata", "spa-node-factory", "client-node", "access", "adapter",
         "link-factory", "session-manager"))
 
-    def __init__(self, folder, quantum_frames=4096):
-        """PipeWire drops any cycle that a stall of the machine outlasts, so these are long."""
-        plugin = next(UNPACKED.glob("usr/lib/*/alsa-lib/libasound_module_pcm_pipewire.so"))
+    def __init__(self, folder, quantum_frames=1024):
+        plugin = unpacked("libasound_module_pcm_pipewire.so")
         super().__init__(
             folder, f'pcm_type.pipewire {{ lib "{plugin}" }} pcm.default {{ type pipewire }}',
             PIPEWIRE_CONFIG_DIR=UNPACKED / "usr/share/pipewire",
@@ -167,7 +177,7 @@ class PipeWire(Server):
         self.spawn(BIN / "pipewire", "-c", self.folder / "pipewire.conf")
         until(lambda: "device" in self.ask(BIN / "pw-cli", "list-objects", "Node"))
         # The policy alone: the rest of WirePlumber would take the machine's cards.
-        self.spawn(BIN / "wireplumber", "-c", "policy.conf")
+        self.spawn(BIN / "wireplumber", *POLICY_ONLY, prepare=None)
         for key in "default.audio.sink", "default.audio.source":
             self.ask(BIN / "pw-metadata", "0", key, '{ "name": "device" }', "Spa:String:JSON")
 

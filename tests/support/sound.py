@@ -65,9 +65,10 @@ class Sound:
         assert len(loud), "there is only silence"
         return Sound(self.samples[loud[0]:loud[-1] + 1], self.rate_hz)
 
-    def gapless(self):
-        """The frames that sound. For a test that a busy machine may starve, but must not garble."""
-        return self.samples[self.samples.any(axis=1)]
+    def stretches(self):
+        """Each unbroken run of frames that sound. Noise has no silent frame, so a gap splits it."""
+        edges = np.flatnonzero(np.diff(self.samples.any(axis=1), prepend=False, append=False))
+        return [self.samples[first:end] for first, end in edges.reshape(-1, 2)]
 
     def inner(self, margin_s=0.05):
         """The steady part of a tone."""
@@ -107,3 +108,19 @@ def assert_same(seen, expected):
     assert seen.shape == expected.shape, f"{seen.shape} is not {expected.shape}"
     wrong = np.flatnonzero((seen != expected).any(axis=1))
     assert len(wrong) == 0, f"{len(wrong)} frames differ, from frame {wrong[0]} on"
+
+
+def assert_played(played, *sounds):
+    """Each sound was played whole, without a gap, and there is only silence around them."""
+    stretches = played.stretches()
+    assert list(map(len, stretches)) == list(map(len, sounds)), \
+        f"stretches of {list(map(len, stretches))} frames were played, for {list(map(len, sounds))}"
+    for stretch, expected in zip(stretches, sounds):
+        assert_same(stretch, expected)
+
+
+def assert_paused_once(played, expected):
+    """Every frame was played, and there is exactly one gap, wherever that is."""
+    stretches = played.stretches()
+    assert len(stretches) == 2, f"stretches of {list(map(len, stretches))} frames were played"
+    assert_same(np.vstack(stretches), expected)

@@ -2,6 +2,7 @@
 # The guest's half of rig.py: runs NAME.step for each argument, and leaves its output and result.
 # shellcheck disable=SC2317 # the steps call these functions
 keep=$PWD
+step_limit_s=100
 export card=0000:00:1b.0
 
 # Returns once the nodes are there.
@@ -9,7 +10,7 @@ daemon_start() {
 	[ $# -gt 0 ] || set -- --device "pci:$card"
 	rm -f log
 	mkfifo log
-	boomerd "$@" 2>log &
+	boomerd --config /dev/null "$@" 2>log &
 	daemon=$!
 	exec 3<log
 	while read -r line <&3; do
@@ -22,7 +23,7 @@ daemon_start() {
 # The daemon ends only when the card has played everything.
 daemon_stop() {
 	[ -n "${daemon-}" ] || return 0
-	kill "$daemon"
+	kill "$daemon" || true
 	cat <&3
 	set -- "$daemon"
 	daemon=
@@ -36,6 +37,15 @@ machine() {
 	ls /dev/dsp* /sys/class/cuse 2>&1 || true
 }
 
+# A daemon that outlived its step would keep the card from the later ones.
+tree_kill() {
+	# shellcheck disable=SC2013 # one word for each child
+	for child in $(cat "/proc/$1/task/$1/children"); do
+		tree_kill "$child"
+	done
+	kill -KILL "$1"
+}
+
 mkdir /dev/shm/steps
 cp -r . /dev/shm/steps
 cd /dev/shm/steps || exit
@@ -46,6 +56,15 @@ for name; do
 		# shellcheck source=/dev/null
 		. "./$name.step"
 		daemon_stop
-	) >"$keep/$name.output" 2>&1
+	) >>"$keep/$name.output" 2>&1 &
+	step=$!
+	(
+		sleep $step_limit_s
+		echo "steps: still running after $step_limit_s s" >>"$keep/$name.output"
+		tree_kill $step
+	) &
+	watchdog=$!
+	wait $step
 	echo $? "$(stat -c %s /run/rig/out?.wav)" >"$keep/$name.result"
+	kill $watchdog 2>/dev/null || true
 done

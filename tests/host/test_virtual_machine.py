@@ -3,6 +3,7 @@
 import subprocess
 
 import numpy as np
+import pytest
 
 from support import rig, sound
 from support.daemon import until
@@ -12,6 +13,7 @@ GUEST = sound.noise(4 * 16384) * np.array([1, 0], "<i2")
 HOST = sound.noise(2400, seed=2) * np.array([0, 1], "<i2")
 
 
+@pytest.mark.counted
 def test_a_guest_is_mixed_with_a_host_program(boomerd):
     subprocess.run(["gcc", "-m32", "-O1", "-ffreestanding", "-nostdlib", "-static", "-fno-pie",
                     "-fno-stack-protector", "-Wl,-N,-Ttext=0x100000,--build-id=none",
@@ -32,7 +34,8 @@ def test_a_guest_is_mixed_with_a_host_program(boomerd):
     with subprocess.Popen([
         "qemu-system-x86_64", "-accel", "tcg", "-nodefaults", "-display", "none", "-no-reboot",
         "-kernel", "guest", "-initrd", "sound.raw", "-device", "AC97,addr=4,audiodev=boomer",
-        "-audiodev", "oss,id=boomer," + ",".join(
+        # QEMU asks for fragments of a few bytes unless this length comes to a power of two.
+        "-audiodev", "oss,id=boomer,out.buffer-length=21333," + ",".join(
             f"{side}.dev={daemon.folder}/dsp,{side}.frequency=48000" for side in ("in", "out")),
     ], stderr=subprocess.PIPE, text=True) as qemu:
         try:
@@ -43,6 +46,6 @@ def test_a_guest_is_mixed_with_a_host_program(boomerd):
     dsp.close()
 
     played = daemon.played().samples
-    sound.assert_same(sound.Sound(played[:, :1]).gapless(), GUEST[:, :1])
-    sound.assert_same(sound.Sound(played[:, 1:]).gapless(), np.tile(HOST[:, 1:], (rounds, 1)))
-    assert np.count_nonzero(played.all(axis=1)) > len(GUEST) / 2
+    sound.assert_played(sound.Sound(played[:, :1]), GUEST[:, :1])
+    sound.assert_played(sound.Sound(played[:, 1:]), np.tile(HOST[:, 1:], (rounds, 1)))
+    assert np.count_nonzero(played.all(axis=1)) == len(GUEST)
