@@ -14,7 +14,7 @@ Lists the outputs and inputs that the driver would find, each with its name, its
 that sound passes. No card is touched.
 
 _DUMP_ is /proc/asound/card0/codec#0, a copy of such files, a report of alsa-info, or - for standard
-input.
+input. A terminal's colour codes in it make no difference.
 
 # OPTIONS
 

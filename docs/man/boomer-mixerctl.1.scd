@@ -43,8 +43,12 @@ boomer-mixerctl - show and change Boomer's devices, controls and programs
 *suspend*, *resume*
 	Hold all sound and power the cards down; go on from there. For root or the daemon's user.
 
-A level is 0 to 100, _LEFT_:_RIGHT_, a step such as +5 or -5, or mute, unmute or toggle. A switch is
-on, off or toggle.
+A level is 0 to 100, _LEFT_:_RIGHT_, a step such as +5, -5, 5%+ or 5%-, or mute, unmute or toggle. A
+switch is on, off or toggle.
+
+Decibels with a sign, such as -6dB, +1.5dB or 3dB-, are a step of two levels for each dB, and 0dB is
+100. That is exact in software. A hardware control spreads its levels over the amplifier's steps, so
+there the change that is heard may be larger or smaller.
 
 # OPTIONS
 

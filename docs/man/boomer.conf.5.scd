@@ -10,9 +10,12 @@ boomer.conf - the configuration of boomerd
 
 # DESCRIPTION
 
-The file has lines of _KEY_ = _VALUE_, without quotes, and lines of comment that begin with #.
-A key's letter case, spaces, line endings, a byte order mark and UTF-16 make no difference. A line
-that is not understood is reported with its number, and *boomerd* does not start.
+The file has lines of _KEY_ = _VALUE_. A comment begins with # or ; at the start of a line, or after
+a space or tab. A value may be in single or double quotes, straight or curly. A name that holds a
+space and then # or ; needs them, as in wav:"take #2.wav".
+
+A key's letter case, spaces, line endings, a byte order mark, UTF-16 and colour codes make no
+difference. A line that is not understood is reported with its number, and *boomerd* does not start.
 
 The file is read at the start, so run *systemctl restart boomer* after a change.
 
@@ -24,11 +27,15 @@ The file is read at the start, so run *systemctl restart boomer* after a change.
 *latency* = _MS_, *mount* = _DIR_, *state* = _FILE_, *user* = _NAME_
 	As the flags, which win. The service passes *--state* and *--user*, and cannot mount.
 
+*debug* = on|off
+	Log each call of a program and each change of a device's or stream's state.
+
 *user_device* = _USER DEVICE_
 	That user's own default device, by its number or name. One on each line.
 
 *sun_mixer_apps* = _NAME_, ...
-	Programs whose /dev/audioctl means the real device.
+	Programs whose /dev/audioctl means the real device. A semicolon separates names too, so only a
+	lone # begins a comment here.
 
 *hda_pin* = _ADDRESS CODEC NID CONFIG_
 	Replaces the firmware's description of one pin of an HDA codec.

@@ -6,7 +6,7 @@ boomerd - serve the OSS and Sun sound devices
 
 # SYNOPSIS
 
-*boomerd* [*--device* _SPEC_]... [*--mount* _DIR_] [*--latency* _MS_] [*--config* _FILE_] [*--state* _FILE_] [*--user* _NAME_]
+*boomerd* [*--device* _SPEC_]... [*--mount* _DIR_] [*--latency* _MS_] [*--config* _FILE_] [*--state* _FILE_] [*--user* _NAME_] [*--debug*]
 
 # DESCRIPTION
 
@@ -38,6 +38,9 @@ log is shown by *journalctl -u boomer*.
 *--user* _NAME_
 	Give up root for this user once the devices and nodes are up.
 
+*--debug*
+	Log each call of a program and each change of a device's or stream's state.
+
 *--help*, *--version*
 	Print that, and exit.
 
@@ -63,9 +66,12 @@ log is shown by *journalctl -u boomer*.
 Options follow after commas: *rate=*_HZ_|follow, *channels=*_N_, *bits=*16|24|32 and
 *quality=*low|medium|high|best. The defaults are 48000 (44100 on an ES1370), 2, 16 and high.
 
+Kinds, options and their words may be in any letter case, and spaces may stand around commas and =.
+Quotes may enclose a name, as in wav:"live, take 2.wav".
+
 # EXIT STATUS
 
-0 after SIGTERM or SIGINT, 1 if it cannot start, and 2 for a bad command line or configuration.
+0 after SIGTERM, SIGINT or SIGHUP, 1 if it cannot start or go on, and 2 for a bad command line or configuration.
 
 # SEE ALSO
 
