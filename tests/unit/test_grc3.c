@@ -1,7 +1,7 @@
+#include <stdio.h>
+
 #include "tone.h"
 #include "unit.h"
-
-#include <stdio.h>
 
 #define BAND_SHARE (20000.0 / 44100)
 #define RUN_FRAMES 3000

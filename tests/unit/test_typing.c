@@ -1,4 +1,5 @@
 /* SPECs, settings and names that need no device to be parsed, such as those of ALSA and HDA. */
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>

@@ -5,6 +5,7 @@
 #include "device_name.h"
 
 #include <ctype.h>
+#include <stdio.h>
 #include <string.h>
 
 #include "util/syntax.h"

@@ -2,6 +2,7 @@
  * The ioctls by which a stream sets its own volume and names, meters itself, and picks its ports.
  */
 #include <errno.h>
+#include <stdio.h>
 #include <string.h>
 
 #include "dsp.h"
