@@ -250,7 +250,7 @@ bool statefile_load(struct statefile *file)
 	return !error;
 }
 
-static void text_print(FILE *out, const void *text)
+static void draft_print(FILE *out, const void *text)
 {
 	fputs(text, out);
 }
@@ -295,7 +295,7 @@ void statefile_save(struct statefile *file)
 		error = new_text_make(&pass, &text);
 	}
 	if (!error && pass.differs)
-		error = textfile_write(file->path, text_print, text);
+		error = textfile_write(file->path, draft_print, text);
 	log_release();
 	free(text);
 	outcome_report(file, error, &hold);
