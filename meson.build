@@ -68,6 +68,18 @@ if alsa_helper_sources.length() > 0
   )
 endif
 
+foreach name, helper : desktop_helpers
+  executable(
+    name,
+    helper[0],
+    dependencies: helper[1],
+    link_with: [worker, server],
+    install: true,
+    install_dir: get_option('libexecdir'),
+    kwargs: layer_kwargs,
+  )
+endforeach
+
 executable(
   'boomer-mixerctl',
   'tools/mixerctl/change.c',

@@ -63,7 +63,7 @@ def is_cuse(pytestconfig):
 @pytest.fixture
 def boomerd(request, programs, is_cuse, tmp_path, monkeypatch):
     """Starts daemons in a scratch folder. Each must end cleanly, whatever the test did. On the
-    counted clock, each must also have kept time."""
+    counted clock, each must also have kept time. A SPEC of None names no device."""
     monkeypatch.chdir(tmp_path)
     daemons = []
 

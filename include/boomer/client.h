@@ -67,7 +67,8 @@ void stream_close(struct stream *stream);
 /* From 1 up in the order of opening, and never used again. */
 unsigned stream_id(const struct stream *stream);
 struct device *stream_device(const struct stream *stream);
-void stream_set_owner(struct stream *stream, struct stream_owner owner);
+/* A confined owner's stream is silent wherever it would reach another user. */
+void stream_set_owner(struct stream *stream, const struct stream_owner *owner);
 
 /*
  * Resets the streams and gives them new parameters: all of them, or none if it fails. SAMPLE_AC3 is
@@ -155,7 +156,14 @@ void stream_catch_up(struct stream *stream);
 struct peaks stream_take_peaks(struct stream *stream);
 struct peaks stream_recent_peaks(struct stream *stream);
 
-/* A change is ramped, and outlives streams_configure(). The core keeps only the gains. */
+/* A change is ramped, and outlives streams_configure(). */
 void stream_set_volume(struct stream *stream, const struct volume *volume);
+/*
+ * Where a sound server applies the volume, it can be changed there too. The client is then told,
+ * from within core_serve_interrupts(), and should set that volume.
+ */
+void stream_watch_volume(struct stream *stream,
+			 void (*changed)(void *context, const struct volume *volume),
+			 void *context);
 
 #endif

@@ -19,6 +19,9 @@
 #define CONTROL_MIC_BOOST     "mic-boost"
 #define CONTROL_RECORD_MUTE   "record-mute"
 #define CONTROL_RECORD_SOURCE "record-source"
+/* Boomer's own master, in software, on a device whose volume and mute are a sound server's. */
+#define CONTROL_OWN_VOLUME "desktop-volume"
+#define CONTROL_OWN_MUTE   "desktop-mute"
 /* An input's name is a choice of the record source, and a level. With this after it, a switch. */
 #define CONTROL_MONITOR_SUFFIX "-thru"
 
@@ -65,6 +68,19 @@ struct control_desc {
 	char choices[CONTROL_CHOICES_MAX][CONTROL_NAME_BYTES];
 	/* Optional, on the driver thread, after DEVICE_NEWS_CONTROLS. Returns what write takes. */
 	unsigned (*read)(const struct control_desc *control);
+	/*
+	 * It is someone else's, such as a sound server's. It is written only when a program sets
+	 * it: it gets no initial value, and is neither saved nor restored.
+	 */
+	bool is_foreign;
 };
+
+/* What stands for the control where `volume` and `mute` are a sound server's. */
+static inline const char *control_own_name(const char *name)
+{
+	return strcasecmp(name, CONTROL_VOLUME) == 0 ? CONTROL_OWN_VOLUME
+	       : strcasecmp(name, CONTROL_MUTE) == 0 ? CONTROL_OWN_MUTE
+						     : name;
+}
 
 #endif

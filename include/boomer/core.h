@@ -8,8 +8,9 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-#define CORE_DEVICES_MAX 16U
-#define CORE_TICK_NEVER  INT64_MAX
+#define CORE_DEVICES_MAX   16U
+#define CORE_INSTANCES_MAX 112U
+#define CORE_TICK_NEVER    INT64_MAX
 
 struct core;
 struct device;
@@ -19,6 +20,8 @@ struct spec;
 struct core_config {
 	int64_t lead_ns;           /* how far ahead of a device to mix, if its driver allows it */
 	int64_t (*clock_ns)(void); /* monotonic_ns() wherever the audio thread is to run */
+	bool shortens_lead; /* a private engine gets a shorter one if its stream's buffer is short
+			     */
 };
 
 int core_create(const struct core_config *config, struct core **created);
@@ -35,6 +38,8 @@ int device_create(struct core *core, const struct spec *spec);
 
 /* In the order of registration; NULL past the last. */
 struct device *core_device(const struct core *core, unsigned index);
+/* The same, followed by every instance in the order of creation. */
+struct device *core_device_or_instance(const struct core *core, unsigned index);
 const struct device_desc *device_describe(const struct device *device);
 
 /*
@@ -62,6 +67,10 @@ int core_service_fd(const struct core *core);
 void core_service(struct core *core);
 void core_watch_ticks(struct core *core, int64_t from_ns);
 void core_unwatch_ticks(struct core *core);
+
+/* The same for the interrupts of devices that have no driver thread. */
+int core_interrupt_fd(const struct core *core);
+void core_serve_interrupts(struct core *core);
 
 /* Stops the sound that the core makes by itself, so that it can become idle. */
 void core_wind_down(struct core *core);

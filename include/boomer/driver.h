@@ -22,6 +22,8 @@
 #define DEVICE_ENGINES_MAX 4
 #define ENGINE_CAUSE_BYTES 256
 
+struct device_desc;
+
 enum engine_status {
 	ENGINE_WORKS,
 	ENGINE_LOST,    /* set by engine_report_loss() */
@@ -48,8 +50,9 @@ struct engine_report {
 struct engine_request {
 	struct pcm_format format;
 	struct channel_map map;
-	int64_t buffer_ns;
-	int64_t lead_ns; /* as configured; the core may choose a longer one */
+	int64_t buffer_ns; /* for a mapped stream, that of a game that writes */
+	int64_t lead_ns;   /* the shortest; the core may choose a longer one */
+	bool wants_mix;    /* for a device with records_mix */
 };
 
 /* What an engine runs with. It stays in place until the close, so a driver may keep a pointer. */
@@ -97,6 +100,7 @@ enum device_news {
 	DEVICE_NEWS_CONTROLS = 1 << 0, /* one was changed from outside, so the core reads them */
 	DEVICE_NEWS_BACK = 1 << 1,     /* lost engines are worth trying at once */
 	DEVICE_NEWS_FATAL = 1 << 2,    /* only a new daemon can mend it, so this one ends */
+	DEVICE_NEWS_VOLUMES = 1 << 3,  /* a private engine's was changed from outside */
 };
 
 /*
@@ -126,8 +130,31 @@ struct device_ops {
 	int (*engine_create)(void *driver, const struct stream_owner *owner,
 			     struct engine_desc *desc);
 	void (*engine_destroy)(void *engine);
+	/*
+	 * For a sound server, which shows each private engine as a program and applies its volume,
+	 * in place of the mixer. All three or none, on the event thread. Taking returns false
+	 * unless the volume was changed from outside since the last call.
+	 */
+	void (*engine_set_owner)(void *engine, const struct stream_owner *owner);
+	void (*engine_set_volume)(void *engine, const struct volume *volume);
+	bool (*engine_take_volume)(void *engine, struct volume *volume);
+	/* For an instance, on the event thread: its user has opened a node, or closed one. */
+	void (*hold)(void *driver);
+	void (*release)(void *driver);
 	/* Every engine is closed. Leaves the machine as the driver found it. */
 	void (*destroy)(void *driver);
+};
+
+/*
+ * For a device of which each user has an instance: a whole device with the same number, and with
+ * engines and controls of its own. The device itself then serves users who have no server. Both
+ * calls run on the event thread.
+ */
+struct instance_factory {
+	/* As a kind's create(), but it must not wait. The instance has never_waits and a server. */
+	int (*create)(void *context, uid_t uid, struct device_desc *desc);
+	void (*destroy)(void *context); /* after every instance */
+	void *context;
 };
 
 struct device_desc {
@@ -136,7 +163,8 @@ struct device_desc {
 	enum quality quality;
 	const struct device_ops *ops;
 	void *driver;
-	/* No operation can wait and there is no interrupt, so the event thread makes the calls. */
+	/* No operation can wait, so it has no driver thread, and the event thread makes the calls.
+	 */
 	bool never_waits;
 	int interrupt_fd; /* an eventfd, a timer or a socket; used only with ops->interrupt */
 	int recall_fd;    /* readable when the system wants the hardware back; or 0 */
@@ -145,6 +173,13 @@ struct device_desc {
 	/* Only what the hardware does. The core adds the basic controls that are missing. */
 	unsigned control_count;
 	const struct control_desc *controls; /* the driver's memory */
+
+	const char *former_name; /* what an earlier release called it; or NULL */
+	bool hears_others;       /* its input may carry what other users play */
+	bool records_mix;        /* its recording engines do that, in place of the mixer */
+	uid_t server_uid;        /* whose sound server it always leads to; or 0 */
+	struct instance_factory instances;
+	const struct server_facts *server; /* an instance's, in the driver's memory */
 };
 
 /* Says that an open engine no longer works. `cause` is for the log, and should name the cure. */

@@ -17,7 +17,8 @@ struct control {
 
 struct device_facts {
 	unsigned number;
-	const char *name; /* the SPEC without its options */
+	const char *name;        /* the SPEC without its options */
+	const char *former_name; /* which also finds it; or NULL */
 	const char *description;
 	struct pcm_format format; /* of playback, if the device plays */
 	bool is_running, is_powered_down, is_suspended, is_lost;
@@ -26,6 +27,10 @@ struct device_facts {
 	uint64_t xruns[DIRECTION_COUNT];
 	/* Grows whenever a control changes, or a stream comes, goes or changes its level. */
 	unsigned changes;
+	bool has_instances, has_streams;
+	/* These are for an instance. Any other device has no server. */
+	const struct server_facts *server;
+	uid_t uid;
 };
 
 /* Of the audio thread, which serves every device. */
@@ -37,6 +42,18 @@ struct mixer_load {
 /* The daemon's devices by number, from any one of them. NULL past the last. */
 struct device *device_sibling(const struct device *device, unsigned number);
 unsigned device_sibling_count(const struct device *device);
+
+/*
+ * Of some devices each user has an instance: a whole device with the same number and name, which
+ * leads to that user's sound server. Once made, it lasts as long as the core. These take the device
+ * or any instance of it. Finding returns NULL if there is none.
+ */
+struct device *instance_find(const struct device *device, uid_t uid);
+/* Makes it if need be, with the device's levels. Fails with -ENFILE past CORE_INSTANCES_MAX. */
+int instance_get(const struct device *device, uid_t uid, struct device **instance);
+/* An instance is in touch with its server only while it is held, or has sound to move. */
+void instance_hold(struct device *instance);
+void instance_release(struct device *instance);
 
 struct device_facts device_facts(const struct device *device);
 struct mixer_load mixer_load(const struct device *any);
@@ -62,5 +79,11 @@ const struct control *control_find(const struct device *device, const char *name
  * before any engine that is opened after this call.
  */
 int control_write(struct device *device, const struct control *control, unsigned value);
+
+/* To programs, a device and its instances are one. */
+static inline bool device_is_same(const struct device *a, const struct device *b)
+{
+	return a == b || device_facts(a).number == device_facts(b).number;
+}
 
 #endif

@@ -101,10 +101,29 @@ struct volume {
 	bool is_muted;
 };
 
-/* Whose a stream is, for a device that gives each stream an engine of its own. */
+/* Whose a stream is. The text is as programs gave it, so it may hold any byte. */
 struct stream_owner {
 	uid_t uid;
 	pid_t pid;
+	bool is_confined; /* the user may not hear other users, nor use their sound servers */
+	char program[16], label[16], song[64];
+};
+
+enum server_state {
+	SERVER_ABSENT,
+	SERVER_SILENT, /* it takes connections, but has not answered */
+	SERVER_CONNECTED,
+};
+
+/* One user's sound server. */
+struct server_facts {
+	enum server_state state;
+	bool is_sought;   /* the state may be about to change; this ends within two seconds */
+	const char *name; /* empty while it is absent */
+	struct server_port {
+		char description[96]; /* empty if there is none */
+		unsigned rate_hz;
+	} ports[DIRECTION_COUNT]; /* the default sink and source */
 };
 
 /* The resampler's settings. core/dsp/grc3/filter.c gives their figures. */

@@ -16,7 +16,7 @@
 enum {
 	/*
 	 * It waits for sound that is moving. After a signal it gets 35 ms more, again and again
-	 * until it has moved something, and EINTR after 2 s.
+	 * until it has moved something, and EINTR after 3.5 s.
 	 */
 	REQUEST_LATER = -10000,
 	/* The wait may be long. A signal ends it at once. */

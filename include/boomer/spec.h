@@ -34,6 +34,7 @@ struct spec {
 	const char *input;  /* or NULL */
 	const char *user;   /* whose sound server to use, or NULL */
 	bool is_service;    /* the daemon is root, and drops that after every device's create() */
+	bool is_discovered; /* nobody named it: the daemon chose it */
 	unsigned rate_hz;
 	bool has_rate;     /* rate_hz is the user's, and not the default */
 	bool follows_rate; /* rate_hz is then for a stream whose own rate the device cannot take */
@@ -67,7 +68,7 @@ struct device_kind {
 	uint64_t (*instance)(const struct spec *spec);
 };
 
-extern const struct device_kind pci_kind, alsa_kind, wav_kind, loop_kind, null_kind;
+extern const struct device_kind desktop_kind, pci_kind, alsa_kind, wav_kind, loop_kind, null_kind;
 
 /* Takes an address as lspci prints it, with or without its domain, and spells it as sysfs does. */
 bool pci_address_parse(const char *text, char address[PCI_ADDRESS_BYTES]);

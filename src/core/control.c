@@ -83,13 +83,16 @@ struct fader_gains controls_fader_gains(const struct controls *controls)
 
 	for (enum side side = 0; side < SIDE_COUNT; side++) {
 		/* Level 0 is silence, even where the hardware's lowest step is not. */
-		const bool is_off = level_on_side(volume->value, side) == 0;
+		const bool is_off =
+			!volume->desc.is_foreign && level_on_side(volume->value, side) == 0;
 
 		gains.sides[FADER_PCM][side] = software_gain(controls, CONTROL_PCM, side);
 		gains.sides[FADER_MASTER][side] =
 			is_off ? 0
 			       : software_gain(controls, CONTROL_VOLUME, side) *
-					 software_gain(controls, CONTROL_MUTE, side);
+					 software_gain(controls, CONTROL_MUTE, side) *
+					 software_gain(controls, CONTROL_OWN_VOLUME, side) *
+					 software_gain(controls, CONTROL_OWN_MUTE, side);
 		gains.sides[FADER_INPUT][side] =
 			software_gain(controls, source->desc.choices[source->value], side) *
 			software_gain(controls, CONTROL_RECORD_GAIN, side) *
@@ -158,7 +161,10 @@ void controls_stage(struct controls *controls, bool is_all)
 {
 	FOR_EACH_ENTRY(entry, controls)
 	{
-		entry->is_staged = entry->control.desc.write && (is_all || entry->is_unsent);
+		const struct control_desc *desc = &entry->control.desc;
+
+		entry->is_staged =
+			desc->write && (entry->is_unsent || (is_all && !desc->is_foreign));
 		entry->staged_steps = entry->steps;
 		entry->is_unsent = false;
 	}

@@ -2,7 +2,9 @@
 #include "core.h"
 
 #include <assert.h>
+#include <sys/epoll.h>
 #include <sys/eventfd.h>
+#include <unistd.h>
 
 #include "engine.h"
 #include "monitor.h"
@@ -10,6 +12,7 @@
 #include "rt/tick.h"
 #include "supervisor.h"
 #include "util/memory.h"
+#include "volume.h"
 
 #define TRIM_MIN_BYTES ((size_t)1 << 20)
 
@@ -21,17 +24,29 @@ int core_create(const struct core_config *config, struct core **created)
 	if (!core)
 		return log_out_of_memory();
 	TAILQ_INIT(&core->gates.streams);
-	error = rt_init(&core->rt, config);
-	if (error)
-		free(core);
-	else
+	core->interrupt_fd = epoll_create1(EPOLL_CLOEXEC);
+	error = core->interrupt_fd < 0 ? log_failure(errno, "cannot make an epoll: %m")
+				       : rt_init(&core->rt, config);
+	if (!error) {
 		*created = core;
+		return 0;
+	}
+	if (core->interrupt_fd >= 0)
+		close(core->interrupt_fd);
+	free(core);
 	return error;
+}
+
+static void factory_destroy(const struct instance_factory *factory)
+{
+	if (factory->destroy)
+		factory->destroy(factory->context);
 }
 
 static void device_destroy(struct device *device)
 {
 	supervisor_finish(device);
+	factory_destroy(&device->desc.instances);
 	controls_fini(&device->controls);
 	free(device);
 }
@@ -46,49 +61,82 @@ void core_destroy(struct core *core)
 		device_destroy(core->devices[--core->device_count]);
 	trace_flush(&core->rt.trace);
 	rt_fini(&core->rt);
+	close(core->interrupt_fd);
 	free(core);
 }
 
-static int device_init(struct device *device, struct core *core, const struct device_desc *desc)
+static int interrupt_listen(struct device *device)
+{
+	const struct device_desc *desc = &device->desc;
+	struct epoll_event event = { EPOLLIN, { .ptr = device } };
+
+	if (!desc->never_waits)
+		driver_thread_listen(&device->thread, desc);
+	else if (desc->ops->interrupt && epoll_ctl(device->core->interrupt_fd, EPOLL_CTL_ADD,
+						   desc->interrupt_fd, &event) < 0)
+		return log_failure(errno, "cannot watch %s: %m", desc->name);
+	return 0;
+}
+
+static int device_init(struct device *device, struct core *core, const struct device_desc *desc,
+		       unsigned number)
 {
 	int error;
 
-	*device = (struct device){ core, core->device_count, *desc, .has_driver = true,
+	*device = (struct device){ core, number, .desc = *desc, .has_driver = true,
 				   .used_at_ns = rt_now_ns(&core->rt) };
 	TAILQ_INIT(&device->engines);
 	device->job = (struct job){ &device->desc, &device->controls, &device->thread };
 	driver_thread_init(&device->thread, job_run, &device->job, core->rt.service_fd);
-	driver_thread_listen(&device->thread, desc);
 	for (unsigned i = 0; i < desc->engine_count; i++)
 		if (!engine_create(device, &desc->engines[i]))
 			return log_out_of_memory();
 	error = controls_init(&device->controls, desc);
+	if (!error)
+		error = interrupt_listen(device);
 	if (error)
 		return error;
 	controls_stage(&device->controls, true);
 	return controls_send(&device->controls);
 }
 
-int device_register(struct core *core, const struct device_desc *desc)
+static int driver_refuse(const struct device_desc *desc)
 {
-	struct device *device =
-		core->device_count < CORE_DEVICES_MAX ? malloc(sizeof(*device)) : NULL;
+	desc->ops->destroy(desc->driver);
+	factory_destroy(&desc->instances);
+	return log_failure(ENOMEM, "no room for another device; name fewer");
+}
+
+int core_add_device(struct core *core, const struct device_desc *desc, unsigned number,
+		    struct device **added)
+{
+	struct device *device = malloc(sizeof(*device));
 	int error;
 
-	assert(!core->rt.thread.is_running && desc->engine_count > 0);
-	assert(!desc->never_waits || !desc->ops->interrupt);
-	if (!device) {
-		desc->ops->destroy(desc->driver);
-		return log_failure(ENOMEM, "no room for another device; name fewer");
-	}
-	error = device_init(device, core, desc);
+	assert(desc->engine_count > 0 && core->device_count < ARRAY_SIZE(core->devices));
+	if (!device)
+		return driver_refuse(desc);
+	error = device_init(device, core, desc, number);
 	if (error) {
 		device_destroy(device);
 		return error;
 	}
-	core->devices[core->device_count++] = device;
+	*added = core->devices[core->device_count++] = device;
 	supervisor_update(device);
 	return 0;
+}
+
+int device_register(struct core *core, const struct device_desc *desc)
+{
+	struct device *device;
+	int error;
+
+	assert(!core->rt.thread.is_running && core->device_count == core->numbered_count);
+	if (core->numbered_count == CORE_DEVICES_MAX)
+		return driver_refuse(desc);
+	error = core_add_device(core, desc, core->numbered_count, &device);
+	core->numbered_count = core->device_count;
+	return error;
 }
 
 int device_create(struct core *core, const struct spec *spec)
@@ -100,6 +148,11 @@ int device_create(struct core *core, const struct spec *spec)
 }
 
 struct device *core_device(const struct core *core, unsigned index)
+{
+	return index < core->numbered_count ? core->devices[index] : NULL;
+}
+
+struct device *core_device_or_instance(const struct core *core, unsigned index)
 {
 	return index < core->device_count ? core->devices[index] : NULL;
 }
@@ -172,6 +225,28 @@ void core_service(struct core *core)
 	if (core->freed_bytes >= TRIM_MIN_BYTES && core->stream_count == 0 && core_is_idle(core)) {
 		core->freed_bytes = 0;
 		thread_trim_memory(&core->rt.thread);
+	}
+}
+
+int core_interrupt_fd(const struct core *core)
+{
+	return core->interrupt_fd;
+}
+
+/* One round, so that a driver whose interrupt never ends cannot keep the event thread here. */
+void core_serve_interrupts(struct core *core)
+{
+	struct epoll_event events[CORE_DEVICES_MAX];
+	const int count = epoll_wait(core->interrupt_fd, events, ARRAY_SIZE(events), 0);
+
+	for (int i = 0; i < count; i++) {
+		struct device *device = events[i].data.ptr;
+		const unsigned news = device->desc.ops->interrupt(device->desc.driver);
+
+		device->thread.news |= news;
+		if (news & DEVICE_NEWS_VOLUMES)
+			volumes_fetch(device);
+		device_service(device);
 	}
 }
 

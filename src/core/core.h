@@ -7,8 +7,10 @@
 
 struct core {
 	struct rt rt;
-	struct device *devices[CORE_DEVICES_MAX];
-	unsigned device_count;
+	/* Those that have a number of their own come first, and instances follow. */
+	struct device *devices[CORE_DEVICES_MAX + CORE_INSTANCES_MAX];
+	unsigned device_count, numbered_count;
+	int interrupt_fd; /* an epoll of the devices that have no driver thread */
 	struct gates gates;
 	bool is_suspended;
 	bool needs_restart;
@@ -16,5 +18,9 @@ struct core {
 	unsigned stream_count;
 	size_t freed_bytes; /* by streams, since the heap was last trimmed */
 };
+
+/* As device_register(), for a device that gets `number`. The core must have room for it. */
+int core_add_device(struct core *core, const struct device_desc *desc, unsigned number,
+		    struct device **added);
 
 #endif

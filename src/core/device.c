@@ -33,13 +33,18 @@ struct engine *device_main_engine(const struct device *device)
 	return play ? play : TAILQ_FIRST(&device->engines);
 }
 
+bool device_chooses_mix(const struct device *device, enum source source)
+{
+	return source == SOURCE_CHOSEN ? controls_choose_mix(&device->controls)
+				       : source == SOURCE_MIX;
+}
+
 struct engine *device_serving_engine(const struct device *device, enum direction direction,
 				     enum source source)
 {
 	struct engine *play = device_engine(device, DIRECTION_PLAY);
 	struct engine *record = device_engine(device, DIRECTION_RECORD);
-	const bool wants_mix = source == SOURCE_CHOSEN ? controls_choose_mix(&device->controls)
-						       : source == SOURCE_MIX;
+	const bool wants_mix = device_chooses_mix(device, source) && !device->desc.records_mix;
 
 	return direction == DIRECTION_PLAY || !record || (wants_mix && play) ? play : record;
 }
@@ -81,12 +86,12 @@ bool device_is_unplugged(const struct device *device)
 
 struct device *device_sibling(const struct device *device, unsigned number)
 {
-	return number < device->core->device_count ? device->core->devices[number] : NULL;
+	return number < device->core->numbered_count ? device->core->devices[number] : NULL;
 }
 
 unsigned device_sibling_count(const struct device *device)
 {
-	return device->core->device_count;
+	return device->core->numbered_count;
 }
 
 /*
@@ -106,17 +111,45 @@ static bool device_is_lost(const struct device *device)
 	       (is_missed && !works);
 }
 
+/* The main engine, unless only a private one of its direction runs. */
+static const struct engine *device_shown_engine(const struct device *device)
+{
+	const struct engine *shared = device_main_engine(device), *engine;
+
+	TAILQ_FOREACH(engine, &device->engines, link)
+		if (engine->mixer.is_running &&
+		    (engine == shared ||
+		     (engine->is_private && engine->desc.direction == shared->desc.direction)))
+			return engine;
+	return shared;
+}
+
+static bool device_has_streams(const struct device *device)
+{
+	const struct engine *engine;
+
+	TAILQ_FOREACH(engine, &device->engines, link)
+		if (!TAILQ_EMPTY(&engine->streams))
+			return true;
+	return false;
+}
+
 struct device_facts device_facts(const struct device *device)
 {
-	const struct engine *engine = device_main_engine(device);
+	const struct engine *engine = device_shown_engine(device);
+	const struct server_facts *server = device->desc.server;
 	const struct mixer *mixer = &engine->mixer;
 	const struct rt *rt = &device->core->rt;
+	struct pcm_format usual = engine->desc.format;
 
+	if (server && server->ports[engine->desc.direction].rate_hz)
+		usual.rate_hz = server->ports[engine->desc.direction].rate_hz;
 	return (struct device_facts){
 		.number = device->number,
 		.name = device->desc.name,
+		.former_name = device->desc.former_name,
 		.description = device->desc.description,
-		.format = mixer->is_running ? mixer->setup.format : engine->desc.format,
+		.format = mixer->is_running ? mixer->setup.format : usual,
 		.is_running = !device_is_idle(device),
 		.is_powered_down = device->is_down,
 		.is_suspended = device->core->is_suspended,
@@ -127,6 +160,10 @@ struct device_facts device_facts(const struct device *device)
 						   rt->config.lead_ns),
 		.xruns = { device->xruns[DIRECTION_PLAY], device->xruns[DIRECTION_RECORD] },
 		.changes = device->changes,
+		.has_instances = server || device->desc.instances.create,
+		.has_streams = device_has_streams(device),
+		.server = server,
+		.uid = device->uid,
 	};
 }
 

@@ -9,6 +9,7 @@
 struct device {
 	struct core *core;
 	unsigned number;
+	uid_t uid; /* whose it is, if it is an instance */
 	struct device_desc desc;
 	/* Those of the description come first, in its order. Private ones follow. */
 	TAILQ_HEAD(, engine) engines;
@@ -40,10 +41,12 @@ struct engine *device_ac3_engine(const struct device *device);
 struct engine *device_main_engine(const struct device *device);
 /*
  * Like device_engine(), but it is the playing engine for a stream that records the mix, and for any
- * that records where the device has no input.
+ * that records where the device has no input. A device with records_mix serves the mix itself.
  */
 struct engine *device_serving_engine(const struct device *device, enum direction direction,
 				     enum source source);
+
+bool device_chooses_mix(const struct device *device, enum source source);
 
 /* True when the driver has no engine open, nor is opening or closing one. */
 bool device_is_closed(const struct device *device);

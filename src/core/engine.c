@@ -7,6 +7,10 @@
 #include "device.h"
 #include "util/memory.h"
 
+/* A game maps a long loop, but writes just ahead of the mixer, and wants as little delay. */
+#define MAPPED_BUFFER_NS  (24 * NS_PER_MS)
+#define SHORT_LEAD_MIN_NS (6 * NS_PER_MS)
+
 static const char *const state_names[] = {
 	[STREAM_STOPPED] = "stopped",
 	[STREAM_WAITING] = "waiting",
@@ -77,18 +81,48 @@ bool engine_has_work(const struct engine *engine)
 	       engine->fallback_mixer.slot_count > 0;
 }
 
+static bool stream_wants_mix(const struct stream *stream)
+{
+	const struct device *device = stream->engine->device;
+
+	return stream->slot.direction == DIRECTION_RECORD && device->desc.records_mix &&
+	       device_chooses_mix(device, stream->source);
+}
+
+bool engine_has_wrong_source(const struct engine *engine, const struct stream *stream)
+{
+	return engine->is_private && stream->slot.mixer == &engine->mixer &&
+	       stream->state == STREAM_ATTACHED &&
+	       engine->request.wants_mix != stream_wants_mix(stream);
+}
+
 struct engine_request engine_request_make(const struct engine *engine)
 {
+	const struct core_config *config = &engine->device->core->rt.config;
 	const struct stream *stream = TAILQ_FIRST(&engine->waiting);
+	struct engine_request request;
 
 	if (!stream)
 		TAILQ_FOREACH(stream, &engine->streams, engine_link)
 			if (stream->state == STREAM_ATTACHED)
 				break;
 	assert(stream);
-	return (struct engine_request){ stream->slot.params.format, stream->slot.params.map,
-					stream->slot.buffer_ns,
-					engine->device->core->rt.config.lead_ns };
+	request = (struct engine_request){ stream->slot.params.format, stream->slot.params.map,
+					   stream->slot.buffer_ns, config->lead_ns,
+					   stream_wants_mix(stream) };
+	if (stream->slot.mapping.data)
+		request.buffer_ns = MIN(request.buffer_ns, MAPPED_BUFFER_NS);
+	/* Up to half of a buffer is sound that is on its way, so such a lead adds little delay. */
+	if (engine->is_private && config->shortens_lead)
+		request.lead_ns =
+			CLAMP(request.buffer_ns * 2 / 3, SHORT_LEAD_MIN_NS, config->lead_ns);
+	return request;
+}
+
+static bool request_equal(const struct engine_request *a, const struct engine_request *b)
+{
+	return pcm_format_equal(&a->format, &b->format) && channel_map_equal(&a->map, &b->map) &&
+	       a->buffer_ns == b->buffer_ns && a->wants_mix == b->wants_mix;
 }
 
 /* Whether a stream that was paused a moment ago still has sound on its way. */
@@ -112,14 +146,17 @@ bool engine_is_worth_reopening(const struct engine *engine, const struct mixer *
 	/* If the driver was asked for this format and chose another, reopening would not help. */
 	const struct pcm_format *asked =
 		mixer == &engine->mixer ? &engine->request.format : present;
-	struct pcm_format wanted;
+	struct engine_request request;
+	unsigned rate_hz;
 
 	if (mixer->slot_count > 0 || TAILQ_EMPTY(&engine->waiting))
 		return false;
-	wanted = engine_request_make(engine).format;
+	request = engine_request_make(engine);
+	rate_hz = request.format.rate_hz;
 	if (engine->is_private && mixer == &engine->mixer)
-		return !pcm_format_equal(&wanted, asked) && !mixer_is_sounding(engine, mixer);
-	if (wanted.rate_hz == present->rate_hz || wanted.rate_hz == asked->rate_hz)
+		return !request_equal(&request, &engine->request) &&
+		       !mixer_is_sounding(engine, mixer);
+	if (rate_hz == present->rate_hz || rate_hz == asked->rate_hz)
 		return false;
 	return engine_passes_ac3(engine) ||
 	       (engine->desc.follows_rate && !mixer_is_sounding(engine, mixer));
@@ -200,6 +237,7 @@ void engine_start(struct engine *engine, int64_t start_timeout_ns, bool is_trial
 	engine->stage = ENGINE_STARTED;
 	mixer_launch(engine, &engine->mixer,
 		     (struct mixer_params){ .engine = engine->desc,
+					    .lead_ns = engine->request.lead_ns,
 					    .start_timeout_ns = start_timeout_ns },
 		     is_trial);
 }
@@ -207,7 +245,7 @@ void engine_start(struct engine *engine, int64_t start_timeout_ns, bool is_trial
 void engine_start_fallback(struct engine *engine)
 {
 	const struct engine_request request = engine_request_make(engine);
-	struct mixer_params params = { .engine = engine->desc };
+	struct mixer_params params = { .engine = engine->desc, .lead_ns = request.lead_ns };
 	struct mixer *mixer = &engine->fallback_mixer;
 	int error;
 

@@ -63,6 +63,9 @@ struct engine_request engine_request_make(const struct engine *engine);
  */
 bool engine_is_worth_reopening(const struct engine *engine, const struct mixer *mixer);
 
+/* True if it records the mix for a stream that now wants the input, or the other way round. */
+bool engine_has_wrong_source(const struct engine *engine, const struct stream *stream);
+
 /* Starts the driver's open engine, with the waiting streams or, for a trial, with none. */
 void engine_start(struct engine *engine, int64_t start_timeout_ns, bool is_trial);
 /* Without memory for it, the waiting streams are stopped. */

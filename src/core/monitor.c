@@ -20,6 +20,9 @@ static int monitor_open(struct device *device, const struct volume *volume)
 		error = stream_open(device, direction, &params, &streams[direction]);
 	if (error)
 		return error;
+	for (enum direction direction = 0; direction < DIRECTION_COUNT; direction++)
+		stream_set_owner(streams[direction],
+				 &(struct stream_owner){ .program = "Boomer", .label = "Monitor" });
 	stream_set_source(streams[DIRECTION_RECORD], SOURCE_INPUT);
 	stream_set_volume(streams[DIRECTION_PLAY], volume);
 	streams_connect(streams[DIRECTION_RECORD], streams[DIRECTION_PLAY]);

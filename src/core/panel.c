@@ -23,9 +23,10 @@ static struct stream *stream_on_wrong_source(const struct device *device)
 
 	TAILQ_FOREACH(engine, &device->engines, link)
 		TAILQ_FOREACH(stream, &engine->streams, engine_link)
-			if (stream->slot.direction == DIRECTION_RECORD &&
-			    device_serving_engine(device, DIRECTION_RECORD, stream->source)
-					    ->desc.direction != engine->desc.direction)
+			if (engine_has_wrong_source(engine, stream) ||
+			    (stream->slot.direction == DIRECTION_RECORD &&
+			     device_serving_engine(device, DIRECTION_RECORD, stream->source)
+					     ->desc.direction != engine->desc.direction))
 				return stream;
 	return NULL;
 }

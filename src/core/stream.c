@@ -14,6 +14,7 @@
 #include "engine.h"
 #include "supervisor.h"
 #include "util/memory.h"
+#include "volume.h"
 
 static struct core *stream_core(const struct stream *stream)
 {
@@ -38,11 +39,6 @@ const struct stream_params *stream_params(const struct stream *stream)
 bool stream_is_running(const struct stream *stream)
 {
 	return stream->state != STREAM_STOPPED;
-}
-
-void stream_set_owner(struct stream *stream, struct stream_owner owner)
-{
-	stream->owner = owner;
 }
 
 /* AC-3 has an engine of its own, which takes one stream. All other sound shares one. */
@@ -76,6 +72,7 @@ static void stream_change_engine(struct stream *stream, struct engine *engine)
 	if (old)
 		engine_remove_stream(old, stream);
 	engine_add_stream(engine, stream);
+	volume_apply(stream);
 	if (old && old->is_private)
 		supervisor_update(old->device);
 }
@@ -171,7 +168,7 @@ static void stream_switch(struct stream *stream, struct engine *engine)
 {
 	const bool was_running = stream_is_running(stream);
 
-	if (engine == stream->engine)
+	if (engine == stream->engine && !engine_has_wrong_source(engine, stream))
 		return;
 	stream_pause(stream);
 	stream_change_engine(stream, engine);
@@ -291,7 +288,6 @@ int stream_open(struct device *device, enum direction direction, const struct st
 		struct stream **opened)
 {
 	struct stream *stream = resident_alloc(sizeof(*stream));
-	struct volume full = { 0 };
 	struct plan plan;
 	int error;
 
@@ -304,9 +300,8 @@ int stream_open(struct device *device, enum direction direction, const struct st
 		return error;
 	}
 	stream->slot.id = ++device->core->last_stream_id;
+	volume_set_pair(&stream->volume, LEVEL_FULL);
 	plan_apply(stream, params, &plan);
-	volume_set_pair(&full, LEVEL_FULL);
-	stream_set_volume(stream, &full);
 	device->changes++;
 	device->core->stream_count++;
 	*opened = stream;
@@ -385,9 +380,4 @@ struct peaks stream_take_peaks(struct stream *stream)
 struct peaks stream_recent_peaks(struct stream *stream)
 {
 	return rt_recent_peaks(&stream_core(stream)->rt, &stream->slot.meter);
-}
-
-void stream_set_volume(struct stream *stream, const struct volume *volume)
-{
-	slot_set_volume(&stream_core(stream)->rt, &stream->slot, volume);
 }

@@ -21,6 +21,9 @@ struct stream {
 	int start_error;  /* why the core stopped it, until stream_start() has told the client */
 	bool is_fed;      /* the audio thread writes to it, so no write would end its idling */
 	struct stream_owner owner;
+	struct volume volume; /* as its client last set it, for whichever engine it comes to */
+	void (*volume_changed)(void *context, const struct volume *volume); /* or NULL */
+	void *volume_context;
 	enum source source;
 	uint64_t heard_frames, earlier_frames;
 	uint64_t discarded_frames; /* by resets and flushes: keeps marks from going stale */

@@ -89,6 +89,7 @@ static bool latency_take(struct config *config, const struct setting *setting, s
 	if (*end || !(ms >= LATENCY_MIN_MS && ms <= LATENCY_MAX_MS))
 		return false;
 	config->lead_ns = (int64_t)(ms * NS_PER_MS);
+	config->has_latency = true;
 	return true;
 }
 

@@ -24,7 +24,8 @@ struct config {
 	unsigned spec_line_numbers[CORE_DEVICES_MAX];
 	unsigned spec_count;
 	struct given mount, state, user, sun_mixer_apps;
-	int64_t lead_ns; /* --latency: how far to mix ahead of the device */
+	int64_t lead_ns;  /* --latency: how far to mix ahead of the device */
+	bool has_latency; /* that is the user's, and not the default */
 	bool debug;
 	struct given user_devices[USER_DEVICES_MAX]; /* as written; seats.c parses them */
 	size_t user_device_count;

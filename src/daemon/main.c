@@ -35,8 +35,8 @@ static int devices_discover(struct config *config)
 	const unsigned count = pci_list_ready_cards(addresses, CORE_DEVICES_MAX);
 	int error = 0;
 
-	if (count == 0)
-		return config_add_device(config, "alsa:default", 0);
+	if (count == 0 && (error = config_add_device(config, "desktop", 0)) == 0)
+		config->specs[0].is_discovered = true;
 	for (unsigned i = 0; !error && i < count; i++) {
 		char text[sizeof("pci:") + sizeof(addresses)];
 
@@ -143,7 +143,8 @@ static int serve(struct daemon *daemon)
 static int run(struct daemon *daemon)
 {
 	struct config *config = &daemon->config;
-	const struct core_config core_config = { config->lead_ns, monotonic_ns };
+	const struct core_config core_config = { config->lead_ns, monotonic_ns,
+						 !config->has_latency };
 	struct core *core;
 	int error;
 

@@ -65,8 +65,10 @@ static int seat_assign(const struct config *config, const struct core *core, cha
 	int number;
 	uid_t uid;
 
-	while ((device = core_device(core, (unsigned)devices.count)))
-		devices.names[devices.count++] = device_facts(device).name;
+	for (; (device = core_device(core, (unsigned)devices.count)); devices.count++) {
+		devices.names[devices.count] = device_facts(device).name;
+		devices.former_names[devices.count] = device_facts(device).former_name;
+	}
 	number = seat_find_device(&devices, text);
 	/* The quotes may be around the user and the device together. */
 	if (number == NO_DEVICE && close) {

@@ -49,6 +49,14 @@ static void core_called(evutil_socket_t fd, short events, void *argument)
 	files_settle(&server->transport.files);
 }
 
+static void core_interrupted(evutil_socket_t fd, short events, void *argument)
+{
+	struct server *server = argument;
+
+	core_serve_interrupts(server->core);
+	files_settle(&server->transport.files);
+}
+
 static int server_watch(struct server *server, int fd, short what, event_callback_fn callback,
 			void *argument)
 {
@@ -85,6 +93,9 @@ int server_init(struct server *server, struct core *core)
 		error = server_watch(server, SIGHUP, EV_SIGNAL, hangup_signalled, server);
 	if (!error)
 		error = server_watch(server, core_service_fd(core), EV_READ, core_called, server);
+	if (!error)
+		error = server_watch(server, core_interrupt_fd(core), EV_READ, core_interrupted,
+				     server);
 	return error;
 }
 

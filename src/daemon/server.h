@@ -18,7 +18,7 @@ struct server {
 	struct keeper unmounter;
 
 	struct hotplug hotplugs[CORE_DEVICES_MAX];
-	struct event *watches[5]; /* three signals, the core and the watchdog */
+	struct event *watches[6]; /* three signals, two of the core, and the watchdog */
 	unsigned watch_count;
 	bool is_stopping;
 	bool is_signalled;        /* by SIGTERM or SIGINT */

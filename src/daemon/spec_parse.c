@@ -30,8 +30,8 @@ enum field {
 	FIELD_OUTPUT_FILE,
 };
 
-static const struct device_kind *const kinds[] = { &pci_kind, &alsa_kind, &wav_kind, &loop_kind,
-						   &null_kind };
+static const struct device_kind *const kinds[] = { &desktop_kind, &pci_kind,  &alsa_kind,
+						   &wav_kind,     &loop_kind, &null_kind };
 
 static bool number_parse(const char *text, unsigned low, unsigned high, unsigned *number)
 {
@@ -322,7 +322,7 @@ static int head_parse(struct parser *parser)
 	if (!spec->kind)
 		return log_failure(EINVAL,
 				   "bad device '%s': unknown kind '%s'; "
-				   "use pci:ADDRESS, alsa:NAME, wav:FILE, loop or null",
+				   "use desktop, pci:ADDRESS, alsa:NAME, wav:FILE, loop or null",
 				   parser->text, name);
 	if (!spec->kind->target_example && has_colon)
 		return log_failure(EINVAL,

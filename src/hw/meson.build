@@ -5,6 +5,7 @@ hw = static_library(
   'hw',
   ac97_sources,
   alsa_sources,
+  desktop_sources,
   hda_sources,
   'es1370/ak4531.c',
   'es1370/es1370.c',

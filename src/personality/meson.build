@@ -18,6 +18,7 @@ personality = static_library(
   'oss/mixer.c',
   'oss/shared.c',
   'oss/tree.c',
+  'session/access.c',
   'session/default.c',
   'session/io.c',
   'session/quota.c',

@@ -46,6 +46,28 @@ pid_t process_of_thread(pid_t thread_id)
 	return (pid_t)thread_status(thread_id, "Tgid:", thread_id);
 }
 
+bool process_is_in_group(pid_t thread_id, gid_t group)
+{
+	static const char key[] = "Groups:";
+	FILE *status = proc_open(thread_id, "status");
+	bool is_member = false;
+	size_t line_bytes = 0;
+	char *line = NULL;
+
+	if (!status)
+		return false;
+	while (getline(&line, &line_bytes, status) > 0) {
+		if (strncmp(line, key, strlen(key)) != 0)
+			continue;
+		for (char *rest = line + strlen(key), *word; (word = strsep(&rest, " \t\n"));)
+			is_member |= *word && strtoul(word, NULL, 10) == group;
+		break;
+	}
+	free(line);
+	fclose(status);
+	return is_member;
+}
+
 void process_read_name(pid_t pid, char *name, size_t name_bytes)
 {
 	FILE *comm = proc_open(pid, "comm");

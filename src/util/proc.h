@@ -15,6 +15,8 @@
 pid_t process_of_thread(pid_t thread_id);
 /* Leaves `name` as it is if the process has gone. */
 void process_read_name(pid_t pid, char *name, size_t name_bytes);
+/* Among its supplementary groups. */
+bool process_is_in_group(pid_t thread_id, gid_t group);
 
 bool process_is_in_exec(pid_t thread_id);
 /*

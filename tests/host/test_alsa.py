@@ -326,7 +326,7 @@ def test_nonsense_from_a_worker_harms_only_the_sound(files):
         for worker in descendants(daemon.process.pid)[1:]:
             os.kill(worker, signal.SIGSTOP)
             links += [os.open(path, os.O_RDWR) for path in glob(f"/proc/{worker}/map_files/*")
-                      if "memfd:boomer-alsa" in os.readlink(path)]
+                      if "memfd:boomer-link" in os.readlink(path)]
         assert len(links) == 2
         for _ in range(100):
             for link in links:

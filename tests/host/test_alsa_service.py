@@ -97,7 +97,7 @@ def test_it_starts_before_the_login_and_then_has_only_the_users_rights(machine):
     assert int(facts["CapPrm"][0], 16) == 0 and facts["NoNewPrivs"] == ["1"]
     for fd in Path(f"/proc/{worker}/fd").iterdir():
         assert os.readlink(fd) == "/dev/null" or int(fd.name) > 2
-        assert not any(word in os.readlink(fd) for word in ("fuse", "boomer-alsa", "signalfd"))
+        assert not any(word in os.readlink(fd) for word in ("fuse", "boomer-link", "signalfd"))
     # CAP_KILL, CAP_SETGID and CAP_SETUID.
     assert int(status(facts["PPid"][0])["CapPrm"][0], 16) == 0b11100000
 

@@ -98,7 +98,7 @@ class Daemon:
         command = [*wrapper, programs / "boomerd", *flags]
         # A Boomer that is installed on this machine has a configuration of its own.
         command += [] if "--config" in flags else ["--config", os.devnull]
-        command += [word for spec in specs for word in ("--device", spec)]
+        command += [word for spec in specs if spec for word in ("--device", spec)]
         if folder:
             folder.mkdir(exist_ok=True)
             command += ["--mount", folder]

@@ -172,7 +172,7 @@ static struct stream *player_start(unsigned rate_hz, pid_t pid)
 	struct stream *stream;
 
 	assert_int_equal(stream_open(stage.device, DIRECTION_PLAY, &params, &stream), 0);
-	stream_set_owner(stream, (struct stream_owner){ .pid = pid });
+	stream_set_owner(stream, &(struct stream_owner){ .pid = pid });
 	while (stream_write(stream, frame, sizeof(frame)) > 0)
 		;
 	assert_int_equal(stream_start(stream), 0);

@@ -118,16 +118,20 @@ static int streams_read(struct mixer *mixer)
 
 int mixer_refresh(struct mixer *mixer)
 {
-	/* A daemon from before an upgrade may not know the call. */
+	/* A daemon from before an upgrade may know neither this call nor BOOMER_SERVER_INFO. */
 	if (ioctl(mixer->fd, BOOMER_STATUS, &mixer->status) < 0 && errno != EINVAL)
 		return daemon_failed();
 	for (mixer->device_count = 0; mixer->device_count < MIXER_DEVICES_MAX;
 	     mixer->device_count++) {
 		struct boomer_device_info *info = &mixer->devices[mixer->device_count];
+		struct boomer_server_info *server = &mixer->servers[mixer->device_count];
 
 		info->device = mixer->device_count;
 		if (ioctl(mixer->fd, BOOMER_DEVICE_INFO, info) < 0)
 			return errno == ENXIO ? streams_read(mixer) : daemon_failed();
+		*server = (struct boomer_server_info){ info->device };
+		if (ioctl(mixer->fd, BOOMER_SERVER_INFO, server) < 0 && errno != EINVAL)
+			return daemon_failed();
 		if (info->is_default)
 			mixer->default_device = info->device;
 	}
@@ -157,8 +161,12 @@ struct device_names mixer_list_names(const struct mixer *mixer)
 {
 	struct device_names devices = { .count = mixer->device_count };
 
-	for (int device = 0; device < mixer->device_count; device++)
+	for (int device = 0; device < mixer->device_count; device++) {
+		const char *former_name = mixer->servers[device].former_name;
+
 		devices.names[device] = mixer->devices[device].name;
+		devices.former_names[device] = *former_name ? former_name : NULL;
+	}
 	return devices;
 }
 

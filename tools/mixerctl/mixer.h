@@ -13,7 +13,7 @@
 #include "daemon/state/device_name.h"
 #include "util/log.h"
 
-#define MIXER_DEVICES_MAX NAMED_DEVICES_MAX
+#define MIXER_DEVICES_MAX 32
 #define EVERY_DEVICE      (-1)
 
 /* One control of one device. */
@@ -33,6 +33,7 @@ struct mixer {
 
 	struct boomer_status status;
 	struct boomer_device_info devices[MIXER_DEVICES_MAX];
+	struct boomer_server_info servers[MIXER_DEVICES_MAX];
 	int device_count, default_device;
 	struct mixer_control *controls; /* of every device */
 	size_t control_count;

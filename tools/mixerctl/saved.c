@@ -51,7 +51,8 @@ int controls_save(struct mixer *mixer, char **arguments)
 
 struct restoration {
 	struct saved_reader reader;
-	int device; /* NO_DEVICE in a section that is passed over */
+	int device;                /* NO_DEVICE in a section that is passed over */
+	bool is_from_other_device; /* the section was saved under another name than the device's */
 	struct saved_sections sections;
 	bool has_gaps; /* the file names a device, control or choice that is not there */
 };
@@ -66,6 +67,10 @@ static void section_begin(const struct mixer *mixer, struct restoration *state, 
 		device = mixer->chosen_device;
 		state->sections.is_taken[device] = true;
 	}
+	state->is_from_other_device =
+		device != NO_DEVICE &&
+		device_name_find(&(struct device_names){ { mixer->devices[device].name }, 1 },
+				 line->value, DEVICE_NAME_WITH_COMMENT) == NO_DEVICE;
 	state->device = mixer_shows(mixer, device) ? device : NO_DEVICE;
 	if (device != NO_DEVICE || mixer->chosen_device != EVERY_DEVICE)
 		return;
@@ -79,11 +84,24 @@ static void section_begin(const struct mixer *mixer, struct restoration *state, 
 			    line->value, is_only_one ? ", or choose another with --device" : "");
 }
 
+/* Another device's volume of 100 must not turn a desktop's speakers all the way up. */
+static struct mixer_control *setting_find_control(struct mixer *mixer,
+						  const struct restoration *state)
+{
+	const char *name = state->reader.line.key;
+	struct mixer_control *own =
+		state->is_from_other_device
+			? mixer_find_control(mixer, state->device, control_own_name(name))
+			: NULL;
+
+	return own ? own : mixer_find_control(mixer, state->device, name);
+}
+
 /* A control or choice that is not there is reported and skipped. A bad value is an error. */
 static int setting_read(struct mixer *mixer, struct restoration *state)
 {
 	const struct settings_reader *reader = &state->reader.line;
-	struct mixer_control *control = mixer_find_control(mixer, state->device, reader->key);
+	struct mixer_control *control = setting_find_control(mixer, state);
 	int error;
 
 	if (state->device == NO_DEVICE)

@@ -40,7 +40,7 @@ void mixer_prepare(struct mixer *mixer, struct rt *rt, const struct mixer_params
 	mixer->detached_at_frame = 0;
 	mixer->count_frames = 0;
 	mixer->reported_xruns = 0;
-	lead_start(&mixer->lead, rt->config.lead_ns, mixer_frames_to_ns(mixer, setup->ring_frames),
+	lead_start(&mixer->lead, params->lead_ns, mixer_frames_to_ns(mixer, setup->ring_frames),
 		   mixer_frames_to_ns(mixer, setup->report.burst_frames), rt_now_ns(rt));
 	/* The ring starts with a lead of silence, so the device may read ahead at once. */
 	mixer->done_frames = mixer_plays(mixer) ? mixer_lead_frames(mixer) : 0;
@@ -159,7 +159,7 @@ static void attach_call(void *argument)
 	mixer->active_at_ns = slot->empty_until_ns = rt_now_ns(mixer->rt);
 	mixer->slot_count++;
 	mixer->shortest_buffer_ns = MIN(mixer->shortest_buffer_ns, slot->buffer_ns);
-	thread_tick_within(&mixer->rt->thread, tick_period_ns(mixer));
+	thread_tick_within(&mixer->rt->thread, mixer_tick_period_ns(mixer));
 }
 
 int mixer_attach(struct mixer *mixer, struct slot *slot)

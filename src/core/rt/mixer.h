@@ -15,6 +15,9 @@
 #include "lead.h"
 #include "watchdog.h"
 
+#define TICK_MIN_NS (500 * NS_PER_US)
+#define TICK_MAX_NS (5 * NS_PER_MS)
+
 enum fader_role {
 	FADER_PCM,    /* before the limiter */
 	FADER_MASTER, /* after it, and after the point at which the mix is recorded */
@@ -30,6 +33,7 @@ struct mixer_params {
 	unsigned id; /* its engine's, for the debug log */
 	struct engine_desc engine;
 	enum quality quality;
+	int64_t lead_ns;          /* the shortest */
 	int64_t start_timeout_ns; /* how long the count may take to begin moving */
 };
 
@@ -109,6 +113,14 @@ static inline int64_t mixer_frames_to_ns(const struct mixer *mixer, uint64_t fra
 static inline unsigned mixer_lead_frames(const struct mixer *mixer)
 {
 	return (unsigned)ns_to_frames(mixer->lead.ns, mixer->setup.format.rate_hz);
+}
+
+/* Four ticks fit into the lead, and into the shortest buffer of a client. */
+static inline int64_t mixer_tick_period_ns(const struct mixer *mixer)
+{
+	const int64_t shortest_ns = MIN(mixer->lead.ns, mixer->shortest_buffer_ns);
+
+	return CLAMP(shortest_ns / 4, TICK_MIN_NS, TICK_MAX_NS);
 }
 
 /* Where `frame` lives in the engine's ring, and how many of `frames` follow it there. */

@@ -3,7 +3,7 @@
  * limited, faded and encoded. Audio thread.
  *
  * The mixer stays a lead ahead of the device. If a client is late, the mixer waits for it until
- * only half of the lead is left, and then goes on without it. Past what is mixed the ring holds
+ * only the reserve is left, and then goes on without it. Past what is mixed the ring holds
  * silence, so a device that overtakes the mixer repeats nothing.
  */
 #include "play.h"
@@ -128,6 +128,16 @@ static void ring_silence(const struct mixer *mixer, uint64_t first_frame, uint64
 	}
 }
 
+/* Half of the lead, or what the device may take before the next tick if that is more. */
+static unsigned reserve_frames(const struct mixer *mixer, unsigned lead_frames)
+{
+	const uint64_t needed_frames =
+		mixer->setup.report.burst_frames +
+		ns_to_frames(mixer_tick_period_ns(mixer), mixer->setup.format.rate_hz);
+
+	return (unsigned)CLAMP(needed_frames, lead_frames / 2, lead_frames / 4 * 3);
+}
+
 void play_tick(struct mixer *mixer, uint64_t count_frames)
 {
 	const struct engine_desc *engine = &mixer->params.engine;
@@ -138,8 +148,12 @@ void play_tick(struct mixer *mixer, uint64_t count_frames)
 	ring_silence(mixer, mixer->count_frames, count_frames);
 	if (play_is_overtaken(mixer, count_frames))
 		mixer->done_frames = count_frames + lead_frames / 2;
+	/* A lead that grows before the device begins is filled with silence, as the first was. */
+	if (count_frames == 0 && mixer->done_frames < lead_frames)
+		mixer->done_frames = lead_frames;
 	end_frame = CLAMP(mixer->done_frames + MIN(ready_frames, lead_frames),
-			  count_frames + lead_frames / 2, count_frames + lead_frames);
+			  count_frames + reserve_frames(mixer, lead_frames),
+			  count_frames + lead_frames);
 	while (mixer->done_frames < end_frame) {
 		const struct span span =
 			mixer_span(mixer, mixer->done_frames,

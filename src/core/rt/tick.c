@@ -7,18 +7,6 @@
 #include "play.h"
 #include "record.h"
 
-#define TICK_MIN_NS (500 * NS_PER_US)
-#define TICK_MAX_NS (5 * NS_PER_MS)
-/* Ticks in the lead, and in the shortest buffer of a client. */
-#define TICKS_PER_BUFFER 4
-
-int64_t tick_period_ns(const struct mixer *mixer)
-{
-	const int64_t shortest_ns = MIN(mixer->lead.ns, mixer->shortest_buffer_ns);
-
-	return CLAMP(shortest_ns / TICKS_PER_BUFFER, TICK_MIN_NS, TICK_MAX_NS);
-}
-
 /* The count and the driver may both show the same xrun, so a tick counts at most one. */
 static bool xrun_check(struct mixer *mixer, uint64_t count_frames, int64_t elapsed_ns)
 {
@@ -76,7 +64,7 @@ int64_t tick_run(struct rt *rt)
 
 	LIST_FOREACH(mixer, &rt->mixers, link) {
 		needs_service |= tick_mixer(mixer) || start_ns >= rt->watched_from_ns;
-		next_ns = MIN(next_ns, tick_period_ns(mixer));
+		next_ns = MIN(next_ns, mixer_tick_period_ns(mixer));
 	}
 	end_ns = rt_now_ns(rt);
 	if (alarm_ns <= end_ns)

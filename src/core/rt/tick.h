@@ -12,7 +12,5 @@
 int64_t tick_run(struct rt *rt);
 /* Returns true if there is news for the event thread: an xrun, a verdict, or an engine's status. */
 bool tick_mixer(struct mixer *mixer);
-/* How often that mixer needs a tick. */
-int64_t tick_period_ns(const struct mixer *mixer);
 
 #endif

@@ -15,8 +15,12 @@
  * SA_RESTART. So a signalled read or write gets this long to finish, or at least to move something.
  */
 static const struct timeval signal_grace = { .tv_usec = 35000 };
-/* No signalled call waits longer, since even a killed program stays until it is answered. */
 static const struct timeval patient_grace = { .tv_sec = 2 };
+/*
+ * Outlasts the 2.5 s that an engine has to start, and then a server's longest burst. No signalled
+ * call waits longer, since even a killed program stays until it is answered.
+ */
+#define GRACES_MAX_NS (3500 * NS_PER_MS)
 
 /* The mixer does not move at quite the pace of the clock. */
 #define DUE_EARLY_NS (2 * NS_PER_MS)
@@ -161,7 +165,7 @@ static bool call_earns_grace(const struct call *call)
 	if (!call->request.is_signalled)
 		return call->wait != REQUEST_BLOCKED;
 	return call->wait == REQUEST_LATER && call->request.done_bytes == 0 &&
-	       monotonic_ns() - call->signalled_at_ns < patient_grace.tv_sec * NS_PER_S;
+	       monotonic_ns() - call->signalled_at_ns < GRACES_MAX_NS;
 }
 
 /* Runs first for the signal, and again whenever a grace is over. */

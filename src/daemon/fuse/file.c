@@ -7,8 +7,10 @@
 #include <poll.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "argument.h"
+#include "personality/session/access.h"
 #include "personality/session/default.h"
 #include "probe.h"
 #include "util/log.h"
@@ -32,7 +34,9 @@ struct file {
 	pid_t opener;
 	uid_t uid;
 	struct claim claim;
-	void *state; /* the personality's; NULL until the open has succeeded */
+	bool holds_access;
+	bool is_admitted; /* the user's sound server was sought, and the personality has the open */
+	void *state;      /* the personality's; NULL until the open has succeeded */
 	/* A signal ended the drain of a close, and nobody has used the file since. */
 	bool is_cut_short;
 	bool is_closing;
@@ -119,6 +123,8 @@ static void file_destroy(struct file *file)
 	claim_release(&file->claim, file->uid);
 	if (file->state)
 		file->node->ops->close(file->state);
+	if (file->holds_access)
+		access_release(file->node->device, file->uid);
 	if (file->node->ops->write_empty)
 		probe_unwatch(file->files->probe, file->node->number, file->info.fh);
 	if (file_is_watched(file))
@@ -135,11 +141,23 @@ static int file_claim(struct file *file, bool waits)
 			    (struct claim){ { [RESOURCE_FILES] = 1, [RESOURCE_OPENS] = waits } });
 }
 
+static bool opener_is_trusted(const struct call *call)
+{
+	const struct fuse_ctx *opener = fuse_req_ctx(call->req);
+	const gid_t group = call->file->node->group;
+
+	return opener->uid == 0 || opener->uid == geteuid() || opener->gid == group ||
+	       process_is_in_group(opener->pid, group);
+}
+
 static int open_prepare(struct call *call)
 {
 	struct file *file = call->file;
-	const int error = file_claim(file, false);
+	int error = file_claim(file, false);
 
+	if (!error)
+		error = access_hold(file->node->device, file->uid, opener_is_trusted(call));
+	file->holds_access = !error;
 	file->opener = process_of_thread(call->request.thread_id);
 	log_debug("file %u: is %s, for pid %d, uid %u, with flags %#o", file->id, file->node->name,
 		  file->opener, file->uid, (unsigned)call->request.flags);
@@ -153,12 +171,17 @@ static int open_attempt(struct call *call)
 {
 	struct file *file = call->file;
 	const struct node *node = file->node;
-	struct device *device =
-		node->is_default ? default_device(node->device, file->uid) : node->device;
 	int result = call->request.is_retry ? 0 : open_prepare(call), error;
+	struct device *device;
 
 	if (result)
 		return result;
+	if (!file->is_admitted && access_is_pending(node->device, file->uid))
+		return REQUEST_PATIENT;
+	call->request.is_retry = file->is_admitted;
+	file->is_admitted = true;
+	device = node->is_default ? default_device(node->device, file->uid)
+				  : access_device(node->device, file->uid);
 	result = node->ops->open(device, &call->request, &file->state);
 	error = file_claim(file, result == REQUEST_BLOCKED);
 	return error ? error : result;

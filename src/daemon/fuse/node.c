@@ -29,7 +29,9 @@ static struct node *node_add(struct nodes *nodes, const struct node_kind *kind,
 {
 	struct node *node = &nodes->all[nodes->count++];
 
-	*node = (struct node){ .ops = kind->ops, .device = core ? core_device(core, index) : NULL };
+	*node = (struct node){ .ops = kind->ops,
+			       .device = core ? core_device(core, index) : NULL,
+			       .group = nodes->group };
 	return node;
 }
 

@@ -17,6 +17,7 @@ struct node {
 	const struct node_ops *ops;
 	struct device *device;
 	bool is_default; /* it then stands for each caller's default device instead */
+	gid_t group;     /* whose members are trusted with all sound */
 	dev_t number;    /* CUSE: the kernel's, once the node is there */
 };
 

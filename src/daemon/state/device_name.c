@@ -42,6 +42,9 @@ static int literal_find(const struct device_names *devices, const char *text, un
 	for (int i = 0; i < devices->count; i++)
 		if (device_name_equals(text, devices->names[i]))
 			return i;
+	for (int i = 0; i < devices->count; i++)
+		if (devices->former_names[i] && device_name_equals(text, devices->former_names[i]))
+			return i;
 	return NO_DEVICE;
 }
 

@@ -11,7 +11,7 @@
 #include "util/text.h"
 
 #define NO_DEVICE         (-1)
-#define NAMED_DEVICES_MAX 32
+#define NAMED_DEVICES_MAX 128 /* with users' instances */
 /* Room for a name whose every byte is escaped. */
 #define DEVICE_NAME_TEXT_BYTES ((size_t)128 * TEXT_GROWTH)
 
@@ -19,6 +19,7 @@
 struct device_names {
 	const char *names[NAMED_DEVICES_MAX];
 	int count;
+	const char *former_names[NAMED_DEVICES_MAX]; /* that also find them; or NULL */
 };
 
 enum device_name_freedom {

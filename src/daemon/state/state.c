@@ -2,15 +2,21 @@
  * Decides when the state file is written. The event thread copies the controls' values, and a
  * thread of its own saves that snapshot, so that a slow disk holds up no client. While a save runs,
  * only its thread touches the snapshot.
+ *
+ * A user's instance of a device has a section of its own, from the first time that the user changes
+ * one of its controls.
  */
 #include "state.h"
 
+#include <assert.h>
 #include <event2/event.h>
 #include <pthread.h>
+#include <stdio.h>
 #include <stdlib.h>
 
 #include "boomer/core.h"
 #include "boomer/panel.h"
+#include "device_name.h"
 #include "statefile.h"
 #include "util/log.h"
 #include "util/util.h"
@@ -18,7 +24,20 @@
 /* Counted from the first change, so that a control that keeps changing is still saved. */
 static const struct timeval save_delay = { .tv_usec = 500000 };
 
+#define INSTANCE_MARK ",uid="
+
+static_assert(CORE_DEVICES_MAX + CORE_INSTANCES_MAX <= NAMED_DEVICES_MAX, "each has a section");
+
+/* What is known of each device and instance, in the core's order. */
+struct kept_device {
+	char *section; /* its name; NULL until its controls are kept */
+	bool is_seen;
+	unsigned first_changes; /* of its controls, when it was first seen */
+};
+
 struct state {
+	struct core *core;
+	struct kept_device devices[NAMED_DEVICES_MAX];
 	struct event *timer;
 	pthread_t saver;
 	bool is_saving;
@@ -30,9 +49,66 @@ static bool kept_is_stale(const struct kept_control *kept)
 	return kept->changes != kept->control->changes;
 }
 
-static void snapshot_take(struct statefile *file)
+static unsigned controls_changes(const struct device *device)
 {
-	FOR_EACH_KEPT(kept, file) {
+	const struct control *control;
+	unsigned changes = 0;
+
+	for (unsigned i = 0; (control = control_at(device, i)); i++)
+		changes += control->desc.is_foreign ? 0 : control->changes;
+	return changes;
+}
+
+/* Adds the device's controls to the snapshot. No save may be running. */
+static int device_keep(struct state *state, unsigned index)
+{
+	struct device *device = core_device_or_instance(state->core, index);
+	const struct device_facts facts = device_facts(device);
+	struct statefile *file = &state->file;
+	struct kept_control *controls;
+	const struct control *control;
+	unsigned count = 0;
+	char *section;
+
+	while (control_at(device, count))
+		count++;
+	controls = reallocarray(file->controls, file->count + count + 1, sizeof(*controls));
+	if (!controls)
+		return log_out_of_memory();
+	file->controls = controls;
+	if ((facts.server ? asprintf(&section, "%s" INSTANCE_MARK "%u", facts.name, facts.uid)
+			  : asprintf(&section, "%s", facts.name)) < 0)
+		return log_out_of_memory();
+	state->devices[index].section = section;
+	for (unsigned i = 0; (control = control_at(device, i)); i++)
+		if (!control->desc.is_foreign)
+			controls[file->count++] = (struct kept_control){
+				device,  section,        facts.server ? NULL : facts.former_name,
+				control, control->value, control->changes
+			};
+	return 0;
+}
+
+/* True for an instance that is not kept yet, and that its user has changed. */
+static bool device_is_due(struct state *state, unsigned index)
+{
+	struct kept_device *kept = &state->devices[index];
+	unsigned changes;
+
+	if (kept->section)
+		return false;
+	changes = controls_changes(core_device_or_instance(state->core, index));
+	if (!kept->is_seen)
+		*kept = (struct kept_device){ .is_seen = true, .first_changes = changes };
+	return changes != kept->first_changes;
+}
+
+static void snapshot_take(struct state *state)
+{
+	for (unsigned i = 0; core_device_or_instance(state->core, i); i++)
+		if (device_is_due(state, i))
+			device_keep(state, i);
+	FOR_EACH_KEPT(kept, &state->file) {
 		kept->is_changed |= kept_is_stale(kept);
 		kept->changes = kept->control->changes;
 		kept->value = kept->control->value;
@@ -50,7 +126,7 @@ static void save_is_due(evutil_socket_t fd, short events, void *argument)
 	struct state *state = argument;
 
 	if (!state->is_saving || pthread_tryjoin_np(state->saver, NULL) == 0) {
-		snapshot_take(&state->file);
+		snapshot_take(state);
 		state->is_saving =
 			pthread_create(&state->saver, NULL, saver_run, &state->file) == 0;
 		if (state->is_saving)
@@ -59,22 +135,25 @@ static void save_is_due(evutil_socket_t fd, short events, void *argument)
 	evtimer_add(state->timer, &save_delay);
 }
 
-static size_t controls_list(const struct core *core, struct kept_control *list)
+/* The event thread may not read the disk later, so the file's instances are made at the start. */
+static void instance_revive(void *core, const char *section)
 {
-	const struct control *control;
-	struct device *device;
-	size_t count = 0;
+	const char *mark = strstr(section, INSTANCE_MARK);
+	struct device *device, *instance;
+	char *end;
+	uid_t uid;
 
-	for (unsigned number = 0; (device = core_device(core, number)); number++)
-		for (unsigned i = 0; (control = control_at(device, i)); i++, count++)
-			if (list)
-				list[count] = (struct kept_control){
-					.device = device,
-					.device_name = device_facts(device).name,
-					.control = control,
-					.value = control->value,
-				};
-	return count;
+	if (!mark)
+		return;
+	uid = (uid_t)strtoul(mark + strlen(INSTANCE_MARK), &end, 10);
+	for (unsigned i = 0; end > mark + strlen(INSTANCE_MARK) && (device = core_device(core, i));
+	     i++) {
+		const struct device_facts facts = device_facts(device);
+
+		if (facts.has_instances && strlen(facts.name) == (size_t)(mark - section) &&
+		    strncasecmp(facts.name, section, strlen(facts.name)) == 0)
+			instance_get(device, uid, &instance);
+	}
 }
 
 /*
@@ -93,21 +172,35 @@ static void controls_restore(struct statefile *file)
 	}
 }
 
+static void state_free(struct state *state)
+{
+	if (state->timer)
+		event_free(state->timer);
+	for (size_t i = 0; i < ARRAY_SIZE(state->devices); i++)
+		free(state->devices[i].section);
+	free(state->file.controls);
+	free(state);
+}
+
 int state_open(const char *path, struct core *core, struct event_base *events,
 	       struct state **opened)
 {
-	const size_t count = controls_list(core, NULL);
-	struct kept_control *controls = calloc(MAX(count, 1), sizeof(*controls));
-	struct state *state = controls ? malloc(sizeof(*state)) : NULL;
-	struct event *timer = state ? evtimer_new(events, save_is_due, state) : NULL;
+	struct state *state = calloc(1, sizeof(*state));
+	int error;
 
-	if (!timer) {
-		free(state);
-		free(controls);
+	if (!state)
 		return log_out_of_memory();
+	state->core = core;
+	state->file.path = path;
+	state->timer = evtimer_new(events, save_is_due, state);
+	error = state->timer ? 0 : log_out_of_memory();
+	statefile_list_sections(path, instance_revive, core);
+	for (unsigned i = 0; !error && core_device_or_instance(core, i); i++)
+		error = device_keep(state, i);
+	if (error) {
+		state_free(state);
+		return error;
 	}
-	*state = (struct state){ .timer = timer, .file = { path, controls, count } };
-	controls_list(core, controls);
 	controls_restore(&state->file);
 	/* Save at once, so that a file that cannot be written is reported at start-up. */
 	statefile_save(&state->file);
@@ -117,13 +210,16 @@ int state_open(const char *path, struct core *core, struct event_base *events,
 
 void state_settle(struct state *state)
 {
-	for (size_t i = 0; state && i < state->file.count; i++) {
-		if (!kept_is_stale(&state->file.controls[i]))
-			continue;
-		if (!evtimer_pending(state->timer, NULL))
-			evtimer_add(state->timer, &save_delay);
+	bool is_stale = false;
+
+	if (!state)
 		return;
-	}
+	for (unsigned i = 0; core_device_or_instance(state->core, i); i++)
+		is_stale |= device_is_due(state, i);
+	FOR_EACH_KEPT(kept, &state->file)
+		is_stale |= kept_is_stale(kept);
+	if (is_stale && !evtimer_pending(state->timer, NULL))
+		evtimer_add(state->timer, &save_delay);
 }
 
 void state_close(struct state *state)
@@ -132,9 +228,7 @@ void state_close(struct state *state)
 		return;
 	if (state->is_saving)
 		pthread_join(state->saver, NULL);
-	snapshot_take(&state->file);
+	snapshot_take(state);
 	statefile_save(&state->file);
-	event_free(state->timer);
-	free(state->file.controls);
-	free(state);
+	state_free(state);
 }

@@ -39,6 +39,7 @@ static void devices_list(struct pass *pass)
 		if (list->count > 0 && pass->devices[list->count - 1] == kept->device)
 			continue;
 		pass->devices[list->count] = kept->device;
+		list->former_names[list->count] = kept->former_name;
 		list->names[list->count++] = kept->device_name;
 	}
 }
@@ -236,6 +237,28 @@ static void outcome_report(struct statefile *file, int error, const struct log_h
 	else if (!error && file->is_failing)
 		log_info("the controls are saved in %s again", file->path);
 	file->is_failing = error != 0;
+}
+
+void statefile_list_sections(const char *path, void (*take)(void *context, const char *name),
+			     void *context)
+{
+	struct saved_reader reader;
+	struct log_hold hold;
+	struct stat facts;
+	char *text = NULL;
+	int result;
+
+	if (stat(path, &facts) < 0 || !S_ISREG(facts.st_mode))
+		return;
+	log_hold(&hold);
+	result = textfile_read(path, &text);
+	if (result == 0)
+		result = saved_begin(&reader, path, text);
+	while (result >= 0 && (result = saved_next(&reader)) > SAVED_END)
+		if (result == SAVED_DEVICE)
+			take(context, reader.line.value);
+	log_release();
+	free(text);
 }
 
 /* Failures are not logged here, since the save that follows meets them again and reports them. */

@@ -12,7 +12,8 @@
 /* A control, and a copy of its value that the saving thread can read. */
 struct kept_control {
 	struct device *device;
-	const char *device_name;
+	const char *device_name; /* of its section */
+	const char *former_name; /* of its device; or NULL */
 	const struct control *control;
 	unsigned value;
 	unsigned changes; /* the control's count of changes when the value was copied */
@@ -31,6 +32,9 @@ struct statefile {
 	for (struct kept_control * (kept) = (file)->controls;                                      \
 	     (kept) < (file)->controls + (file)->count; (kept)++)
 
+/* Calls `take` with the name of each section, as it is written. It logs nothing. */
+void statefile_list_sections(const char *path, void (*take)(void *context, const char *name),
+			     void *context);
 /* Fills in the copies of the values from the file. If it returns false, do not use them. */
 bool statefile_load(struct statefile *file);
 /* Atomic. Logs only the first failure of a series. */

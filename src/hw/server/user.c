@@ -16,7 +16,8 @@
 #include <systemd/sd-login.h>
 #endif
 
-#define RUNTIME_FOLDERS "/run/user"
+#define RUNTIME_FOLDERS    "/run/user"
+#define RUNTIME_PATH_BYTES (sizeof(RUNTIME_FOLDERS) + 16)
 
 /* Both return 0 for nobody, since root counts as that. */
 static uid_t seat_uid(void)
@@ -60,6 +61,19 @@ uid_t user_logged_in(uid_t nobody_uid)
 	return uid == 0 ? nobody_uid : uid;
 }
 
+static void runtime_path_make(uid_t uid, char path[RUNTIME_PATH_BYTES])
+{
+	snprintf(path, RUNTIME_PATH_BYTES, RUNTIME_FOLDERS "/%u", uid);
+}
+
+bool user_has_runtime_folder(uid_t uid)
+{
+	char path[RUNTIME_PATH_BYTES];
+
+	runtime_path_make(uid, path);
+	return access(path, F_OK) == 0;
+}
+
 bool user_find(uid_t uid, struct user *user)
 {
 	const struct passwd *entry = uid == 0 ? NULL : getpwuid(uid);
@@ -94,9 +108,9 @@ int root_narrow(void)
 
 int user_become(const struct user *user)
 {
-	char runtime[sizeof(RUNTIME_FOLDERS) + 16];
+	char runtime[RUNTIME_PATH_BYTES];
 
-	snprintf(runtime, sizeof(runtime), RUNTIME_FOLDERS "/%u", user->uid);
+	runtime_path_make(user->uid, runtime);
 	if (initgroups(user->name, user->gid) < 0 ||
 	    setresgid(user->gid, user->gid, user->gid) < 0 ||
 	    setresuid(user->uid, user->uid, user->uid) < 0 || setenv("HOME", user->home, 1) < 0 ||

@@ -16,6 +16,8 @@ struct user {
 /* The one at the first seat, else the only one with a runtime folder, else `nobody_uid`. */
 uid_t user_logged_in(uid_t nobody_uid);
 
+/* Where there is none, the user is not logged in, and has no sound server. */
+bool user_has_runtime_folder(uid_t uid);
 bool user_find(uid_t uid, struct user *user);
 /* Takes the user's identity for good, with a new environment. Returns 0 or a negative errno. */
 int user_become(const struct user *user);

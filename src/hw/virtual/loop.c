@@ -64,8 +64,10 @@ static int loop_create(const struct spec *spec, struct device_desc *desc)
 
 	if (!loop)
 		return log_out_of_memory();
-	*desc = (struct device_desc){ "loop", "records what it plays", .ops = &ops, .driver = loop,
-				      .never_waits = true };
+	*desc = (struct device_desc){
+		"loop",         "records what it plays", .ops = &ops,
+		.driver = loop, .never_waits = true,     .hears_others = true
+	};
 	timed_init(&loop->timed, spec, hooks, desc);
 	ring_init(&loop->ring, loop->ring_data, ring_bytes);
 	return 0;

@@ -54,10 +54,13 @@ static int text_set(void *file, struct request *request)
 	for (enum direction direction = 0; direction < DIRECTION_COUNT; direction++) {
 		struct track *track = dsp->file.tracks[direction];
 
-		if (track && request->number == SNDCTL_SETSONG)
+		if (!track)
+			continue;
+		if (request->number == SNDCTL_SETSONG)
 			FIELD_PRINT(track->song, "%.*s", bytes, text);
-		else if (track)
+		else
 			FIELD_PRINT(track->label, "%.*s", bytes, text);
+		track_publish_owner(track);
 	}
 	device_note_change(oss_own_device(file));
 	return 0;

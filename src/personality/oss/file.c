@@ -11,19 +11,24 @@ struct device *oss_own_device(const struct oss_file *file)
 	if (oss_own_track(file))
 		return track_device(oss_own_track(file));
 	return file->is_on_default_node ? default_device(file->node_device, file->uid)
-					: file->node_device;
+					: access_device(file->node_device, file->uid);
 }
 
 bool oss_is_default(const struct oss_file *file, const struct device *device)
 {
-	return device == default_device(device, file->uid);
+	return device_is_same(device, default_device(device, file->uid));
 }
 
 struct device *oss_device(const struct oss_file *file, int *number)
 {
+	struct device *own = oss_own_device(file);
+	const int own_number = (int)device_facts(own).number;
+
 	if (*number == -1)
-		*number = (int)device_facts(oss_own_device(file)).number;
-	return device_sibling(file->node_device, (unsigned)*number);
+		*number = own_number;
+	return *number == own_number
+		       ? own
+		       : access_device(device_sibling(own, (unsigned)*number), file->uid);
 }
 
 int oss_capabilities(const struct oss_file *file, const struct device *device)

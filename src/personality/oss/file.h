@@ -48,10 +48,16 @@ const struct ioctl *legacy_channel_ioctl(unsigned number);
 int legacy_channel(const struct control *control);
 
 /* tree.c */
-int tree_size(const struct device *device);
+int tree_size(const struct oss_file *file, const struct device *device);
 
 /* Each table ends with a row of zeros. */
 extern const struct ioctl info_ioctls[], inspect_ioctls[], legacy_ioctls[], tree_ioctls[];
+
+/* The first for NULL, and NULL after the last that the file's user may see. */
+static inline struct track *oss_next_track(const struct oss_file *file, const struct track *track)
+{
+	return track_next_seen(track, file->uid);
+}
 
 /* Playback's if there are two. NULL for a mixer. */
 static inline struct track *oss_own_track(const struct oss_file *file)

@@ -25,7 +25,8 @@ static int system_describe(void *file, struct request *request)
 			       .nummixers = devices,
 			       .numcards = devices,
 			       .numaudioengines = devices };
-	for (const struct track *track = track_next(NULL); track; track = track_next(track)) {
+	for (const struct track *track = oss_next_track(file, NULL); track;
+	     track = oss_next_track(file, track)) {
 		info->openedaudio[0] |= 1 << device_facts(track_device(track)).number;
 		info->numaudioengines++;
 	}
@@ -89,7 +90,8 @@ static int engine_describe(void *file, struct request *request)
 	const struct track *own = info->dev == -1 ? oss_own_track(file) : NULL;
 	int number = (int)device_sibling_count(oss_own_device(file));
 
-	for (const struct track *track = track_next(NULL); track; track = track_next(track)) {
+	for (const struct track *track = oss_next_track(file, NULL); track;
+	     track = oss_next_track(file, track)) {
 		if (track == own || number == info->dev) {
 			info->dev = number;
 			audio_fill(file, track_device(track), info);
@@ -114,7 +116,7 @@ static int mixer_describe(void *file, struct request *request)
 				 .modify_counter = (int)(device_facts(device).changes & INT_MAX),
 				 .card_number = number,
 				 .enabled = 1,
-				 .nrext = tree_size(device),
+				 .nrext = tree_size(file, device),
 				 .priority = oss_is_default(file, device) ? 10 : 1,
 				 .legacy_device = number };
 	FIELD_PRINT(info->id, OSS_ID_FORMAT, number);

@@ -35,6 +35,7 @@ static int device_inspect(void *file, struct request *request)
 {
 	struct boomer_device_info *info = request->data;
 	struct device *device = oss_device(file, &info->device);
+	const uid_t uid = ((struct oss_file *)file)->uid;
 	struct device_facts facts;
 
 	if (!device)
@@ -53,19 +54,48 @@ static int device_inspect(void *file, struct request *request)
 	for (enum direction direction = 0; direction < DIRECTION_COUNT; direction++) {
 		info->has_direction[direction] = device_has_direction(device, direction);
 		info->xruns[direction] = (uint32_t)facts.xruns[direction];
-		oss_peaks_fill(device_recent_peaks(device, direction), info->peaks[direction]);
+		/* Even the outline of another user's speech is not for a confined user. */
+		if (facts.server || !access_is_confined(uid))
+			oss_peaks_fill(device_recent_peaks(device, direction),
+				       info->peaks[direction]);
 	}
+	return 0;
+}
+
+/* It goes to the instance, since a user who has no server may have been given the device itself. */
+static int server_inspect(void *file, struct request *request)
+{
+	static const uint32_t states[] = { [SERVER_ABSENT] = BOOMER_SERVER_ABSENT,
+					   [SERVER_SILENT] = BOOMER_SERVER_SILENT,
+					   [SERVER_CONNECTED] = BOOMER_SERVER_CONNECTED };
+	struct boomer_server_info *info = request->data;
+	const struct device *device = oss_device(file, &info->device);
+	struct device_facts facts;
+
+	if (!device)
+		return -ENXIO;
+	*info = (struct boomer_server_info){ info->device, BOOMER_SERVER_UNUSED };
+	device = instance_find(device, ((struct oss_file *)file)->uid);
+	if (!device)
+		return 0;
+	facts = device_facts(device);
+	info->state = states[facts.server->state];
+	FIELD_PRINT(info->server, "%s", facts.server->name);
+	FIELD_PRINT(info->former_name, "%s", facts.former_name ? facts.former_name : "");
+	for (enum direction direction = 0; direction < DIRECTION_COUNT; direction++)
+		FIELD_PRINT(info->ports[direction], "%s",
+			    facts.server->ports[direction].description);
 	return 0;
 }
 
 static int stream_inspect(void *file, struct request *request)
 {
 	struct boomer_stream_info *info = request->data;
-	const struct track *track = track_next(NULL);
+	const struct track *track = oss_next_track(file, NULL);
 	const struct volume *volume;
 
 	while (track && track_id(track) < info->volume.id)
-		track = track_next(track);
+		track = oss_next_track(file, track);
 	if (!track)
 		return -ENXIO;
 	volume = &track->level.volume;
@@ -151,6 +181,7 @@ static int power_set(void *file, struct request *request)
 const struct ioctl inspect_ioctls[] = {
 	{ BOOMER_STATUS, status_get },
 	{ BOOMER_DEVICE_INFO, device_inspect },
+	{ BOOMER_SERVER_INFO, server_inspect },
 	{ BOOMER_STREAM_INFO, stream_inspect },
 	{ BOOMER_STREAM_SET_VOLUME, stream_volume_set },
 	{ BOOMER_STREAM_MOVE, stream_device_set },

@@ -43,7 +43,8 @@ static void devices_report(FILE *out, const struct oss_file *file, const char *t
 	const struct device *device;
 
 	fprintf(out, "\n%s:\n", title);
-	for (unsigned i = 0; (device = device_sibling(file->node_device, i)); i++) {
+	for (unsigned i = 0;
+	     (device = access_device(device_sibling(file->node_device, i), file->uid)); i++) {
 		const struct device_facts facts = device_facts(device);
 		const bool is_duplex = oss_capabilities(file, device) & PCM_CAP_DUPLEX;
 		char name[512];
@@ -54,12 +55,13 @@ static void devices_report(FILE *out, const struct oss_file *file, const char *t
 	}
 }
 
-static void streams_report(FILE *out)
+static void streams_report(FILE *out, const struct oss_file *file)
 {
 	const struct session *named = NULL;
 
 	fputs("\nStreams:\n", out);
-	for (const struct track *track = track_next(NULL); track; track = track_next(track)) {
+	for (const struct track *track = oss_next_track(file, NULL); track;
+	     track = oss_next_track(file, track)) {
 		const struct pcm_format *format = stream_format(track->stream);
 		char name[sizeof(track->user->name) * TEXT_GROWTH];
 
@@ -83,7 +85,7 @@ static int report_make(struct mixer *mixer)
 	fputs("Boomer " BOOMER_VERSION " (OSS 4.1)\n", out);
 	devices_report(out, &mixer->file, "Audio devices", true);
 	devices_report(out, &mixer->file, "Mixers", false);
-	streams_report(out);
+	streams_report(out, &mixer->file);
 	if (fclose(out) == 0 && mixer->report &&
 	    claim_change(&mixer->claim, mixer->file.uid,
 			 (struct claim){ { [RESOURCE_MEMORY] = mixer->report_bytes } }) == 0)

@@ -60,7 +60,7 @@ static int walk_step(struct walk *walk, struct entry entry)
 	return walk->count++;
 }
 
-static struct walk tree_walk(const struct device *device, int wanted)
+static struct walk tree_walk(const struct oss_file *file, const struct device *device, int wanted)
 {
 	struct walk walk = { .wanted = wanted };
 	const struct control *control;
@@ -81,16 +81,17 @@ static struct walk tree_walk(const struct device *device, int wanted)
 		}
 	}
 	walk.programs_group = walk_step(&walk, (struct entry){ MIXT_GROUP, 0, PROGRAMS_GROUP });
-	for (struct track *track = track_next(NULL); track; track = track_next(track))
+	for (struct track *track = oss_next_track(file, NULL); track;
+	     track = oss_next_track(file, track))
 		if (track_device(track) == device)
 			walk_step(&walk, (struct entry){ MIXT_STEREOSLIDER, walk.programs_group, "",
 							 NULL, track });
 	return walk;
 }
 
-int tree_size(const struct device *device)
+int tree_size(const struct oss_file *file, const struct device *device)
 {
-	return tree_walk(device, -1).count;
+	return tree_walk(file, device, -1).count;
 }
 
 static int entry_find(const struct oss_file *file, int *device_number, int index, int timestamp,
@@ -101,7 +102,7 @@ static int entry_find(const struct oss_file *file, int *device_number, int index
 	*device = oss_device(file, device_number);
 	if (!*device)
 		return -ENXIO;
-	walk = tree_walk(*device, index);
+	walk = tree_walk(file, *device, index);
 	*entry = walk.found;
 	if (index > walk.programs_group && timestamp != 0) {
 		*entry = (struct entry){ .track = track_find((unsigned)timestamp) };
@@ -119,7 +120,7 @@ static int entries_count(void *file, struct request *request)
 {
 	const struct device *device = oss_device(file, request->data);
 
-	return device ? request_return_int(request, tree_size(device)) : -ENXIO;
+	return device ? request_return_int(request, tree_size(file, device)) : -ENXIO;
 }
 
 static void control_describe(const struct control *control, oss_mixext *info)

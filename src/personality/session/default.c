@@ -5,6 +5,8 @@
 #include <stdlib.h>
 #include <sys/queue.h>
 
+#include "access.h"
+
 struct choice {
 	LIST_ENTRY(choice) link;
 	uid_t uid;
@@ -28,7 +30,8 @@ struct device *default_device(const struct device *any, uid_t uid)
 {
 	const struct choice *choice = choice_find(uid);
 
-	return device_sibling(any, choice ? choice->device_number : system_device_number);
+	return access_device(
+		device_sibling(any, choice ? choice->device_number : system_device_number), uid);
 }
 
 void default_set_for_all(struct device *device, uid_t caller)

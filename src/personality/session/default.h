@@ -7,6 +7,7 @@
 
 #include "boomer/panel.h"
 
+/* As that user gets it: see access_device(). */
 struct device *default_device(const struct device *any, uid_t uid);
 
 /* It also drops the caller's own choice, which would hide the change from that very user. */

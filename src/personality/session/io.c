@@ -20,11 +20,12 @@ static void track_note_user(struct track *track, const struct request *request)
 	track->user = user;
 	track->user_thread_id = request->thread_id;
 	track->is_used_by_other_uid = request->uid != track->uid;
+	track_publish_owner(track);
 }
 
 int track_wake(struct track *track)
 {
-	const int error = track->is_held ? 0 : track_claim_start(track);
+	const int error = track->is_held ? 0 : track_prepare_start(track);
 
 	return error || track->is_held ? error : stream_start(track->stream);
 }
@@ -38,7 +39,7 @@ void track_hold(struct track *track)
 bool track_release(struct track *track)
 {
 	track->is_held = false;
-	if (track_claim_start(track) < 0)
+	if (track_prepare_start(track) < 0)
 		return false; /* the next read tells why */
 	return track_runs_without_writes(track) || stream_position(track->stream).client_bytes > 0;
 }
@@ -59,11 +60,14 @@ int track_transfer(struct track *track, struct request *request, bool is_nonbloc
 {
 	char *data = (char *)request->data + request->done_bytes;
 	const size_t bytes = request->bytes - request->done_bytes;
-	const int error = track ? track_wake(track) : -ENXIO;
+	int error;
 
+	if (!track)
+		return -ENXIO;
+	track_note_user(track, request);
+	error = track_wake(track);
 	if (error)
 		return error;
-	track_note_user(track, request);
 	track->is_draining = false;
 	if (track->direction == DIRECTION_RECORD)
 		request->done_bytes += stream_read(track->stream, data, bytes);

@@ -8,6 +8,7 @@
 
 #include "default.h"
 #include "util/log.h"
+#include "util/text.h"
 
 /* Of running streams, between two ticks: each move waits for the audio thread. */
 #define MOVES_MAX 64U
@@ -79,6 +80,27 @@ static void track_free(struct track *track)
 	free(track);
 }
 
+void track_publish_owner(struct track *track)
+{
+	struct stream_owner owner = { track->uid, track->user->pid,
+				      access_is_confined(track->uid) };
+
+	FIELD_PRINT(owner.program, "%s", track->user->name);
+	FIELD_PRINT(owner.label, "%s", track->label);
+	FIELD_PRINT(owner.song, "%s", track->song);
+	stream_set_owner(track->stream, &owner);
+}
+
+/* A sound server's panel counts as any other, so the program's later streams get the level too. */
+static void volume_changed_outside(void *context, const struct volume *volume)
+{
+	struct track *track = context;
+	const struct level level =
+		level_changed_to(&track->level, volume_pair(volume), volume->is_muted);
+
+	track_set_program_level(track, &level, track->uid);
+}
+
 int track_open(struct device *device, enum direction direction, const struct stream_params *params,
 	       const char *api, const struct request *request, struct track **opened)
 {
@@ -97,8 +119,10 @@ int track_open(struct device *device, enum direction direction, const struct str
 	}
 	error = track->user ? track_claim(track, params, 0) : -ENOMEM;
 	if (!error)
-		error = stream_open(track->is_moved ? track->user->devices[direction] : device,
-				    direction, params, &track->stream);
+		error = stream_open(
+			track->is_moved ? access_device(track->user->devices[direction], track->uid)
+					: device,
+			direction, params, &track->stream);
 	if (error) {
 		track_free(track);
 		return error;
@@ -107,7 +131,8 @@ int track_open(struct device *device, enum direction direction, const struct str
 	track->user_thread_id = request->thread_id;
 	track->level = *session_level(track->opener, NULL, direction);
 	stream_set_volume(track->stream, &track->level.volume);
-	stream_set_owner(track->stream, (struct stream_owner){ track->uid, track->opener->pid });
+	stream_watch_volume(track->stream, volume_changed_outside, track);
+	track_publish_owner(track);
 	log_debug("stream %u: belongs to %s, pid %d, uid %u, through %s", track_id(track),
 		  track->opener->name, track->opener->pid, track->uid, api);
 	TAILQ_INSERT_TAIL(&tracks, track, link);
@@ -125,10 +150,14 @@ void track_close(struct track *track)
 	track_free(track);
 }
 
-int track_claim_start(struct track *track)
+int track_prepare_start(struct track *track)
 {
 	int error;
 
+	if (!stream_is_running(track->stream)) {
+		session_name(track->user);
+		track_publish_owner(track);
+	}
 	if (track->direction == DIRECTION_PLAY || track->has_recorded)
 		return 0;
 	track->has_recorded = true;
@@ -190,6 +219,16 @@ struct track *track_next(const struct track *track)
 	return track ? TAILQ_NEXT(track, link) : TAILQ_FIRST(&tracks);
 }
 
+struct track *track_next_seen(const struct track *track, uid_t uid)
+{
+	const bool is_confined = access_is_confined(uid);
+	struct track *next = track_next(track);
+
+	while (next && is_confined && next->uid != uid)
+		next = track_next(next);
+	return next;
+}
+
 struct track *track_find(unsigned id)
 {
 	struct track *track;
@@ -214,9 +253,11 @@ struct device *track_node_device(const struct track *track)
 
 int track_move(struct track *track, struct device *device, uid_t uid)
 {
-	const bool moves_back = device == track_node_device(track) && device != track_device(track);
-	const int error =
-		track_may_be_changed_by(track, uid) ? stream_move(track->stream, device) : -EPERM;
+	const bool moves_back = device_is_same(device, track_node_device(track)) &&
+				!device_is_same(device, track_device(track));
+	const int error = track_may_be_changed_by(track, uid)
+				  ? stream_move(track->stream, access_device(device, track->uid))
+				  : -EPERM;
 
 	if (error || track->node_device)
 		return error;
@@ -234,7 +275,8 @@ int tracks_follow_defaults(uid_t caller, bool is_for_all)
 	TAILQ_FOREACH(track, &tracks, link) {
 		struct device *device = track_node_device(track);
 
-		if (track->node_device || track->is_moved || track_device(track) == device ||
+		if (track->node_device || track->is_moved ||
+		    device_is_same(track_device(track), device) ||
 		    (!is_for_all && track->uid != caller))
 			continue;
 		if (moves == MOVES_MAX)

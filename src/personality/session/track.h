@@ -6,6 +6,7 @@
 #ifndef PERSONALITY_SESSION_TRACK_H
 #define PERSONALITY_SESSION_TRACK_H
 
+#include "access.h"
 #include "boomer/panel.h"
 #include "boomer/request.h"
 #include "quota.h"
@@ -64,11 +65,18 @@ void track_close(struct track *track);
 int tracks_configure(const struct track_change *changes, size_t count);
 /* As stream_map(), within the user's quota. */
 int track_map(struct track *track, size_t loop_bytes, size_t segment_bytes, uid_t owner);
-/* Capture counts against the quota from its first start, so this comes before each. */
-int track_claim_start(struct track *track);
+/*
+ * Comes before each start. Capture counts against the quota from its first, and a sound server
+ * should get the name that the program has by then.
+ */
+int track_prepare_start(struct track *track);
+/* After a change of its label, song or user, which a sound server shows. */
+void track_publish_owner(struct track *track);
 
 /* The first for NULL, and NULL after the last. */
 struct track *track_next(const struct track *track);
+/* The same, but a confined user sees only their own. */
+struct track *track_next_seen(const struct track *track, uid_t uid);
 struct track *track_find(unsigned id);
 
 /* The device that its node stands for now. The track is elsewhere if it was moved. */

@@ -5,18 +5,13 @@
  */
 #include <stdlib.h>
 #include <sys/epoll.h>
-#include <sys/mman.h>
 #include <sys/timerfd.h>
 #include <unistd.h>
 
-#include "../shared_memory.h"
+#include "../transfer.h"
 #include "helper.h"
-#include "transfer.h"
 #include "util/log.h"
-#include "util/memory.h"
 
-/* The PCM holds at least this much, whatever the lead. It is four periods of 10 ms. */
-#define FILL_MIN_NS (40 * NS_PER_MS)
 /* By then a worker has usually opened its PCM, and knows whether ALSA must convert. */
 #define FORMAT_CHECK_NS NS_PER_S
 
@@ -24,6 +19,7 @@ struct alsa_engine {
 	struct transfer transfer; /* first, because its operations take it for the engine */
 	struct alsa *alsa;
 	struct pcm_format format;
+	int64_t lead_ns;
 	unsigned serial; /* of the last order */
 
 	/* These outlast a close. */
@@ -70,24 +66,24 @@ static int helper_ensure(struct alsa *alsa)
 static int worker_order(struct alsa_engine *engine, int link_fd)
 {
 	const struct order order = { engine->transfer.direction, ++engine->serial, engine->format,
-				     engine->burst_frames };
+				     engine->burst_frames, engine->lead_ns };
 
 	return helper_order(&engine->alsa->helper, &order, link_fd);
 }
 
-static int worker_start(struct alsa_engine *engine, struct link **link)
+static int worker_start(struct alsa_engine *engine, struct engine_setup *setup)
 {
-	const int fd =
-		shared_memory_create(HELPER_NAME, link_bytes(&engine->format), (void **)link);
+	struct transfer *transfer = &engine->transfer;
+	const int fd = transfer_open(transfer, transfer->direction, engine->lead_ns, setup);
 	int error;
 
 	if (fd < 0)
-		return log_failure(errno, "cannot share memory with a worker: %m");
+		return fd;
 	error = worker_order(engine, fd);
 	close(fd);
 	if (!error)
 		return 0;
-	munmap(*link, link_bytes(&engine->format));
+	transfer_close(transfer);
 	return log_failure(-error, HELPER_NAME " takes no orders; see whether it is stopped");
 }
 
@@ -99,25 +95,17 @@ static int alsa_open(void *context, const struct engine_request *request,
 	const enum direction direction = engine->transfer.direction;
 	const struct alsa_engine *other = &alsa->engines[!direction];
 	struct pcm_format *format = &engine->format;
-	struct link *link = NULL;
 	int error;
 
 	if (alsa->spec->follows_rate)
 		format->rate_hz = (engine_is_open(other) ? other->format : request->format).rate_hz;
-	*setup = (struct engine_setup){ *format, .ring_frames = link_ring_frames(format) };
-	setup->ring = resident_alloc(setup->ring_frames * pcm_frame_bytes(format));
-	error = setup->ring ? helper_ensure(alsa) : log_out_of_memory();
+	*setup = (struct engine_setup){ *format };
+	engine->lead_ns = request->lead_ns;
+	error = helper_ensure(alsa);
 	if (!error)
-		error = worker_start(engine, &link);
-	if (error) {
-		free(setup->ring);
+		error = worker_start(engine, setup);
+	if (error)
 		return error;
-	}
-	engine->transfer =
-		(struct transfer){ direction, setup, link,
-				   (unsigned)ns_to_frames(MAX(FILL_MIN_NS - request->lead_ns, 0),
-							  format->rate_hz) };
-	transfer_report_burst(&engine->transfer, engine->burst_frames);
 	timerfd_settime(alsa->timer_fd, 0,
 			&(struct itimerspec){ .it_value = ns_to_timespec(FORMAT_CHECK_NS) }, NULL);
 	return 0;
@@ -150,9 +138,7 @@ static void alsa_close(void *context)
 	if (is_lost || burst_frames > 0)
 		engine->burst_frames = is_lost ? 0 : burst_frames;
 	worker_order(engine, -1);
-	munmap(transfer->link, link_bytes(&engine->format));
-	free(transfer->setup->ring);
-	transfer->link = NULL;
+	transfer_close(transfer);
 }
 
 /* Workers die with the process that forked them, which then cannot tell of it. */

@@ -4,10 +4,11 @@ alsa_sources = files('absent.c')
 alsa_helper_sources = []
 alsa_helper_dependencies = [alsa, math]
 if alsa.found()
-  alsa_sources = files('alsa.c', 'helper.c', 'transfer.c')
+  alsa_sources = files('alsa.c', 'helper.c')
   alsa_helper_sources = files(
     'helper/definition.c',
     'helper/main.c',
+    'helper/pace.c',
     'helper/pcm.c',
     'helper/spawner.c',
     'helper/worker.c',

@@ -35,6 +35,7 @@ struct order {
 	unsigned serial;
 	struct pcm_format format;
 	unsigned burst_frames; /* as the last worker found it, or 0 */
+	int64_t lead_ns;       /* as configured */
 };
 
 /* A worker that an order ends gets no notice. */

@@ -136,6 +136,25 @@ static void channels_order(struct pcm *pcm)
 	free(map);
 }
 
+void pcm_reorder(const struct pcm *pcm, uint8_t *data, size_t frames)
+{
+	const size_t bytes = sample_bytes(pcm->format.sample);
+	const size_t frame_bytes = pcm_frame_bytes(&pcm->format);
+	uint8_t old[CHANNELS_MAX * sizeof(int32_t)];
+
+	for (; frames > 0; frames--, data += frame_bytes) {
+		memcpy(old, data, frame_bytes);
+		for (size_t theirs = 0; theirs < pcm->format.channels; theirs++) {
+			const size_t ours = pcm->our_channels[theirs];
+
+			if (pcm->direction == DIRECTION_PLAY)
+				memcpy(data + theirs * bytes, old + ours * bytes, bytes);
+			else
+				memcpy(data + ours * bytes, old + theirs * bytes, bytes);
+		}
+	}
+}
+
 static int buffer_choose(struct pcm *pcm, int64_t buffer_ns, int64_t period_ns)
 {
 	snd_pcm_uframes_t buffer_frames = ns_to_frames(buffer_ns, pcm->format.rate_hz);

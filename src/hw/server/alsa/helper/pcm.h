@@ -21,6 +21,8 @@ struct pcm {
 int pcm_open(struct pcm *pcm, const char *name);
 /* Drops what the PCM holds, and leaves it prepared. It starts only when told. */
 int pcm_prepare(struct pcm *pcm, int64_t buffer_ns, int64_t period_ns);
+/* In place: from our order of channels to the PCM's if it plays, and back if it records. */
+void pcm_reorder(const struct pcm *pcm, uint8_t *data, size_t frames);
 
 /* The first thing that alsa-lib complained of, which says more than its errno; or that errno. */
 const char *pcm_failure(int error);

@@ -9,7 +9,6 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/mman.h>
 #include <sys/signalfd.h>
 #include <sys/socket.h>
 #include <unistd.h>
@@ -76,15 +75,15 @@ static bool worker_assume(const struct spawner *spawner, const struct user *user
 static void worker_main(const struct spawner *spawner, const struct user *user,
 			const struct order *order, int link_fd, pid_t spawner_pid)
 {
-	struct link *link = mmap(NULL, link_bytes(&order->format), PROT_READ | PROT_WRITE,
-				 MAP_SHARED, link_fd, 0);
+	struct link_end end;
+	const int error = link_end_open(&end, link_fd, order->direction, &order->format);
 
 	worker_prepare(STDERR_FILENO);
-	if (link == MAP_FAILED ||
-	    (spawner->changes_user && !worker_assume(spawner, user, order->direction, link)))
+	if (error ||
+	    (spawner->changes_user && !worker_assume(spawner, user, order->direction, end.link)))
 		return;
 	if (worker_tie(spawner_pid))
-		worker_run(spawner->pcm_name, order, link);
+		worker_run(spawner->pcm_name, order, &end);
 }
 
 static void child_start(struct spawner *spawner, const struct order *order, int link_fd)

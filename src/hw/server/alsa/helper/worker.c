@@ -3,46 +3,49 @@
  * a timer and never blocks on the PCM, so the audio thread need not signal it. A worker's main
  * thread.
  *
- * A playing PCM gets a long buffer, of which the worker fills only as much as the daemon asks. So
- * the delay can go up and down while it plays, where a new size of buffer would need a restart.
+ * A playing PCM gets a long buffer, and whatever is mixed goes into it at once. The daemon's count
+ * follows what the PCM has taken, so the PCM holds the lead and no more. The delay can then go up
+ * and down while it plays, where a new size of buffer would need a restart.
  */
 #include "worker.h"
 
 #include <stdarg.h>
 
+#include "pace.h"
 #include "pcm.h"
 
-#define PERIODS       4
-#define PERIOD_MAX_NS (20 * NS_PER_MS)
-/* Holds the 250 ms that underruns can grow the lead to, and the reserve. */
+#define PERIODS_IN_LEAD 4
+#define PERIOD_MAX_NS   (20 * NS_PER_MS)
+/* Holds the 250 ms that the lead can grow to, and the silence of a start. */
 #define PLAY_BUFFER_NS (320 * NS_PER_MS)
-/* A burst is remembered for one or two of these. */
-#define BURST_WINDOW_NS (2 * NS_PER_S)
-/* Starts in a row that end in an xrun before any sound has moved. The last has the longest fill. */
-#define FAILED_STARTS_MAX 6U
 /* Capture is read as it comes, so a long buffer adds no delay. */
 #define RECORD_BUFFER_NS (500 * NS_PER_MS)
-#define RECORD_PERIOD_NS (10 * NS_PER_MS)
-#define CHUNK_FRAMES     1024
-#define SAMPLE_MAX_BYTES 4
+/* Covers a first burst of 2,048 frames at 44.1 kHz. */
+#define START_SILENCE_NS (50 * NS_PER_MS)
+/* Starts in a row that end in an xrun before any sound has moved. */
+#define FAILED_STARTS_MAX 6U
+#define CHUNK_FRAMES      1024
+#define SAMPLE_MAX_BYTES  4
+#define FRAME_MAX_BYTES   (CHANNELS_MAX * SAMPLE_MAX_BYTES)
 
 struct worker {
 	struct pcm pcm;
-	struct link *link;
-	unsigned xruns;
-	int64_t nap_ns;
-	/* The largest burst of this window of time, and of the one before. */
-	unsigned bursts_frames[2];
-	int64_t window_end_ns;
+	struct link_end *end;
+	int64_t period_ns, nap_ns;
+	size_t start_burst_frames; /* what the PCM may take first */
+	bool has_unreported_xrun;
 
 	/* Since the PCM last started. */
-	int64_t started_ns, stepped_ns;
-	uint64_t passed_frames; /* written or read, with any silence */
-	uint64_t played_frames; /* of those, what the PCM had taken at the last step */
-	bool has_moved;
-	bool has_clock; /* ALSA's null PCM, and files over it, take any amount at once */
+	struct pace pace;
+	int64_t started_ns;
+	uint64_t passed_frames; /* written or read, with the silence */
+	size_t silent_frames;   /* written before the link's sound */
+	uint64_t first_frame;   /* the link's frame that follows the silence */
+	bool has_clock;         /* ALSA's null PCM, and files over it, take any amount at once */
 
-	uint8_t chunk[CHUNK_FRAMES * CHANNELS_MAX * SAMPLE_MAX_BYTES];
+	/* Playback: what the PCM has not accepted stays at the chunk's start, even over an xrun. */
+	size_t held_frames;
+	uint8_t chunk[CHUNK_FRAMES * FRAME_MAX_BYTES];
 };
 
 static atomic_bool is_stopping;
@@ -67,121 +70,107 @@ static bool worker_plays(const struct worker *worker)
 	return worker->pcm.direction == DIRECTION_PLAY;
 }
 
-/* Between the chunk, in the PCM's order of channels, and the ring's next frames, in ours. */
-static void chunk_exchange(struct worker *worker, size_t frames)
+static bool worker_has_moved(const struct worker *worker)
 {
-	const struct pcm_format *format = &worker->pcm.format;
-	const size_t bytes = sample_bytes(format->sample), ring_frames = link_ring_frames(format);
-	const uint64_t first_frame = worker->link->worker_frames;
-	uint8_t *theirs = worker->chunk;
-
-	for (uint64_t frame = first_frame; frame < first_frame + frames; frame++) {
-		uint8_t *data = worker->link->ring + frame % ring_frames * format->channels * bytes;
-
-		for (unsigned i = 0; i < format->channels; i++, theirs += bytes) {
-			uint8_t *ours = data + worker->pcm.our_channels[i] * bytes;
-
-			if (worker_plays(worker))
-				memcpy(theirs, ours, bytes);
-			else
-				memcpy(ours, theirs, bytes);
-		}
-	}
+	return worker->pace.moved_frames > 0;
 }
 
 /* Returns how many frames passed, or a negative errno. */
-static long chunk_pass(struct worker *worker, size_t frames)
+static long pcm_result_count(struct worker *worker, long result)
 {
-	const long passed = worker_plays(worker)
-				    ? snd_pcm_writei(worker->pcm.handle, worker->chunk, frames)
-				    : snd_pcm_readi(worker->pcm.handle, worker->chunk, frames);
-
-	worker->passed_frames += (uint64_t)MAX(passed, 0);
-	return passed == -EAGAIN ? 0 : passed;
+	worker->passed_frames += (uint64_t)MAX(result, 0);
+	return result == -EAGAIN ? 0 : result;
 }
 
-static size_t link_ready_frames(const struct worker *worker)
+/* Returns 0 or a negative errno. */
+static int frames_play(struct worker *worker, size_t room_frames)
 {
-	const struct link *link = worker->link;
+	const size_t frame_bytes = pcm_frame_bytes(&worker->pcm.format);
 
-	return (size_t)(link->daemon_frames - link->worker_frames) +
-	       (worker_plays(worker) ? 0 : link_ring_frames(&worker->pcm.format));
-}
-
-/* Moves up to `frames`. Returns how many, or a negative errno. */
-static long frames_move(struct worker *worker, size_t frames)
-{
-	const size_t ready_frames = link_ready_frames(worker);
-	size_t done = 0;
-
-	frames = MIN(frames, ready_frames);
-	while (done < frames) {
-		const size_t part = MIN(frames - done, CHUNK_FRAMES);
+	while (room_frames > 0) {
 		long passed;
 
-		if (worker_plays(worker))
-			chunk_exchange(worker, part);
-		passed = chunk_pass(worker, part);
-		if (passed < 0)
-			return passed;
-		if (passed == 0)
+		if (worker->held_frames == 0) {
+			worker->held_frames = link_end_take(worker->end, worker->chunk,
+							    MIN(room_frames, CHUNK_FRAMES));
+			pcm_reorder(&worker->pcm, worker->chunk, worker->held_frames);
+		}
+		if (worker->held_frames == 0)
 			break;
-		if (!worker_plays(worker))
-			chunk_exchange(worker, (size_t)passed);
-		worker->link->worker_frames += (uint64_t)passed;
-		done += (size_t)passed;
+		passed = pcm_result_count(worker,
+					  snd_pcm_writei(worker->pcm.handle, worker->chunk,
+							 MIN(worker->held_frames, room_frames)));
+		if (passed <= 0)
+			return (int)passed;
+		room_frames -= (size_t)passed;
+		worker->held_frames -= (size_t)passed;
+		memmove(worker->chunk, worker->chunk + (size_t)passed * frame_bytes,
+			worker->held_frames * frame_bytes);
 	}
-	return (long)done;
+	return 0;
 }
 
-static size_t fill_frames(const struct worker *worker)
+/* What the link has no room for stays in the PCM. Returns 0 or a negative errno. */
+static int frames_record(struct worker *worker, size_t frames)
 {
-	const size_t wanted_frames = worker->link->fill_frames;
+	const size_t room_frames = link_end_ready_frames(worker->end);
 
-	return MIN(wanted_frames, worker->pcm.buffer_frames);
+	for (frames = MIN(frames, room_frames); frames > 0;) {
+		const long passed =
+			pcm_result_count(worker, snd_pcm_readi(worker->pcm.handle, worker->chunk,
+							       MIN(frames, CHUNK_FRAMES)));
+
+		if (passed <= 0)
+			return (int)passed;
+		pcm_reorder(&worker->pcm, worker->chunk, (size_t)passed);
+		frames -= link_end_put(worker->end, worker->chunk, (size_t)passed);
+	}
+	return 0;
 }
 
-/* The PCM starts filled. What the link lacks is silence before its sound, and not a gap in it. */
-static long buffer_prefill(struct worker *worker)
+/*
+ * Nothing tells how much a server takes at once until it has done so. So the PCM starts on silence,
+ * which gives the mixer time to lengthen its lead, and costs no sound if it proves too short.
+ */
+static long silence_play(struct worker *worker)
 {
-	const size_t wanted_frames = fill_frames(worker);
-	const size_t ready_frames = link_ready_frames(worker);
-	const size_t silent_frames = wanted_frames - MIN(ready_frames, wanted_frames);
+	static uint8_t silence[CHUNK_FRAMES * FRAME_MAX_BYTES];
+	const struct pcm *pcm = &worker->pcm;
+	const uint64_t usual_frames = ns_to_frames(START_SILENCE_NS, pcm->format.rate_hz);
+	const uint64_t wanted_frames =
+		MIN(MAX(usual_frames, worker->start_burst_frames / 8 * 9), pcm->buffer_frames);
 	long passed = 1;
 
-	memset(worker->chunk, 0, sizeof(worker->chunk));
-	while (passed > 0 && worker->passed_frames < silent_frames)
-		passed = chunk_pass(
-			worker, (size_t)MIN(silent_frames - worker->passed_frames, CHUNK_FRAMES));
-	return passed < 0 ? passed : frames_move(worker, wanted_frames - silent_frames);
+	while (passed > 0 && worker->passed_frames < wanted_frames)
+		passed = pcm_result_count(
+			worker,
+			snd_pcm_writei(pcm->handle, silence,
+				       MIN(wanted_frames - worker->passed_frames, CHUNK_FRAMES)));
+	worker->silent_frames = (size_t)worker->passed_frames;
+	return passed;
 }
 
 static int worker_start(struct worker *worker)
 {
-	const struct link *link = worker->link;
 	struct pcm *pcm = &worker->pcm;
-	int64_t buffer_ns = RECORD_BUFFER_NS, period_ns = RECORD_PERIOD_NS;
+	const struct link *link = worker->end->link;
 	long result;
 
-	if (worker_plays(worker)) {
-		while (link->fill_frames == 0 && !is_stopping)
-			sleep_ns(NS_PER_MS);
-		buffer_ns = frames_to_ns(link->fill_frames, pcm->format.rate_hz);
-		period_ns = CLAMP(buffer_ns / PERIODS, NS_PER_MS, PERIOD_MAX_NS);
-		buffer_ns = MAX(buffer_ns, PLAY_BUFFER_NS);
-	}
-	worker->nap_ns = period_ns / 2;
-	worker->passed_frames = worker->played_frames = 0;
-	worker->has_moved = false;
-	result = pcm_prepare(pcm, buffer_ns, period_ns);
+	while (worker_plays(worker) && link->daemon_frames == 0 && !is_stopping)
+		sleep_ns(NS_PER_MS);
+	worker->passed_frames = 0;
+	worker->first_frame = link->worker_frames - worker->held_frames;
+	result = pcm_prepare(pcm, worker_plays(worker) ? PLAY_BUFFER_NS : RECORD_BUFFER_NS,
+			     worker->period_ns);
 	if (result >= 0 && worker_plays(worker))
-		result = buffer_prefill(worker);
+		result = silence_play(worker);
 	if (result >= 0 && snd_pcm_state(pcm->handle) == SND_PCM_STATE_PREPARED)
 		result = snd_pcm_start(pcm->handle);
 	if (result >= 0)
 		result = snd_pcm_avail(pcm->handle);
-	worker->started_ns = worker->stepped_ns = monotonic_ns();
+	worker->started_ns = monotonic_ns();
 	worker->has_clock = result != (long)pcm->buffer_frames;
+	pace_start(&worker->pace, pcm->format.rate_hz, worker->nap_ns, worker->started_ns);
 	return (int)MIN(result, 0);
 }
 
@@ -198,137 +187,136 @@ static long worker_available_frames(const struct worker *worker)
 		      worker->passed_frames);
 }
 
-static void movement_report(struct worker *worker)
+/* The frames that the PCM has taken or recorded since its start. */
+static uint64_t position_frames(const struct worker *worker, size_t available_frames)
 {
-	worker->has_moved = true;
+	const uint64_t frames = worker->passed_frames + available_frames;
+
+	if (!worker_plays(worker))
+		return frames;
+	return MIN(frames - MIN(frames, worker->pcm.buffer_frames), worker->passed_frames);
+}
+
+static void clock_report(struct worker *worker, size_t burst_frames)
+{
+	struct link_end *end = worker->end;
+	const unsigned rate_hz = worker->pcm.format.rate_hz;
+	/* Recorded frames reach the link up to a nap after the PCM has them. */
+	const int64_t wait_ns = worker_plays(worker) ? frames_to_ns(worker->silent_frames, rate_hz)
+						     : worker->nap_ns;
+
+	/* Mixed frames wait up to a nap too, which the lead must cover. */
+	link_end_announce_burst(end, burst_frames + (size_t)ns_to_frames(worker->nap_ns, rate_hz));
+	pace_limit_lag(&worker->pace, end->link->burst_frames);
+	link_end_set_clock(end, worker->first_frame, worker->pace.epoch_ns + wait_ns);
 	/* Plugins report a dead server as an xrun too, so only one that was survived counts. */
-	worker->link->xruns = worker->xruns;
+	link_end_note_whole(end, !worker->has_unreported_xrun);
+	worker->has_unreported_xrun = false;
 }
 
-static void burst_report(struct worker *worker, size_t frames, int64_t now_ns)
+static int delay_report(struct worker *worker)
 {
-	unsigned *bursts = worker->bursts_frames;
+	snd_pcm_sframes_t unheard_frames =
+		(snd_pcm_sframes_t)(worker->passed_frames - worker->pace.moved_frames);
+	const int error =
+		worker->has_clock ? snd_pcm_delay(worker->pcm.handle, &unheard_frames) : 0;
+	const int64_t even_frames = (int64_t)pace_even_frames(&worker->pace, monotonic_ns());
+	const int64_t heard_frames = (int64_t)worker->passed_frames - MAX(unheard_frames, 0);
 
-	if (now_ns >= worker->window_end_ns) {
-		bursts[1] = bursts[0];
-		bursts[0] = 0;
-		worker->window_end_ns = now_ns + BURST_WINDOW_NS;
-	}
-	bursts[0] = MAX(bursts[0], (unsigned)frames);
-	worker->link->burst_frames = MAX(bursts[0], bursts[1]);
+	if (!error)
+		worker->end->link->delay_frames = (unsigned)MAX(even_frames - heard_frames, 0);
+	return error;
 }
 
-/* What the PCM took while this process overslept was no burst. */
-static void burst_measure(struct worker *worker, uint64_t played_frames)
+/* A plugin that was stalled along with this process never hears of the underrun. */
+static bool worker_has_overslept(const struct worker *worker, int64_t now_ns)
 {
-	const int64_t now_ns = monotonic_ns(),
-		      late_ns = now_ns - worker->stepped_ns - worker->nap_ns;
-	const uint64_t taken_frames = played_frames - worker->played_frames;
-	const uint64_t late_frames = ns_to_frames(MAX(late_ns, 0), worker->pcm.format.rate_hz);
+	const struct pace *pace = &worker->pace;
+	const uint64_t covered_frames =
+		worker->passed_frames - pace->moved_frames + worker->end->link->burst_frames;
 
-	burst_report(worker, (size_t)(taken_frames - MIN(taken_frames, late_frames)), now_ns);
-	worker->stepped_ns = now_ns;
-	worker->played_frames = played_frames;
-}
-
-static int position_report(struct worker *worker, size_t queued_frames)
-{
-	const struct pcm *pcm = &worker->pcm;
-	struct link *link = worker->link;
-	const uint64_t taken_frames = link->worker_frames;
-	/* Half a period more, so that there is usually sound at hand when room appears. */
-	const uint64_t end_frame = taken_frames + fill_frames(worker) + pcm->period_frames / 2;
-	snd_pcm_sframes_t delay_frames = (snd_pcm_sframes_t)queued_frames;
-	const int error = worker->has_clock ? snd_pcm_delay(pcm->handle, &delay_frames) : 0;
-
-	if (error)
-		return error;
-	link->wanted_frames = end_frame - MIN(queued_frames, end_frame);
-	link->heard_at_ns = monotonic_ns();
-	link->heard_frames = taken_frames - MIN((uint64_t)MAX(delay_frames, 0), taken_frames);
-	return 0;
-}
-
-static int play_step(struct worker *worker, size_t free_frames)
-{
-	const size_t buffer_frames = worker->pcm.buffer_frames, wanted_frames = fill_frames(worker);
-	const size_t queued_frames = buffer_frames - MIN(free_frames, buffer_frames);
-	const uint64_t played_frames =
-		worker->passed_frames - MIN(queued_frames, worker->passed_frames);
-	const long moved = frames_move(worker, wanted_frames - MIN(queued_frames, wanted_frames));
-
-	if (moved < 0)
-		return (int)moved;
-	if (played_frames > 0)
-		movement_report(worker);
-	burst_measure(worker, MAX(played_frames, worker->played_frames));
-	return position_report(worker, queued_frames + (size_t)moved);
+	return worker_plays(worker) && worker->has_clock && worker_has_moved(worker) &&
+	       now_ns - pace->observed_ns > frames_to_ns(covered_frames, pace->rate_hz);
 }
 
 static int worker_step(struct worker *worker)
 {
-	long result = worker_available_frames(worker);
+	const long available_frames = worker_available_frames(worker);
+	const int64_t now_ns = monotonic_ns();
+	size_t burst_frames;
+	int error;
 
-	if (result < 0)
-		return (int)result;
-	if (worker_plays(worker))
-		return play_step(worker, (size_t)result);
-	if (result > 0)
-		movement_report(worker);
-	result = frames_move(worker, (size_t)result);
-	return (int)MIN(result, 0);
+	if (available_frames < 0)
+		return (int)available_frames;
+	worker->has_unreported_xrun |= worker_has_overslept(worker, now_ns);
+	burst_frames = pace_observe(&worker->pace,
+				    position_frames(worker, (size_t)available_frames), now_ns);
+	if (!worker_has_moved(worker))
+		return 0;
+	clock_report(worker, burst_frames);
+	if (!worker_plays(worker))
+		return frames_record(worker, (size_t)available_frames);
+	error = frames_play(worker, (size_t)available_frames);
+	return error ? error : delay_report(worker);
 }
 
 /*
  * An xrun at the very start means a dead server, or one that takes more at once than the PCM held.
- * Reporting that as a burst has the core lengthen the lead, and the next start tells the two apart.
+ * The next start has more silence, and tells the two apart.
  */
-static void failed_start_report(struct worker *worker)
+static void xrun_note(struct worker *worker)
 {
-	if (worker_plays(worker))
-		burst_report(worker, fill_frames(worker), monotonic_ns());
-	sleep_ns(2 * worker->nap_ns);
+	if (worker_has_moved(worker)) {
+		worker->has_unreported_xrun = true;
+		worker->start_burst_frames = worker->end->link->burst_frames;
+	} else {
+		worker->start_burst_frames = 2 * worker->silent_frames;
+		sleep_ns(2 * worker->nap_ns);
+	}
 }
 
 /* Starts again after an xrun or a card's sleep, unless the starts lead nowhere. */
 static int worker_persist(struct worker *worker)
 {
-	for (;;) {
+	for (unsigned failed_starts = 0;;) {
 		int error = worker_start(worker);
 
 		while (!error && !is_stopping && !(error = worker_step(worker)))
 			sleep_ns(worker->nap_ns);
-		if (error == -ESTRPIPE && worker->has_moved)
+		if (error == -ESTRPIPE && worker_has_moved(worker))
 			continue;
 		if (error != -EPIPE)
 			return error;
-		if (++worker->xruns - worker->link->xruns > FAILED_STARTS_MAX)
+		failed_starts = worker_has_moved(worker) ? 0 : failed_starts + 1;
+		if (failed_starts >= FAILED_STARTS_MAX)
 			return -ENOTCONN;
-		if (!worker->has_moved)
-			failed_start_report(worker);
+		xrun_note(worker);
 	}
 }
 
-void worker_run(const char *pcm_name, const struct order *order, struct link *link)
+void worker_run(const char *pcm_name, const struct order *order, struct link_end *end)
 {
 	static struct worker worker;
 	int error;
 
 	worker.pcm = (struct pcm){ .direction = order->direction, .format = order->format };
-	worker.link = link;
-	worker.bursts_frames[0] = order->burst_frames;
+	worker.end = end;
+	/* A lead that has grown must be able to shrink again, so it has no say in the period. */
+	worker.period_ns = CLAMP(order->lead_ns / PERIODS_IN_LEAD, NS_PER_MS, PERIOD_MAX_NS);
+	worker.nap_ns = worker.period_ns / 2;
+	worker.start_burst_frames = order->burst_frames;
 	sigaction(WORKER_STOP_SIGNAL,
 		  &(struct sigaction){ .sa_handler = stop_signalled, .sa_flags = SA_RESTART },
 		  NULL);
 	error = pcm_open(&worker.pcm, pcm_name);
-	link->is_converted = worker.pcm.is_converted;
+	end->link->is_converted = worker.pcm.is_converted;
 	if (!error)
 		error = worker_persist(&worker);
 	if (!error) {
 		snd_pcm_close(worker.pcm.handle);
 		return;
 	}
-	worker_fail(link, "%s; %s", pcm_failure(error),
+	worker_fail(end->link, "%s; %s", pcm_failure(error),
 		    error == -EBUSY    ? "end the program that has the card, or use alsa:default"
 		    : error == -EACCES ? "put the user in the audio group"
 				       : "start the server or connect the card, and check the name "

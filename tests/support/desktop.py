@@ -1,0 +1,136 @@
+"""Private sound servers as a desktop has them. Both answer pactl, which is how panels see them."""
+
+import json
+import os
+import struct
+import subprocess
+from pathlib import Path
+
+import numpy as np
+
+from . import oss, servers, sound
+from .daemon import until
+
+SERVER_INFO = 0xc17842e8
+UNUSED, ABSENT, SILENT, CONNECTED = range(4)
+WORKERS = ("boomer-pipewire", "boomer-pulse")
+
+
+def processes(pid, names=WORKERS):
+    """The descendants that have one of those names."""
+    found = []
+    for task in Path(f"/proc/{pid}/task").glob("*"):
+        try:
+            for child in map(int, (task / "children").read_text().split()):
+                is_wanted = Path(f"/proc/{child}/comm").read_text().strip() in names
+                found += [child] * is_wanted + processes(child, names)
+        except (FileNotFoundError, ProcessLookupError):
+            continue
+    return found
+
+
+def server_info(node):
+    """The state, the server's name, and the descriptions of its default sink and source."""
+    data = node.raw(SERVER_INFO, struct.pack("i", -1))
+    return oss.int_at(data, 4), *(oss.text_at(data, offset) for offset in (8, 24, 120))
+
+
+def percents(item):
+    return [round(channel["value"] * 100 / 65536) for channel in item["volume"].values()]
+
+
+class Recording:
+    """What a sink plays from now on."""
+
+    def __init__(self, server, sink, rate_hz=48000, channel_map="front-left,front-right"):
+        self.path = server.folder / f"{sink}{len(server.processes)}.raw"
+        self.rate_hz, self.channels = rate_hz, len(channel_map.split(","))
+        with open(self.path, "wb") as file:
+            server.spawn("parec", "--raw", "--format=s16le", f"--rate={rate_hz}",
+                         f"--channels={self.channels}", f"--channel-map={channel_map}",
+                         "--latency-msec=20", f"--device={sink}.monitor", stdout=file)
+        until(lambda: self.path.stat().st_size)
+
+    def played(self):
+        samples = np.fromfile(self.path, "<i2")
+        return samples[:len(samples) // self.channels * self.channels].reshape(-1, self.channels)
+
+    await_sound, await_end = servers.Server.await_sound, servers.Server.await_end
+
+    def sound(self):
+        return sound.Sound(self.await_end(), self.rate_hz)
+
+
+class Desktop:
+    """What is added to either server. `sink` is the name of the one that it starts with."""
+
+    def pactl(self, *arguments):
+        return subprocess.run(["pactl", *map(str, arguments)], env=self.environment, check=True,
+                              capture_output=True, text=True).stdout
+
+    def list(self, kind):
+        return json.loads(self.pactl("--format=json", "list", kind))
+
+    def named(self, kind, name):
+        return next(item for item in self.list(kind) if item["name"] == name)
+
+    def streams(self, kind="sink-inputs"):
+        """Those of Boomer's programs."""
+        return [stream for stream in self.list(kind)
+                if stream["properties"].get("application.name") not in ("parec", "pacat", "pw-cat")]
+
+    def stream(self, kind="sink-inputs"):
+        (stream,) = until(lambda: self.streams(kind))
+        return stream
+
+    def add_sink(self, name, rate_hz=48000, channel_map="front-left,front-right"):
+        self.pactl("load-module", "module-null-sink", f"sink_name={name}", f"rate={rate_hz}",
+                   f"channels={len(channel_map.split(','))}", f"channel_map={channel_map}",
+                   *self.SINK_OPTIONS)
+        return Recording(self, name, rate_hz, channel_map)
+
+
+class PulseAudio(Desktop, servers.PulseAudio):
+    name, sink, source = "PulseAudio", "null", "null.monitor"
+    SINK_OPTIONS = ["format=s16le", "norewinds=1"]
+
+    def __init__(self, folder, quantum_frames=None):
+        super().__init__(folder)
+
+    def set_default(self, sink):
+        self.pactl("set-default-sink", sink)
+
+
+class PipeWire(Desktop, servers.PipeWire):
+    """Without `quantum_frames`, its clients choose the quantum."""
+    name, sink, source = "PipeWire", "device", "device"
+    SINK_OPTIONS = []
+
+    def __init__(self, folder, quantum_frames=None):
+        super().__init__(folder, quantum_frames or 1024)
+        path = folder / "pipewire.conf"
+        text = path.read_text().replace("{ name = libpipewire-module-session-manager }", """
+            { name = libpipewire-module-session-manager }
+            { name = libpipewire-module-protocol-pulse,
+              args = { server.address = [ "unix:native" ], vm.overrides = { } } }""")
+        path.write_text(text if quantum_frames else
+                        text.replace("min-quantum = 1024", "min-quantum = 32"))
+
+    def set_default(self, sink):
+        self.ask(servers.BIN / "pw-metadata", "0", "default.audio.sink",
+                 json.dumps({"name": sink}), "Spa:String:JSON")
+
+
+KINDS = {"pipewire": PipeWire, "pulseaudio": PulseAudio}
+
+
+def keep_playing(node, frames=4800):
+    """Returns a step for until(), which keeps the stream from running dry and falling idle."""
+    os.set_blocking(node.fd, False)
+
+    def step():
+        try:
+            os.write(node.fd, sound.noise(frames).tobytes())
+        except BlockingIOError:
+            pass
+    return step
