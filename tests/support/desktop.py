@@ -1,5 +1,6 @@
 """Private sound servers as a desktop has them. Both answer pactl, which is how panels see them."""
 
+import contextlib
 import json
 import os
 import struct
@@ -84,41 +85,64 @@ class Desktop:
         return stream
 
     def add_sink(self, name, rate_hz=48000, channel_map="front-left,front-right"):
-        self.pactl("load-module", "module-null-sink", f"sink_name={name}", f"rate={rate_hz}",
-                   f"channels={len(channel_map.split(','))}", f"channel_map={channel_map}",
-                   *self.SINK_OPTIONS)
-        return Recording(self, name, rate_hz, channel_map)
+        """Returns the number of its module."""
+        return self.pactl("load-module", "module-null-sink", f"sink_name={name}", f"rate={rate_hz}",
+                          f"channels={len(channel_map.split(','))}", f"channel_map={channel_map}",
+                          *self.SINK_OPTIONS).strip()
+
+    @contextlib.contextmanager
+    def recorded_sink(self, name, is_default, **format):
+        module = self.add_sink(name, **format)
+        try:
+            if is_default:
+                self.set_default(name)
+            yield Recording(self, name, **format)
+        finally:
+            self.processes.pop().kill()
+            self.set_default(self.sink)
+            self.pactl("unload-module", module)
 
 
 class PulseAudio(Desktop, servers.PulseAudio):
     name, sink, source = "PulseAudio", "null", "null.monitor"
     SINK_OPTIONS = ["format=s16le", "norewinds=1"]
 
-    def __init__(self, folder, quantum_frames=None):
-        super().__init__(folder)
-
     def set_default(self, sink):
         self.pactl("set-default-sink", sink)
 
+    def graph_rate(self, rate_hz):
+        return contextlib.nullcontext()
+
 
 class PipeWire(Desktop, servers.PipeWire):
-    """Without `quantum_frames`, its clients choose the quantum."""
+    """Its clients choose the quantum."""
     name, sink, source = "PipeWire", "device", "device"
     SINK_OPTIONS = []
 
-    def __init__(self, folder, quantum_frames=None):
-        super().__init__(folder, quantum_frames or 1024)
+    def __init__(self, folder):
+        super().__init__(folder)
+        last_module = "{ name = libpipewire-module-session-manager }"
+        pulse = """{ name = libpipewire-module-protocol-pulse,
+                     args = { server.address = [ "unix:native" ], vm.overrides = { } } }"""
         path = folder / "pipewire.conf"
-        text = path.read_text().replace("{ name = libpipewire-module-session-manager }", """
-            { name = libpipewire-module-session-manager }
-            { name = libpipewire-module-protocol-pulse,
-              args = { server.address = [ "unix:native" ], vm.overrides = { } } }""")
-        path.write_text(text if quantum_frames else
-                        text.replace("min-quantum = 1024", "min-quantum = 32"))
+        path.write_text(path.read_text().replace(last_module, last_module + pulse)
+                        .replace("min-quantum = 1024", "min-quantum = 32"))
 
     def set_default(self, sink):
         self.ask(servers.BIN / "pw-metadata", "0", "default.audio.sink",
                  json.dumps({"name": sink}), "Spa:String:JSON")
+
+    @contextlib.contextmanager
+    def setting(self, key, value):
+        command = [servers.BIN / "pw-metadata", "--name=settings", "0", key]
+        self.ask(*command, str(value))
+        try:
+            yield
+        finally:
+            self.ask(*command, "0")
+
+    def graph_rate(self, rate_hz):
+        return self.setting("clock.force-rate", rate_hz)
 
 
 KINDS = {"pipewire": PipeWire, "pulseaudio": PulseAudio}
