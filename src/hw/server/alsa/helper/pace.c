@@ -9,15 +9,32 @@
  */
 #define GAIN_DIVISOR 64
 
-void pace_start(struct pace *pace, unsigned rate_hz, int64_t nap_ns, int64_t now_ns)
+void pace_start(struct pace *pace, unsigned rate_hz, int64_t nap_ns, size_t long_gap_frames,
+		int64_t now_ns)
 {
-	*pace = (struct pace){ rate_hz, nap_ns, .observed_ns = now_ns, .epoch_ns = now_ns };
+	*pace = (struct pace){ rate_hz,
+			       nap_ns,
+			       long_gap_frames,
+			       .observed_ns = now_ns,
+			       .burst_at_ns = now_ns,
+			       .epoch_ns = now_ns };
 }
 
 /* The epoch of a clock that was just at the position. */
 static int64_t position_epoch_ns(const struct pace *pace)
 {
 	return pace->observed_ns - frames_to_ns(pace->moved_frames, pace->rate_hz);
+}
+
+static void burst_count(struct pace *pace, uint64_t frames, uint64_t late_frames, int64_t now_ns)
+{
+	const uint64_t gap_frames = ns_to_frames(now_ns - pace->burst_at_ns, pace->rate_hz);
+	const bool is_short = gap_frames > pace->long_gap_frames + late_frames &&
+			      frames + late_frames < gap_frames / 8 * 7;
+
+	pace->short_bursts = is_short ? pace->short_bursts + 1 : 0;
+	pace->bursts++;
+	pace->burst_at_ns = now_ns;
 }
 
 size_t pace_observe(struct pace *pace, uint64_t moved_frames, int64_t now_ns)
@@ -29,6 +46,8 @@ size_t pace_observe(struct pace *pace, uint64_t moved_frames, int64_t now_ns)
 	 * later. */
 	const uint64_t excused_frames = late_frames + pace->late_frames;
 
+	if (step_frames > 0)
+		burst_count(pace, step_frames, excused_frames, now_ns);
 	pace->late_frames = late_frames;
 	pace->observed_ns = now_ns;
 	pace->moved_frames += step_frames;

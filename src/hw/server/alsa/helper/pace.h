@@ -12,13 +12,19 @@
 struct pace {
 	unsigned rate_hz;
 	int64_t nap_ns;
+	size_t long_gap_frames;
 	int64_t observed_ns;
 	uint64_t moved_frames; /* the position at that time */
 	uint64_t late_frames;  /* how long the nap before it overran */
 	int64_t epoch_ns;      /* when the even clock was at 0 */
+
+	int64_t burst_at_ns;
+	uint64_t bursts;
+	unsigned short_bursts; /* in a row: each came after a long gap, and did not fill it */
 };
 
-void pace_start(struct pace *pace, unsigned rate_hz, int64_t nap_ns, int64_t now_ns);
+void pace_start(struct pace *pace, unsigned rate_hz, int64_t nap_ns, size_t long_gap_frames,
+		int64_t now_ns);
 /* Returns the frames that the PCM has just moved at once. */
 size_t pace_observe(struct pace *pace, uint64_t moved_frames, int64_t now_ns);
 /* Brings the even clock to within `frames` of the position. */

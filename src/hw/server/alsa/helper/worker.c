@@ -22,6 +22,12 @@
 #define RECORD_BUFFER_NS (500 * NS_PER_MS)
 /* Covers a first burst of 2,048 frames at 44.1 kHz. */
 #define START_SILENCE_NS (50 * NS_PER_MS)
+/* Covers one of 8,192 frames. */
+#define START_SILENCE_MAX_NS (200 * NS_PER_MS)
+/* PipeWire 0.3's plugin leaves gaps, and reports none, if a quantum takes this many periods. */
+#define BURST_PERIODS_MAX 8
+/* Bursts in a row that are far apart and fall short, before the period is blamed. */
+#define SHORT_BURSTS_MAX 3U
 /* Starts in a row that end in an xrun before any sound has moved. */
 #define FAILED_STARTS_MAX 6U
 #define CHUNK_FRAMES      1024
@@ -132,11 +138,11 @@ static int frames_record(struct worker *worker, size_t frames)
  * Nothing tells how much a server takes at once until it has done so. So the PCM starts on silence,
  * which gives the mixer time to lengthen its lead, and costs no sound if it proves too short.
  */
-static long silence_play(struct worker *worker)
+static long silence_play(struct worker *worker, int64_t length_ns)
 {
 	static uint8_t silence[CHUNK_FRAMES * FRAME_MAX_BYTES];
 	const struct pcm *pcm = &worker->pcm;
-	const uint64_t usual_frames = ns_to_frames(START_SILENCE_NS, pcm->format.rate_hz);
+	const uint64_t usual_frames = ns_to_frames(length_ns, pcm->format.rate_hz);
 	const uint64_t wanted_frames =
 		MIN(MAX(usual_frames, worker->start_burst_frames / 8 * 9), pcm->buffer_frames);
 	long passed = 1;
@@ -163,14 +169,15 @@ static int worker_start(struct worker *worker)
 	result = pcm_prepare(pcm, worker_plays(worker) ? PLAY_BUFFER_NS : RECORD_BUFFER_NS,
 			     worker->period_ns);
 	if (result >= 0 && worker_plays(worker))
-		result = silence_play(worker);
+		result = silence_play(worker, START_SILENCE_NS);
 	if (result >= 0 && snd_pcm_state(pcm->handle) == SND_PCM_STATE_PREPARED)
 		result = snd_pcm_start(pcm->handle);
 	if (result >= 0)
 		result = snd_pcm_avail(pcm->handle);
 	worker->started_ns = monotonic_ns();
 	worker->has_clock = result != (long)pcm->buffer_frames;
-	pace_start(&worker->pace, pcm->format.rate_hz, worker->nap_ns, worker->started_ns);
+	pace_start(&worker->pace, pcm->format.rate_hz, worker->nap_ns,
+		   BURST_PERIODS_MAX * pcm->period_frames, worker->started_ns);
 	return (int)MIN(result, 0);
 }
 
@@ -239,6 +246,27 @@ static bool worker_has_overslept(const struct worker *worker, int64_t now_ns)
 	       now_ns - pace->observed_ns > frames_to_ns(covered_frames, pace->rate_hz);
 }
 
+/* PipeWire's PulseAudio server takes nothing until it has a whole quantum. */
+static int silence_extend(struct worker *worker, int64_t now_ns)
+{
+	const int64_t length_ns = MIN((now_ns - worker->started_ns) / 4, START_SILENCE_MAX_NS);
+	const long result = worker_plays(worker) ? silence_play(worker, length_ns) : 0;
+
+	return (int)MIN(result, 0);
+}
+
+/* The first burst can show that while there is no sound to lose. Later ones must fall short. */
+static bool period_is_too_short(const struct worker *worker)
+{
+	const struct pace *pace = &worker->pace;
+	const uint64_t periods = howmany(pace->moved_frames, worker->pcm.period_frames);
+
+	if (worker->period_ns > PERIOD_MAX_NS)
+		return false;
+	return pace->short_bursts >= SHORT_BURSTS_MAX ||
+	       (pace->bursts == 1 && periods == BURST_PERIODS_MAX);
+}
+
 static int worker_step(struct worker *worker)
 {
 	const long available_frames = worker_available_frames(worker);
@@ -252,7 +280,11 @@ static int worker_step(struct worker *worker)
 	burst_frames = pace_observe(&worker->pace,
 				    position_frames(worker, (size_t)available_frames), now_ns);
 	if (!worker_has_moved(worker))
-		return 0;
+		return silence_extend(worker, now_ns);
+	if (period_is_too_short(worker)) {
+		worker->period_ns *= 4;
+		return -EPIPE;
+	}
 	clock_report(worker, burst_frames);
 	if (!worker_plays(worker))
 		return frames_record(worker, (size_t)available_frames);
@@ -262,16 +294,17 @@ static int worker_step(struct worker *worker)
 
 /*
  * An xrun at the very start means a dead server, or one that takes more at once than the PCM held.
- * The next start has more silence, and tells the two apart.
+ * The next start has more silence, and tells the two apart. An xrun counts only once sound has
+ * passed, since start after start runs out of silence while the daemon is stalled.
  */
 static void xrun_note(struct worker *worker)
 {
-	if (worker_has_moved(worker)) {
-		worker->has_unreported_xrun = true;
-		worker->start_burst_frames = worker->end->link->burst_frames;
-	} else {
+	if (!worker_has_moved(worker)) {
 		worker->start_burst_frames = 2 * worker->silent_frames;
 		sleep_ns(2 * worker->nap_ns);
+	} else if (worker->passed_frames > worker->silent_frames) {
+		worker->has_unreported_xrun = true;
+		worker->start_burst_frames = worker->end->link->burst_frames;
 	}
 }
 
