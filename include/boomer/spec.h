@@ -26,6 +26,7 @@ enum spec_feature {
 	SPEC_TAKES_INPUT = 1 << 0,
 	SPEC_TAKES_USER = 1 << 1,
 	SPEC_TARGET_HAS_COMMAS = 1 << 2, /* only known options at its end are options */
+	SPEC_TAKES_MIXER = 1 << 3,
 };
 
 struct spec {
@@ -33,6 +34,7 @@ struct spec {
 	const char *target; /* what follows the colon */
 	const char *input;  /* or NULL */
 	const char *user;   /* whose sound server to use, or NULL */
+	const char *mixer;  /* the ALSA mixer that has the volume and mute, or NULL */
 	bool is_service;    /* the daemon is root, and drops that after every device's create() */
 	bool is_discovered; /* nobody named it: the daemon chose it */
 	unsigned rate_hz;

@@ -82,6 +82,12 @@ static bool user_parse(struct spec *spec, const char *value)
 	return *value != '\0';
 }
 
+static bool mixer_parse(struct spec *spec, const char *value)
+{
+	spec->mixer = value;
+	return *value != '\0';
+}
+
 static const struct spec_option {
 	const char *name;
 	bool (*parse)(struct spec *spec, const char *value);
@@ -95,6 +101,8 @@ static const struct spec_option {
 	{ "quality", quality_parse, "low, medium, high or best", 0 },
 	{ "input", input_parse, "the name of a sound file", SPEC_TAKES_INPUT, FIELD_INPUT_FILE },
 	{ "user", user_parse, "the name of a user", SPEC_TAKES_USER },
+	{ "mixer", mixer_parse, "the name of an ALSA mixer, such as default or hw:0",
+	  SPEC_TAKES_MIXER },
 };
 
 /* The option that `text` begins with, in any letter case and with any blanks around it; or NULL. */

@@ -33,7 +33,7 @@ class Machine:
             os.chown(self.run / name, uid, uid)
             (self.run / name / ".asoundrc").write_text(
                 'pcm.mine { type file; file "/run/boomer/out.raw"; slave.pcm { type null } }'
-                if name == "boomer" else "pcm.mine { type pulse }")
+                if name == "boomer" else "pcm.mine { type pulse } ctl.mine { type pulse }")
 
     def start(self, spec="alsa:mine"):
         daemon = self.boomerd(spec, flags=["--user", "boomer"], wrapper=[
@@ -132,6 +132,24 @@ def test_a_named_user_is_used_whoever_has_the_seat(machine):
     sound.assert_same(sound.Sound(bob.await_end()).trimmed().samples, NOISE)
     until(lambda: any(recorder.read(4800)))
     assert not alice.played().any()
+
+
+def test_the_mixer_is_that_of_whoever_has_the_seat(machine):
+    def volume():
+        return next(control["value"] for control in daemon.json("controls")["controls"]
+                    if control["name"] == "volume")
+
+    alice, bob = machine.log_in("alice"), machine.log_in("bob")
+    bob.ask("pactl", "set-sink-volume", "0", "30%")
+    machine.seat("alice")
+    daemon = machine.start("alsa:mine,mixer=mine")
+    daemon.environment["BOOMER_DEV_DIR"] = str(daemon.folder)
+    daemon.mixerctl("set", "volume", 60)
+    until(lambda: " 60% " in alice.ask("pactl", "get-sink-volume", "0"))
+    machine.seat("bob")
+    until(lambda: volume() == [30, 30])
+    assert status(descendants(daemon.process.pid)[1])["Uid"] == ["60902"] * 4
+    assert " 30% " in bob.ask("pactl", "get-sink-volume", "0")
 
 
 def spawner_await(daemon):

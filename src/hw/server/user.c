@@ -9,6 +9,7 @@
 #include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/inotify.h>
 #include <sys/prctl.h>
 #include <sys/syscall.h>
 #include <unistd.h>
@@ -18,6 +19,7 @@
 
 #define RUNTIME_FOLDERS    "/run/user"
 #define RUNTIME_PATH_BYTES (sizeof(RUNTIME_FOLDERS) + 16)
+#define SEATS_FOLDER       "/run/systemd/seats"
 
 /* Both return 0 for nobody, since root counts as that. */
 static uid_t seat_uid(void)
@@ -72,6 +74,15 @@ bool user_has_runtime_folder(uid_t uid)
 
 	runtime_path_make(uid, path);
 	return access(path, F_OK) == 0;
+}
+
+int user_watch_logins(void)
+{
+	const int fd = inotify_init1(IN_NONBLOCK | IN_CLOEXEC);
+
+	inotify_add_watch(fd, SEATS_FOLDER, IN_MOVED_TO | IN_DELETE);
+	inotify_add_watch(fd, RUNTIME_FOLDERS, IN_CREATE | IN_DELETE | IN_MOVE);
+	return fd;
 }
 
 bool user_find(uid_t uid, struct user *user)

@@ -15,6 +15,8 @@ struct user {
 
 /* The one at the first seat, else the only one with a runtime folder, else `nobody_uid`. */
 uid_t user_logged_in(uid_t nobody_uid);
+/* An inotify descriptor that becomes readable when that may have changed; or -1. */
+int user_watch_logins(void);
 
 /* Where there is none, the user is not logged in, and has no sound server. */
 bool user_has_runtime_folder(uid_t uid);

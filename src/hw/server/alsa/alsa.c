@@ -4,11 +4,11 @@
  * to open again. Driver thread; transfer.c has the audio thread's part.
  */
 #include <stdlib.h>
-#include <sys/epoll.h>
 #include <sys/timerfd.h>
 #include <unistd.h>
 
 #include "../transfer.h"
+#include "ctl.h"
 #include "helper.h"
 #include "util/log.h"
 
@@ -32,34 +32,13 @@ struct alsa {
 	const struct spec *spec;
 	struct alsa_engine engines[DIRECTION_COUNT];
 	struct helper helper;
+	struct ctl ctl;
 	int timer_fd;
-	int epoll_fd; /* joins the timer and the helper, since a device has one interrupt */
 };
 
 static bool engine_is_open(const struct alsa_engine *engine)
 {
 	return engine->transfer.link != NULL;
-}
-
-static int fd_watch(const struct alsa *alsa, int fd)
-{
-	if (epoll_ctl(alsa->epoll_fd, EPOLL_CTL_ADD, fd, &(struct epoll_event){ EPOLLIN }) < 0)
-		return log_failure(errno, "cannot watch " HELPER_NAME ": %m");
-	return 0;
-}
-
-static int helper_ensure(struct alsa *alsa)
-{
-	int error;
-
-	if (alsa->helper.process.fd >= 0)
-		return 0;
-	error = helper_start(&alsa->helper);
-	if (!error)
-		error = fd_watch(alsa, alsa->helper.process.fd);
-	if (error)
-		process_stop(&alsa->helper.process);
-	return error;
 }
 
 /* With -1 for the link, it only ends the worker that there is. */
@@ -101,11 +80,12 @@ static int alsa_open(void *context, const struct engine_request *request,
 		format->rate_hz = (engine_is_open(other) ? other->format : request->format).rate_hz;
 	*setup = (struct engine_setup){ *format };
 	engine->lead_ns = request->lead_ns;
-	error = helper_ensure(alsa);
+	error = helper_ensure(&alsa->helper);
 	if (!error)
 		error = worker_start(engine, setup);
 	if (error)
 		return error;
+	ctl_check(&alsa->ctl);
 	timerfd_settime(alsa->timer_fd, 0,
 			&(struct itimerspec){ .it_value = ns_to_timespec(FORMAT_CHECK_NS) }, NULL);
 	return 0;
@@ -150,16 +130,12 @@ static void workers_note_death(struct alsa *alsa)
 					   HELPER_NAME " crashed or was killed");
 }
 
-static void notice_take(struct alsa *alsa, const struct notice *notice)
+static void engine_notice_take(struct alsa *alsa, const struct notice *notice)
 {
-	struct alsa_engine *engine = &alsa->engines[notice->direction];
+	struct alsa_engine *engine = &alsa->engines[notice->role];
 	char failure[LINK_TEXT_BYTES] = "";
 	struct engine_report *report;
 
-	if (notice->kind == NOTICE_SPAWNER_DIED) {
-		workers_note_death(alsa);
-		return;
-	}
 	if (!engine_is_open(engine) || notice->serial != engine->serial)
 		return;
 	report = &engine->transfer.setup->report;
@@ -169,10 +145,21 @@ static void notice_take(struct alsa *alsa, const struct notice *notice)
 	} else if (notice->kind == NOTICE_REPLACED) {
 		report->status = ENGINE_CHANGED;
 	} else if (strcmp(engine->logged_user, notice->user) != 0) {
-		log_info("alsa:%s: %sing as %s", alsa->spec->target,
-			 direction_verb(notice->direction), notice->user);
+		log_info("alsa:%s: %sing as %s", alsa->spec->target, direction_verb(notice->role),
+			 notice->user);
 		memcpy(engine->logged_user, notice->user, sizeof(engine->logged_user));
 	}
+}
+
+/* A mixer's worker has a socket of its own, which shows its end. */
+static void notice_take(struct alsa *alsa, const struct notice *notice)
+{
+	if (notice->kind == NOTICE_SPAWNER_DIED)
+		workers_note_death(alsa);
+	else if (notice->role != ROLE_CTL)
+		engine_notice_take(alsa, notice);
+	else if (notice->kind == NOTICE_REPLACED)
+		ctl_restart(&alsa->ctl);
 }
 
 /* The next open starts another helper, if the daemon has the right. */
@@ -191,6 +178,7 @@ static unsigned helper_note_death(struct alsa *alsa)
 static unsigned alsa_interrupt(void *driver)
 {
 	struct alsa *alsa = driver;
+	const unsigned news = ctl_serve(&alsa->ctl) ? DEVICE_NEWS_CONTROLS : 0;
 	struct notice notice;
 	uint64_t expiries;
 	int error;
@@ -200,21 +188,20 @@ static unsigned alsa_interrupt(void *driver)
 			if (engine_is_open(&alsa->engines[direction]))
 				conversion_check(&alsa->engines[direction]);
 	if (alsa->helper.process.fd < 0)
-		return 0;
+		return news;
 	while ((error = helper_receive(&alsa->helper, &notice)) == 0)
 		notice_take(alsa, &notice);
-	return error == -EPIPE ? helper_note_death(alsa) : 0;
+	return news | (error == -EPIPE ? helper_note_death(alsa) : 0);
 }
 
 static void alsa_destroy(void *driver)
 {
 	struct alsa *alsa = driver;
 
-	process_stop(&alsa->helper.process);
+	ctl_stop(&alsa->ctl);
+	helper_fini(&alsa->helper);
 	if (alsa->timer_fd >= 0)
 		close(alsa->timer_fd);
-	if (alsa->epoll_fd >= 0)
-		close(alsa->epoll_fd);
 	free(alsa);
 }
 
@@ -225,13 +212,14 @@ static int alsa_init(struct alsa *alsa, const struct spec *spec,
 
 	alsa->spec = spec;
 	alsa->timer_fd = timerfd_create(CLOCK_MONOTONIC, TFD_CLOEXEC | TFD_NONBLOCK);
-	alsa->epoll_fd = epoll_create1(EPOLL_CLOEXEC);
 	error = helper_init(&alsa->helper, spec);
 	if (!error)
 		error = helper_check_pcm(&alsa->helper, has_direction);
 	if (!error)
-		error = fd_watch(alsa, alsa->timer_fd);
-	return error ? error : helper_ensure(alsa);
+		error = helper_watch(&alsa->helper, alsa->timer_fd);
+	if (!error && spec->mixer)
+		error = ctl_start(&alsa->ctl, &alsa->helper);
+	return error ? error : helper_ensure(&alsa->helper);
 }
 
 static int alsa_create(const struct spec *spec, struct device_desc *desc)
@@ -259,7 +247,9 @@ static int alsa_create(const struct spec *spec, struct device_desc *desc)
 				      .quality = spec->quality,
 				      .ops = &ops,
 				      .driver = alsa,
-				      .interrupt_fd = alsa->epoll_fd };
+				      .interrupt_fd = alsa->helper.epoll_fd,
+				      .control_count = alsa->ctl.control_count,
+				      .controls = alsa->ctl.controls };
 	for (enum direction direction = 0; direction < DIRECTION_COUNT; direction++) {
 		struct alsa_engine *engine = &alsa->engines[direction];
 
@@ -276,5 +266,6 @@ static int alsa_create(const struct spec *spec, struct device_desc *desc)
 	return 0;
 }
 
-const struct device_kind alsa_kind = { "alsa", "default", SPEC_TAKES_USER | SPEC_TARGET_HAS_COMMAS,
+const struct device_kind alsa_kind = { "alsa", "default",
+				       SPEC_TAKES_USER | SPEC_TAKES_MIXER | SPEC_TARGET_HAS_COMMAS,
 				       alsa_create };

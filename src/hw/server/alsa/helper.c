@@ -4,6 +4,7 @@
 #include <pwd.h>
 #include <signal.h>
 #include <string.h>
+#include <sys/epoll.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -21,14 +22,13 @@ static bool helper_is_self(const struct helper *helper)
  * Root must not load a user's configuration, so the check runs as the user who is named. Where the
  * user is whoever logs in, it runs as nobody, and so sees the system's definitions alone.
  */
-static int check_run(const struct helper *helper)
+static int check_run(const struct helper *helper, const char *mode, const char *name)
 {
 	const struct spec *spec = helper->spec;
 	int status = 0;
 	pid_t pid;
-	const char *mode = helper_is_self(helper) ? HELPER_CHECK_AS_SELF : HELPER_CHECK_AS_NAMED;
 	const int error =
-		process_spawn((const char *[]){ HELPER_NAME, mode, spec->target,
+		process_spawn((const char *[]){ HELPER_NAME, mode, name,
 						spec->user ? spec->user : "nobody", NULL },
 			      -1, &pid);
 
@@ -44,10 +44,11 @@ static int check_run(const struct helper *helper)
 int helper_check_pcm(const struct helper *helper, bool has_direction[DIRECTION_COUNT])
 {
 	const char *name = helper->spec->target;
+	const char *mode = helper_is_self(helper) ? HELPER_CHECK_AS_SELF : HELPER_CHECK_AS_NAMED;
 	/* What `default` leads to changes with the user, and with the cards that are plugged in. */
 	const int status = strcmp(name, "default") == 0 && !helper_is_self(helper)
 				   ? CHECK_DUPLEX
-				   : check_run(helper);
+				   : check_run(helper, mode, name);
 
 	has_direction[DIRECTION_PLAY] = status != CHECK_RECORDS_ONLY;
 	has_direction[DIRECTION_RECORD] = status != CHECK_PLAYS_ONLY;
@@ -61,12 +62,28 @@ int helper_check_pcm(const struct helper *helper, bool has_direction[DIRECTION_C
 	return MIN(status, 0);
 }
 
+int helper_check_ctl(const struct helper *helper)
+{
+	const struct spec *spec = helper->spec;
+	/* As with a PCM, another user may define the name later. */
+	const int status =
+		helper_is_self(helper) ? check_run(helper, HELPER_CHECK_CTL, spec->mixer) : 0;
+
+	if (status == CHECK_UNKNOWN)
+		return log_failure(
+			ENOENT,
+			"alsa:%s: ALSA knows no mixer '%s'; give mixer= a name that `amixer -D` takes, such as default or hw:0",
+			spec->target, spec->mixer);
+	return MIN(status, 0);
+}
+
 int helper_init(struct helper *helper, const struct spec *spec)
 {
 	const struct passwd *user = spec->user ? getpwnam(spec->user) : NULL;
 	const bool is_root = geteuid() == 0;
 
-	*helper = (struct helper){ spec, .process.fd = -1 };
+	*helper =
+		(struct helper){ spec, .process.fd = -1, .epoll_fd = epoll_create1(EPOLL_CLOEXEC) };
 	if (spec->user && !user)
 		return log_failure(ENOENT,
 				   "alsa:%s: there is no user '%s'; correct user=", spec->target,
@@ -84,22 +101,46 @@ int helper_init(struct helper *helper, const struct spec *spec)
 	return 0;
 }
 
+void helper_fini(struct helper *helper)
+{
+	process_stop(&helper->process);
+	if (helper->epoll_fd >= 0)
+		close(helper->epoll_fd);
+}
+
+int helper_watch(const struct helper *helper, int fd)
+{
+	if (epoll_ctl(helper->epoll_fd, EPOLL_CTL_ADD, fd, &(struct epoll_event){ EPOLLIN }) < 0)
+		return log_failure(errno, "cannot watch " HELPER_NAME ": %m");
+	return 0;
+}
+
 bool helper_can_start(const struct helper *helper)
 {
 	return helper_is_self(helper) || geteuid() == 0;
 }
 
-int helper_start(struct helper *helper)
+int helper_ensure(struct helper *helper)
 {
 	const struct spec *spec = helper->spec;
+	const char *const arguments[] = { HELPER_NAME,  helper->mode,
+					  spec->target, spec->mixer ? spec->mixer : "",
+					  spec->user,   NULL };
+	int error;
 
-	return process_start(&helper->process, (const char *[]){ HELPER_NAME, helper->mode,
-								 spec->target, spec->user, NULL });
+	if (helper->process.fd >= 0)
+		return 0;
+	error = process_start(&helper->process, arguments);
+	if (!error)
+		error = helper_watch(helper, helper->process.fd);
+	if (error)
+		process_stop(&helper->process);
+	return error;
 }
 
-int helper_order(const struct helper *helper, const struct order *order, int link_fd)
+int helper_order(const struct helper *helper, const struct order *order, int fd)
 {
-	return packet_send(helper->process.fd, order, sizeof(*order), link_fd);
+	return packet_send(helper->process.fd, order, sizeof(*order), fd);
 }
 
 int helper_receive(const struct helper *helper, struct notice *notice)
@@ -109,5 +150,5 @@ int helper_receive(const struct helper *helper, struct notice *notice)
 	if (error)
 		return error;
 	notice->user[sizeof(notice->user) - 1] = '\0';
-	return notice->direction < DIRECTION_COUNT ? 0 : -EPIPE;
+	return notice->role < ROLE_COUNT ? 0 : -EPIPE;
 }

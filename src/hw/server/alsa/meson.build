@@ -4,8 +4,9 @@ alsa_sources = files('absent.c')
 alsa_helper_sources = []
 alsa_helper_dependencies = [alsa, math]
 if alsa.found()
-  alsa_sources = files('alsa.c', 'helper.c')
+  alsa_sources = files('alsa.c', 'ctl.c', 'helper.c')
   alsa_helper_sources = files(
+    'helper/ctl_worker.c',
     'helper/definition.c',
     'helper/main.c',
     'helper/pace.c',

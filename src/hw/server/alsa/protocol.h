@@ -1,8 +1,8 @@
 /*
  * What the daemon and boomer-alsa say to each other, one struct to a packet.
  *
- * The PCM and the rule for whose it is are fixed by the helper's arguments, while the daemon is
- * still trusted. No order names either, so a daemon that is taken over cannot choose a user.
+ * The PCM, the mixer and the rule for their user are fixed by the helper's arguments, while the
+ * daemon is still trusted. No order names any, so a daemon that is taken over cannot choose a user.
  */
 #ifndef HW_SERVER_ALSA_PROTOCOL_H
 #define HW_SERVER_ALSA_PROTOCOL_H
@@ -14,13 +14,25 @@
 
 #define HELPER_NAME "boomer-alsa"
 
-/* The first argument. The second is the PCM, and the third the user, if one is named. */
+/* The first argument. The PCM follows, then the mixer or "", then the user if one is named. */
 #define HELPER_AS_SELF      "self"
 #define HELPER_AS_NAMED     "named"
 #define HELPER_AS_LOGGED_IN "logged-in"
-/* With these it only looks the PCM up, and ends with an enum check_status. */
+/*
+ * With these it only looks a name up, and ends with an enum check_status. The name follows, and
+ * then the user.
+ */
 #define HELPER_CHECK_AS_SELF  "check"
 #define HELPER_CHECK_AS_NAMED "check-named"
+#define HELPER_CHECK_CTL      "check-ctl"
+
+#define CTL_TEXT_BYTES 256
+
+/* A worker's role is a direction, or this. */
+enum {
+	ROLE_CTL = DIRECTION_COUNT,
+	ROLE_COUNT
+};
 
 enum check_status {
 	CHECK_DUPLEX = 0,
@@ -29,9 +41,12 @@ enum check_status {
 	CHECK_RECORDS_ONLY,
 };
 
-/* Ends the direction's worker. With a link's descriptor beside it, it also starts another. */
+/*
+ * Ends the role's worker. With a descriptor beside it, it also starts another. That is a link, or
+ * for ROLE_CTL a socket; and ROLE_CTL needs no other field.
+ */
 struct order {
-	unsigned direction;
+	unsigned role;
 	unsigned serial;
 	struct pcm_format format;
 	unsigned burst_frames; /* as the last worker found it, or 0 */
@@ -40,7 +55,7 @@ struct order {
 
 /* A worker that an order ends gets no notice. */
 struct notice {
-	unsigned direction;
+	unsigned role;
 	unsigned serial;
 	enum notice_kind {
 		NOTICE_STARTED,
@@ -49,6 +64,26 @@ struct notice {
 		NOTICE_SPAWNER_DIED, /* from the keeper: every worker has ended */
 	} kind;
 	char user[LOGIN_NAME_MAX]; /* empty where workers keep the daemon's identity */
+};
+
+enum ctl_control {
+	CTL_VOLUME,
+	CTL_MUTE,
+	CTL_CONTROL_COUNT
+};
+
+/* To a mixer's worker, which answers each one. */
+struct ctl_request {
+	unsigned changes; /* a bit for each of the values to set */
+	unsigned values[CTL_CONTROL_COUNT];
+};
+
+/* From a mixer's worker. It has no bool, since a worker may send any value. */
+struct ctl_report {
+	unsigned is_answer; /* or else it follows an event of the mixer */
+	unsigned values[CTL_CONTROL_COUNT];
+	unsigned lacks_switch;
+	char failure[CTL_TEXT_BYTES]; /* if it is not empty, the worker ends */
 };
 
 #endif

@@ -84,9 +84,27 @@ static enum check_status directions_check(snd_config_t *pcm)
 	return CHECK_DUPLEX;
 }
 
-enum check_status definition_check(const char *name)
+/* A definition that needs an absent card fails too, but its first word is known. */
+static bool name_is_unknown(const char *base, const char *name)
 {
 	char key[PATH_MAX];
+
+	snprintf(key, sizeof(key), "%s.%.*s", base, (int)strcspn(name, ":"), name);
+	return arguments_are_bad || !child_find(snd_config, key);
+}
+
+bool definition_lacks_ctl(const char *name)
+{
+	snd_config_t *found;
+
+	snd_lib_error_set_local(complaint_note);
+	return snd_config_update() >= 0 &&
+	       snd_config_search_definition(snd_config, "ctl", name, &found) < 0 &&
+	       name_is_unknown("ctl", name);
+}
+
+enum check_status definition_check(const char *name)
+{
 	snd_config_t *found;
 
 	snd_lib_error_set_local(complaint_note);
@@ -94,7 +112,5 @@ enum check_status definition_check(const char *name)
 		return CHECK_DUPLEX;
 	if (snd_config_search_definition(snd_config, "pcm", name, &found) >= 0)
 		return directions_check(node_resolve(found, "pcm"));
-	/* A definition that needs an absent card fails too, but its first word is known. */
-	snprintf(key, sizeof(key), "pcm.%.*s", (int)strcspn(name, ":"), name);
-	return !arguments_are_bad && child_find(snd_config, key) ? CHECK_DUPLEX : CHECK_UNKNOWN;
+	return name_is_unknown("pcm", name) ? CHECK_UNKNOWN : CHECK_DUPLEX;
 }

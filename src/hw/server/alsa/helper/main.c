@@ -29,6 +29,12 @@ static enum check_status pcm_check(const char *pcm_name, const char *user_name)
 	return definition_check(pcm_name);
 }
 
+static enum check_status ctl_name_check(const char *ctl_name)
+{
+	descriptors_silence(STDERR_FILENO);
+	return definition_lacks_ctl(ctl_name) ? CHECK_UNKNOWN : CHECK_DUPLEX;
+}
+
 static void death_tell(void)
 {
 	static const struct notice death = { .kind = NOTICE_SPAWNER_DIED };
@@ -36,7 +42,8 @@ static void death_tell(void)
 	send(HELPER_FD, &death, sizeof(death), MSG_NOSIGNAL);
 }
 
-static int serve(const char *pcm_name, bool changes_user, const char *user_name)
+static int serve(const char *pcm_name, const char *ctl_name, bool changes_user,
+		 const char *user_name)
 {
 	const struct passwd *named = user_name ? getpwnam(user_name) : NULL;
 	const uid_t named_uid = named ? named->pw_uid : 0;
@@ -49,14 +56,14 @@ static int serve(const char *pcm_name, bool changes_user, const char *user_name)
 		return error;
 	if (changes_user)
 		spawner_keep(HELPER_NAME, death_tell);
-	return spawner_run(pcm_name, changes_user, named_uid);
+	return spawner_run(pcm_name, ctl_name, changes_user, named_uid);
 }
 
 int main(int argc, char **argv)
 {
 	bool changes_user;
 
-	if (argc < 3) {
+	if (argc < 4) {
 		log_line("error: ", "only boomerd runs this; give it --device alsa:NAME");
 		return EXIT_USAGE;
 	}
@@ -64,7 +71,10 @@ int main(int argc, char **argv)
 		_exit((int)pcm_check(argv[2], NULL));
 	if (strcmp(argv[1], HELPER_CHECK_AS_NAMED) == 0)
 		_exit((int)pcm_check(argv[2], argv[3]));
+	if (strcmp(argv[1], HELPER_CHECK_CTL) == 0)
+		_exit((int)ctl_name_check(argv[2]));
 	changes_user = strcmp(argv[1], HELPER_AS_SELF) != 0;
-	_exit(serve(argv[2], changes_user, changes_user ? argv[3] : NULL) < 0 ? EXIT_FAILURE
-									      : EXIT_SUCCESS);
+	_exit(serve(argv[2], argv[3], changes_user, changes_user ? argv[4] : NULL) < 0
+		      ? EXIT_FAILURE
+		      : EXIT_SUCCESS);
 }

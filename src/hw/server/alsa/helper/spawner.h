@@ -1,4 +1,5 @@
-/* The spawner: the process of boomer-alsa that forks a worker for each open engine. */
+/* The spawner: the process of boomer-alsa that forks a worker for each open engine, and for a
+ * mixer. */
 #ifndef HW_SERVER_ALSA_HELPER_SPAWNER_H
 #define HW_SERVER_ALSA_HELPER_SPAWNER_H
 
@@ -6,6 +7,6 @@
 #include <sys/types.h>
 
 /* Returns when the daemon has gone. With `changes_user`, a uid of 0 means whoever is logged in. */
-int spawner_run(const char *pcm_name, bool changes_user, uid_t named_uid);
+int spawner_run(const char *pcm_name, const char *ctl_name, bool changes_user, uid_t named_uid);
 
 #endif

@@ -332,7 +332,7 @@ void worker_run(const char *pcm_name, const struct order *order, struct link_end
 	static struct worker worker;
 	int error;
 
-	worker.pcm = (struct pcm){ .direction = order->direction, .format = order->format };
+	worker.pcm = (struct pcm){ .direction = order->role, .format = order->format };
 	worker.end = end;
 	/* A lead that has grown must be able to shrink again, so it has no say in the period. */
 	worker.period_ns = CLAMP(order->lead_ns / PERIODS_IN_LEAD, NS_PER_MS, PERIOD_MAX_NS);
