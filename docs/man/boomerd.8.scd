@@ -47,8 +47,9 @@ log is shown by *journalctl -u boomer*.
 # DEVICES
 
 *alsa:*_NAME_
-	Any ALSA device, such as PipeWire or PulseAudio behind *alsa:default*. *user=*_NAME_ opens it
-	as that user.
+	Any ALSA PCM that *aplay -L* lists. *user=*_NAME_ opens it as that user. *mixer=*_CTL_, such as
+	*default* or *hw:0*, makes the device's *volume* and *mute* those of that ALSA mixer: of Master,
+	else PCM, else its first playback volume. *boomerd* then neither saves nor restores them.
 
 *pci:*_ADDRESS_
 	That HDA, ES1370 or AC'97 card, through VFIO. ALSA has lost it until *boomerd* ends. The
