@@ -48,11 +48,12 @@ static bool choice_is_mix(const struct control_desc *desc, unsigned value)
 	return desc->type == CONTROL_CHOICE && strcmp(desc->choices[value], PORT_STEREO_MIX) == 0;
 }
 
-bool controls_choose_mix(const struct controls *controls)
+bool controls_choose_mix(const struct controls *controls, enum source source)
 {
-	const struct control *source = controls_find(controls, CONTROL_RECORD_SOURCE);
+	const struct control *control = controls_find(controls, CONTROL_RECORD_SOURCE);
 
-	return choice_is_mix(&source->desc, source->value);
+	return source == SOURCE_CHOSEN ? choice_is_mix(&control->desc, control->value)
+				       : source == SOURCE_MIX;
 }
 
 bool controls_pass_input(const struct controls *controls)

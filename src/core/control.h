@@ -52,7 +52,7 @@ void controls_rebind(struct controls *controls, const struct device_desc *desc);
 struct fader_gains controls_fader_gains(const struct controls *controls);
 /* True while the hardware passes an input through to its output. */
 bool controls_pass_input(const struct controls *controls);
-/* True while the record source is the mix. */
-bool controls_choose_mix(const struct controls *controls);
+/* True if a stream with that source records the mix now. */
+bool controls_choose_mix(const struct controls *controls, enum source source);
 
 #endif

@@ -33,18 +33,13 @@ struct engine *device_main_engine(const struct device *device)
 	return play ? play : TAILQ_FIRST(&device->engines);
 }
 
-bool device_chooses_mix(const struct device *device, enum source source)
-{
-	return source == SOURCE_CHOSEN ? controls_choose_mix(&device->controls)
-				       : source == SOURCE_MIX;
-}
-
 struct engine *device_serving_engine(const struct device *device, enum direction direction,
 				     enum source source)
 {
 	struct engine *play = device_engine(device, DIRECTION_PLAY);
 	struct engine *record = device_engine(device, DIRECTION_RECORD);
-	const bool wants_mix = device_chooses_mix(device, source) && !device->desc.records_mix;
+	const bool wants_mix =
+		controls_choose_mix(&device->controls, source) && !device->desc.records_mix;
 
 	return direction == DIRECTION_PLAY || !record || (wants_mix && play) ? play : record;
 }

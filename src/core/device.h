@@ -46,8 +46,6 @@ struct engine *device_main_engine(const struct device *device);
 struct engine *device_serving_engine(const struct device *device, enum direction direction,
 				     enum source source);
 
-bool device_chooses_mix(const struct device *device, enum source source);
-
 /* True when the driver has no engine open, nor is opening or closing one. */
 bool device_is_closed(const struct device *device);
 /* True when it is closed, no fallback clock runs, and no stream waits for it to start. */

@@ -86,7 +86,7 @@ static bool stream_wants_mix(const struct stream *stream)
 	const struct device *device = stream->engine->device;
 
 	return stream->slot.direction == DIRECTION_RECORD && device->desc.records_mix &&
-	       device_chooses_mix(device, stream->source);
+	       controls_choose_mix(&device->controls, stream->source);
 }
 
 bool engine_has_wrong_source(const struct engine *engine, const struct stream *stream)

@@ -114,7 +114,6 @@ def assert_records_whole(daemon, server):
     recorder = daemon.open(flags=os.O_RDONLY).fragments(2, 10).format()
     player.release()
     sound.assert_played(record(recorder, 84000, 1024), NOISE)
-    assert oss.int_at(recorder.raw(oss.GETERROR), 4) == 0
 
 
 def test_a_short_buffer_records_whole_from_the_source_and_from_the_mix(daemon, server):

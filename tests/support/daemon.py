@@ -24,10 +24,12 @@ NO_BUS = "unix:path=/dev/null"  # A test's daemon has no business with the machi
 
 def until(condition):
     """For states that no descriptor announces. Returns what the condition returned."""
-    deadline = time.monotonic() + DEADLINE_S
+    start = time.monotonic()
     while not (result := condition()):
-        assert time.monotonic() < deadline, "the state never came"
-        time.sleep(0.005)
+        waited_s = time.monotonic() - start
+        assert waited_s < DEADLINE_S, "the state never came"
+        # Each look costs the guest real time, and a sleep costs it none.
+        time.sleep(min(0.005 + waited_s / 4, 0.05))
     return result
 
 

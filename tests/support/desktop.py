@@ -7,8 +7,6 @@ import struct
 import subprocess
 from pathlib import Path
 
-import numpy as np
-
 from . import oss, servers, sound
 from .daemon import until
 
@@ -53,8 +51,7 @@ class Recording:
         until(lambda: self.path.stat().st_size)
 
     def played(self):
-        samples = np.fromfile(self.path, "<i2")
-        return samples[:len(samples) // self.channels * self.channels].reshape(-1, self.channels)
+        return servers.frames_map(self.path, self.channels)
 
     await_sound, await_end = servers.Server.await_sound, servers.Server.await_end
 
@@ -133,16 +130,17 @@ class PipeWire(Desktop, servers.PipeWire):
                  json.dumps({"name": sink}), "Spa:String:JSON")
 
     @contextlib.contextmanager
-    def setting(self, key, value):
+    def setting(self, key, value, usual=0):
         command = [servers.BIN / "pw-metadata", "--name=settings", "0", key]
         self.ask(*command, str(value))
         try:
             yield
         finally:
-            self.ask(*command, "0")
+            self.ask(*command, str(usual))
 
     def graph_rate(self, rate_hz):
-        return self.setting("clock.force-rate", rate_hz)
+        """A graph that runs does not go back to its rate by itself."""
+        return self.setting("clock.force-rate", rate_hz, 48000)
 
 
 KINDS = {"pipewire": PipeWire, "pulseaudio": PulseAudio}

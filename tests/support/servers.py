@@ -38,6 +38,12 @@ def descendants(pid):
     return found
 
 
+def frames_map(path, channels):
+    """A file that grows is looked at often, and the guest is slow to read all of it each time."""
+    frames = path.stat().st_size // (2 * channels)
+    return np.asarray(np.memmap(path, "<i2", "r", shape=(frames, channels)))
+
+
 def hasten():
     """As on a desktop, where other programs do not starve the server."""
     with contextlib.suppress(PermissionError):
@@ -98,8 +104,7 @@ class Server:
 
     def played(self):
         """Since the last start."""
-        data = self.kept.read_bytes()
-        return np.frombuffer(data[:len(data) // 4 * 4], "<i2").reshape(-1, 2)
+        return frames_map(self.kept, 2)
 
     def await_sound(self):
         """Returns when something sounds that had not when this was called."""

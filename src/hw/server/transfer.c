@@ -90,7 +90,7 @@ uint64_t transfer_count(void *context, int64_t now_ns)
 			(double)link->delay_frames + (double)step_frames - behind_frames;
 
 		report->delay_frames = (unsigned)CLAMP(delay_frames, 0, DELAY_MAX_S * rate_hz);
-		report->burst_frames = burst_frames;
+		report->burst_frames = MAX(burst_frames, transfer->least_burst_frames);
 	}
 	return transfer->count_frames;
 }

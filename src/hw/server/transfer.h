@@ -16,7 +16,8 @@ struct transfer {
 	/* Set by transfer_open(). */
 	enum direction direction;
 	struct engine_setup *setup;
-	struct link *link; /* NULL while it is closed */
+	struct link *link;           /* NULL while it is closed */
+	unsigned least_burst_frames; /* that is reported; the caller may raise it from 0 */
 
 	/* The audio thread's. */
 	int64_t counted_at_ns;

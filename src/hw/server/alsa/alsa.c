@@ -249,7 +249,9 @@ static int alsa_create(const struct spec *spec, struct device_desc *desc)
 				      .driver = alsa,
 				      .interrupt_fd = alsa->helper.epoll_fd,
 				      .control_count = alsa->ctl.control_count,
-				      .controls = alsa->ctl.controls };
+				      .controls = alsa->ctl.controls,
+				      .hears_others = true,
+				      .server_uid = alsa->helper.named_uid };
 	for (enum direction direction = 0; direction < DIRECTION_COUNT; direction++) {
 		struct alsa_engine *engine = &alsa->engines[direction];
 

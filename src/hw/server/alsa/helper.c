@@ -95,6 +95,7 @@ int helper_init(struct helper *helper, const struct spec *spec)
 		return log_failure(EPERM,
 				   "alsa:%s: only root can act as %s; start as root, or drop user=",
 				   spec->target, spec->user);
+	helper->named_uid = user ? user->pw_uid : 0;
 	helper->mode = is_root && user               ? HELPER_AS_NAMED
 		       : is_root && spec->is_service ? HELPER_AS_LOGGED_IN
 						     : HELPER_AS_SELF;

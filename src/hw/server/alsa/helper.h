@@ -12,6 +12,7 @@
 struct helper {
 	const struct spec *spec;
 	const char *mode; /* its first argument */
+	uid_t named_uid;  /* by user=; or 0 */
 	struct process process;
 	int epoll_fd; /* joins its socket and the device's other descriptors in one interrupt */
 };

@@ -113,6 +113,18 @@ static struct stream_shape shape_choose(const struct remote *remote,
 	return shape;
 }
 
+/*
+ * Another program may have the server on a shorter quantum, but that ends without notice. A move to
+ * another sink can bring two quanta at once, and a long buffer can afford the lead for those too.
+ */
+static unsigned burst_expect(const struct stream_shape *shape, int64_t buffer_ns)
+{
+	const int64_t quantum_ns = frames_to_ns(shape->quantum_frames, shape->format.rate_hz);
+
+	return buffer_ns >= quantum_ns * 2 * QUANTA_PER_BUFFER ? shape->quantum_frames * 3 / 2
+							       : shape->quantum_frames;
+}
+
 /* A shared stream is in the server only while its engine is open. */
 static int remote_open(void *context, const struct engine_request *request,
 		       struct engine_setup *setup)
@@ -135,6 +147,8 @@ static int remote_open(void *context, const struct engine_request *request,
 			remote_free(remote);
 		return fd;
 	}
+	setup->report.burst_frames = remote->transfer.least_burst_frames =
+		burst_expect(&order->shape, request->buffer_ns);
 	remote->link_fd = fd;
 	order->link_id = id_next(remote);
 	order_update(remote);
