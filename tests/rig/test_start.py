@@ -6,6 +6,8 @@ from support import rig
 
 SANITIZED = rig.ROOT / "build/sanitized"
 ES1370, AC97 = "0000:00:1d.0", "0000:00:1e.0"
+# The second HDA card shares its slot with a VGA adapter.
+HDMI = "0000:00:1f.5"
 UNLOAD_OSS = "modprobe -r snd-hda-intel snd-pcm-oss"
 
 
@@ -69,6 +71,13 @@ STEPS = {name: script for name, (script, _, _) in REFUSALS.items()} | {
         done
         daemon_start --latency 20
         for number in 1 2; do head -c 1000 /dev/dsp$number >/dev/dsp$number; done""",
+    "spoken_for": f"""
+        echo vfio-pci >/sys/bus/pci/devices/{HDMI}/driver_override
+        echo {HDMI} >/sys/bus/pci/devices/{HDMI}/driver/unbind
+        echo {HDMI} >/sys/bus/pci/drivers_probe
+        group=$(readlink /sys/bus/pci/devices/{ES1370}/iommu_group)
+        exec 4<>"/dev/vfio/${{group##*/}}"
+        daemon_start --latency 20""",
 }
 
 
@@ -77,7 +86,8 @@ def steps(tmp_path_factory):
     folder = tmp_path_factory.mktemp("start")
     # Under the sanitizers, the portable kernels take too many instructions to keep time.
     return rig.run(folder, STEPS, "--avx", "--card", "hda", "--card", "hda,addr=1f.5",
-                   "--card", "es1370", "--card", "ac97", programs=SANITIZED)
+                   "--card", "es1370", "--card", "ac97", "--graphics", "1f.6",
+                   programs=SANITIZED)
 
 
 @pytest.mark.parametrize("name", REFUSALS)
@@ -95,6 +105,14 @@ def test_with_no_device_named_it_takes_the_cards_bound_to_vfio(steps):
     output = steps["discover"].check().output
     assert "dsp0: pci:0000:00:1b.0" in output and "dsp3" not in output
     assert f"dsp1: pci:{ES1370}, Ensoniq" in output and f"dsp2: pci:{AC97}, ICH" in output
+
+
+def test_with_no_device_named_it_leaves_the_cards_of_virtual_machines_alone(steps):
+    output = steps["spoken_for"].check().output
+    assert output.count(f"leaving {HDMI} alone, since it is part of a graphics card") == 1
+    assert output.count(f"leaving {ES1370} alone, since a virtual machine") == 1
+    assert "dsp0: pci:0000:00:1b.0" in output and f"dsp1: pci:{AC97}" in output
+    assert "dsp2" not in output
 
 
 def test_with_no_device_named_and_no_card_bound_it_takes_alsas_default(steps):

@@ -99,6 +99,22 @@ bool binding_is_vfio(const char *address)
 	return strcmp(driver, VFIO_DRIVER) == 0;
 }
 
+/* A group opens only once. Opening it does nothing to its devices. */
+bool binding_is_in_use(const char *address)
+{
+	char group[BINDING_NAME_BYTES];
+	struct path path;
+	int fd;
+
+	link_read(address, "iommu_group", group);
+	snprintf(path.text, sizeof(path.text), "/dev/vfio/%s", group);
+	fd = open(path.text, O_RDWR | O_CLOEXEC);
+	if (fd < 0)
+		return errno == EBUSY;
+	close(fd);
+	return false;
+}
+
 /* The drivers that do no DMA of their own, and that VFIO therefore tolerates in a group. */
 static bool driver_is_harmless(const char *driver)
 {

@@ -20,6 +20,8 @@ struct binding {
 /* New each time that the kernel finds the device, and 0 while there is none. */
 uint64_t binding_instance(const char *address);
 bool binding_is_vfio(const char *address);
+/* Whether some program has the VFIO group of a device open, as a virtual machine does. */
+bool binding_is_in_use(const char *address);
 
 /*
  * Checks all that can be checked before it unbinds anything, and never touches another device.

@@ -12,6 +12,7 @@
 #include "util/log.h"
 #include "util/util.h"
 
+#define PCI_BASE_CLASS_DISPLAY   0x03
 #define PCI_CLASS_HDA            0x0403
 #define PCI_CLASS_AUDIO          0x0401
 #define VENDOR_ENSONIQ           0x1274
@@ -46,6 +47,7 @@ static const struct card_driver {
 struct candidate {
 	struct card card;
 	const struct card_driver *driver; /* NULL if it is no supported card */
+	bool is_display;
 };
 
 static const struct card_driver *driver_find(const struct pci_device *device)
@@ -104,6 +106,7 @@ static struct candidate *bus_scan(size_t *count)
 			.card.device_id = device->device_id,
 			.card.is_emulated = device_is_emulated(device),
 			.driver = driver_find(device),
+			.is_display = device->device_class >> 16 == PCI_BASE_CLASS_DISPLAY,
 		};
 		snprintf(seen->card.address, sizeof(seen->card.address), "%04x:%02x:%02x.%x",
 			 device->domain, device->bus, device->dev, device->func);
@@ -114,6 +117,32 @@ static struct candidate *bus_scan(size_t *count)
 	return all;
 }
 
+/* The functions of one slot differ only in what follows the dot. */
+static bool slot_has_display(const char *address, const struct candidate *all, size_t count)
+{
+	const size_t slot_bytes = strcspn(address, ".") + 1;
+
+	for (size_t i = 0; i < count; i++)
+		if (all[i].is_display && strncmp(all[i].card.address, address, slot_bytes) == 0)
+			return true;
+	return false;
+}
+
+/* A card may have been bound to vfio-pci for a virtual machine, and not for boomerd. */
+static bool card_is_spare(const char *address, const struct candidate *all, size_t count)
+{
+	if (slot_has_display(address, all, count))
+		log_info("leaving %s alone, since it is part of a graphics card; to drive it, name "
+			 "pci:%s as a device",
+			 address, address);
+	else if (binding_is_in_use(address))
+		log_info("leaving %s alone, since a virtual machine or another program has it open",
+			 address);
+	else
+		return true;
+	return false;
+}
+
 unsigned pci_list_ready_cards(char addresses[][PCI_ADDRESS_BYTES], unsigned max_count)
 {
 	size_t device_count;
@@ -121,7 +150,8 @@ unsigned pci_list_ready_cards(char addresses[][PCI_ADDRESS_BYTES], unsigned max_
 	unsigned count = 0;
 
 	for (size_t i = 0; i < device_count && count < max_count; i++)
-		if (all[i].driver && binding_is_vfio(all[i].card.address))
+		if (all[i].driver && binding_is_vfio(all[i].card.address) &&
+		    card_is_spare(all[i].card.address, all, device_count))
 			memcpy(addresses[count++], all[i].card.address, PCI_ADDRESS_BYTES);
 	free(all);
 	qsort(addresses, count, PCI_ADDRESS_BYTES, (int (*)(const void *, const void *))strcmp);
