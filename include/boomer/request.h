@@ -19,7 +19,8 @@ enum {
 	 * until it has moved something, and EINTR after 3.5 s.
 	 */
 	REQUEST_LATER = -10000,
-	/* The wait may be long. A signal ends it at once. */
+	/* The wait may be long. A signal ends it at once. Of the ioctls, only a drain returns it.
+	 */
 	REQUEST_BLOCKED = -10001,
 	/* Programs expect no EINTR of this wait, so after a signal it gets 2 s more. */
 	REQUEST_PATIENT = -10002,

@@ -27,6 +27,8 @@ static const struct timeval patient_grace = { .tv_sec = 2 };
 /* Waking this thread costs as much as several answers, so many parked calls are tried together. */
 #define BATCH_CALLS    16U
 #define BATCH_ROUND_NS (8 * NS_PER_MS)
+/* For each file. A long write comes in pieces, and after this many it ends with a short count. */
+#define DETACHED_MAX 4U
 
 struct call *call_create(struct calls *calls, fuse_req_t req, const struct call_kind *kind,
 			 const void *data, size_t bytes)
@@ -93,8 +95,32 @@ void call_finish(struct call *call, int result)
 		event_free(call->timer);
 	}
 	claim_release(&call->claim, call->owner);
-	call->kind->reply(call, result);
+	if (call->req || call->kind->detach == DETACH_CLOSE)
+		call->kind->reply(call, result);
 	free(call);
+}
+
+static bool call_follows_detached(const struct call *call, const struct call *detached)
+{
+	/* A close plays out all that was written, but never waits for a paused stream. */
+	if (call->kind->detach == DETACH_CLOSE)
+		return detached->kind->detach == DETACH_WRITE && detached->wait == REQUEST_LATER;
+	return call->request.thread_id == detached->request.thread_id ||
+	       (call->kind->is_exclusive && call->kind == detached->kind);
+}
+
+/* The detached call that this one must let finish, if there is one. A signal cannot overtake it. */
+static const struct call *call_detached_ahead(const struct call *call)
+{
+	const struct call *other;
+
+	TAILQ_FOREACH(other, call->file_parked, file_link) {
+		if (other == call && !call->req)
+			break;
+		if (!other->req && call_follows_detached(call, other))
+			return other;
+	}
+	return NULL;
 }
 
 /* The earlier call that this one must let finish, if there is one. */
@@ -102,7 +128,7 @@ static const struct call *call_ahead(const struct call *call)
 {
 	const struct call *other;
 
-	if (!call->kind->is_exclusive)
+	if (!call->kind->is_exclusive || !call->req)
 		return NULL;
 	TAILQ_FOREACH(other, call->file_parked, file_link) {
 		if (other == call)
@@ -134,15 +160,19 @@ static int64_t call_retry_at_ns(const struct call *call)
 /* Returns true if the call has finished, and is gone. */
 static bool call_attempt(struct call *call)
 {
-	const struct call *ahead = call_ahead(call);
+	const struct call *detached = call_detached_ahead(call);
+	const struct call *ahead = detached ? detached : call_ahead(call);
 	int result;
 
 	call->request.slack_ns = 0;
 	if (!ahead) {
 		result = call->kind->attempt(call);
 		call->request.is_retry = true;
-	} else if (call->request.flags & O_NONBLOCK) {
+	} else if (call->kind->is_exclusive && call->request.flags & O_NONBLOCK) {
 		result = -EAGAIN;
+	} else if (detached && call->req) {
+		/* It may be a call that never waits otherwise, of which nobody expects EINTR. */
+		result = call->kind->detach == DETACH_CLOSE ? REQUEST_BLOCKED : REQUEST_PATIENT;
 	} else {
 		result = ahead->wait;
 	}
@@ -168,12 +198,59 @@ static bool call_earns_grace(const struct call *call)
 	       monotonic_ns() - call->signalled_at_ns < GRACES_MAX_NS;
 }
 
+static bool call_can_detach(const struct call *call)
+{
+	const struct call *other;
+	unsigned count = 0;
+
+	TAILQ_FOREACH(other, call->file_parked, file_link)
+		count += !other->req;
+	switch (call->kind->detach) {
+	case DETACH_WRITE:
+		return count < DETACHED_MAX;
+	case DETACH_DRAIN:
+		/* No other ioctl is blocked, and a drain returns nothing but its success. */
+		return call->wait == REQUEST_BLOCKED && call->out_bytes == 0;
+	default:
+		return call->kind->detach == DETACH_CLOSE;
+	}
+}
+
+static void call_detach(struct call *call)
+{
+	if (log_is_debugging)
+		call_log(call, "detached");
+	if (call->kind->detach == DETACH_WRITE)
+		fuse_reply_write(call->req, call->request.bytes);
+	else if (call->kind->detach == DETACH_DRAIN)
+		fuse_reply_ioctl(call->req, 0, NULL, 0);
+	else
+		fuse_reply_err(call->req, 0);
+	call->req = NULL;
+	call->request.is_signalled = false;
+	event_del(call->timer);
+	/* A file's detached calls finish in the order of their answers. */
+	TAILQ_REMOVE(call->file_parked, call, file_link);
+	TAILQ_INSERT_TAIL(call->file_parked, call, file_link);
+}
+
+/* A program that closes as it exits takes no signal, so no interrupt would come for it. */
+static void call_detach_if_closing(struct call *call)
+{
+	if (call->calls->is_freezing && call->req && call->kind->detach == DETACH_CLOSE)
+		call_detach(call);
+}
+
 /* Runs first for the signal, and again whenever a grace is over. */
 static void call_timer_fired(evutil_socket_t fd, short events, void *argument)
 {
 	struct call *call = argument;
 	struct calls *calls = call->calls;
 
+	if (calls->is_freezing && call_can_detach(call)) {
+		call_detach(call);
+		return;
+	}
 	/* The grace is no use behind another call of the file, so this one goes to the front. */
 	call_unpark(call);
 	TAILQ_INSERT_HEAD(&calls->parked, call, link);
@@ -228,6 +305,27 @@ void call_submit(struct call *call)
 		call_log(call, "waits");
 	calls->is_unsettled |= !call->kind->affects_only_own_file;
 	fuse_req_interrupt_func(call->req, call_interrupted, call);
+	call_detach_if_closing(call);
+}
+
+void calls_set_freezing(struct calls *calls, bool is_freezing)
+{
+	struct call *call;
+
+	calls->is_freezing = is_freezing;
+	TAILQ_FOREACH(call, &calls->parked, link)
+		call_detach_if_closing(call);
+}
+
+size_t calls_list_waiters(const struct calls *calls, pid_t *thread_ids, size_t max_count)
+{
+	const struct call *call;
+	size_t count = 0;
+
+	TAILQ_FOREACH(call, &calls->parked, link)
+		if (call->req && count < max_count)
+			thread_ids[count++] = call->request.thread_id;
+	return count;
 }
 
 /* NOLINTBEGIN(clang-analyzer-unix.Malloc): it cannot see that a finished call leaves the list. */

@@ -2,6 +2,10 @@
  * A call is a program's request on its way from the kernel to a personality and back. One that
  * cannot finish is parked, and tried again whenever something may have changed. Each is answered
  * exactly once: at once, after being parked, or when a signal ends it. Event thread.
+ *
+ * A program cannot be frozen for a sleep until it has its answer, and CUSE cannot restart a call.
+ * So a call whose answer is known beforehand is then detached: it is answered as if it had
+ * finished, and stays parked until it has. Its thread's next call on the file waits for that.
  */
 #ifndef DAEMON_FUSE_CALL_H
 #define DAEMON_FUSE_CALL_H
@@ -24,6 +28,15 @@ struct calls {
 	unsigned parked_count;
 	struct call *next_retry; /* during calls_retry() */
 	bool is_unsettled;       /* a call may have changed something beyond its own file */
+	bool is_freezing;        /* programs are being frozen for a sleep */
+};
+
+/* Which calls of a kind can be detached. */
+enum call_detach {
+	DETACH_NONE,
+	DETACH_WRITE,
+	DETACH_DRAIN, /* of the ioctls, only a drain */
+	DETACH_CLOSE, /* its `reply` still runs at the end, with no `req` */
 };
 
 struct call_kind {
@@ -35,6 +48,7 @@ struct call_kind {
 	bool is_exclusive;
 	/* It only moves sound or asks, so no other file has news of it before the next tick. */
 	bool affects_only_own_file;
+	enum call_detach detach;
 };
 
 struct call {
@@ -46,8 +60,8 @@ struct call {
 	struct request request;
 
 	struct calls *calls;
-	fuse_req_t req;
-	uid_t owner; /* of its file, who pays for it while it is parked */
+	fuse_req_t req; /* NULL once it is detached */
+	uid_t owner;    /* of its file, who pays for it while it is parked */
 	struct claim claim;
 	struct call_list *file_parked; /* its file's parked calls, oldest first */
 	TAILQ_ENTRY(call) link;        /* among all parked calls */
@@ -75,5 +89,9 @@ void call_finish(struct call *call, int result);
 void calls_retry(struct calls *calls);
 /* Ends a file's parked calls with a negative errno. */
 void calls_fail(struct call_list *file_parked, int error);
+
+void calls_set_freezing(struct calls *calls, bool is_freezing);
+/* The threads that wait for a parked call, with 0 for one that is unknown. Returns how many. */
+size_t calls_list_waiters(const struct calls *calls, pid_t *thread_ids, size_t max_count);
 
 #endif

@@ -42,6 +42,7 @@ struct file {
 	bool is_closing;
 	close_is_last_fn *close_is_last;
 	uint64_t empty_writes;
+	pid_t caller; /* the thread that used it last */
 
 	/* One handle wakes all pollers. It is kept, since epoll asks again only once woken. */
 	struct fuse_pollhandle *pollers;
@@ -66,6 +67,7 @@ static struct call *file_call(fuse_req_t req, const struct fuse_file_info *info,
 		call->file_parked = &file->parked;
 		call->request.flags = info->flags;
 		call->owner = file->uid;
+		file->caller = call->request.thread_id;
 	}
 	return call;
 }
@@ -274,7 +276,8 @@ static void write_reply(struct call *call, int result)
 void file_write(fuse_req_t req, const char *data, size_t bytes, off_t offset,
 		struct fuse_file_info *info)
 {
-	static const struct call_kind kind = { "write", write_attempt, write_reply, true, true };
+	static const struct call_kind kind = { "write", write_attempt, write_reply,
+					       true,    true,          DETACH_WRITE };
 	struct call *call = file_call(req, info, &kind, data, bytes);
 
 	if (call)
@@ -298,7 +301,8 @@ static void ioctl_reply(struct call *call, int result)
 void file_ioctl(fuse_req_t req, int signed_number, void *address, struct fuse_file_info *info,
 		unsigned flags, const void *in, size_t in_bytes, size_t out_bytes)
 {
-	static const struct call_kind command = { "ioctl", ioctl_attempt, ioctl_reply };
+	static const struct call_kind command = { "ioctl", ioctl_attempt, ioctl_reply,
+						  .detach = DETACH_DRAIN };
 	static const struct call_kind query = { "ioctl", ioctl_attempt, ioctl_reply,
 						.affects_only_own_file = true };
 	const unsigned number = (unsigned)signed_number;
@@ -355,6 +359,7 @@ void file_poll(fuse_req_t req, struct fuse_file_info *info, struct fuse_pollhand
 			fuse_pollhandle_destroy(file->pollers);
 		file->pollers = handle;
 	}
+	file->caller = fuse_req_ctx(req)->pid;
 	file->polled_events |= asked;
 	/* Other pollers may still be asleep, so only a notification adds to what is told. */
 	file->told_events &= ready;
@@ -461,13 +466,14 @@ static int release_attempt(struct call *call)
 static void release_reply(struct call *call, int result)
 {
 	file_destroy(call->file);
-	fuse_reply_err(call->req, 0);
+	if (call->req)
+		fuse_reply_err(call->req, 0);
 }
 
 void file_release(fuse_req_t req, struct fuse_file_info *info)
 {
 	static const struct call_kind kind = { "last close", release_attempt, release_reply,
-					       false };
+					       .detach = DETACH_CLOSE };
 	struct call *call = file_call(req, info, &kind, NULL, 0);
 
 	if (call)
@@ -486,6 +492,20 @@ bool files_are_draining(const struct files *files)
 		if (call->kind->attempt == flush_attempt || call->kind->attempt == release_attempt)
 			return true;
 	return false;
+}
+
+size_t files_list_users(const struct files *files, pid_t *thread_ids, size_t max_count)
+{
+	const struct file *file;
+	size_t count = 0;
+
+	LIST_FOREACH(file, &files->all, link) {
+		if (count + 2 > max_count)
+			break;
+		thread_ids[count++] = file->opener;
+		thread_ids[count++] = file->caller;
+	}
+	return count;
 }
 
 void files_close(struct files *files)

@@ -48,6 +48,8 @@ void files_serve(struct files *files);
 /* Retries parked calls and wakes pollers, after anything that may have let one go on. */
 void files_settle(struct files *files);
 bool files_are_draining(const struct files *files);
+/* Each file's opener and its latest caller, with repeats. Returns how many. */
+size_t files_list_users(const struct files *files, pid_t *thread_ids, size_t max_count);
 void files_close(struct files *files);
 
 #endif
