@@ -16,6 +16,8 @@
 #include "personality/sun/sun.h"
 #include "seats.h"
 #include "server.h"
+#include "sleep/cgroup.h"
+#include "sleep/sleep_keeper.h"
 #include "util/log.h"
 #include "util/proc.h"
 
@@ -161,6 +163,8 @@ static int run(struct daemon *daemon)
 	if (error)
 		return error;
 	error = server_init(&daemon->server, core);
+	if (!error && !config->mount.text)
+		error = sleep_keeper_start(&daemon->server.sleep_keeper);
 	if (!error)
 		error = serve(daemon);
 	server_fini(&daemon->server);
@@ -180,6 +184,8 @@ int main(int argc, char **argv)
 	parsed = options_parse(&daemon.config, argc, argv);
 	if (parsed < 0)
 		status = EXIT_USAGE;
+	else if (parsed == OPTIONS_THAW)
+		status = cgroups_thaw() ? EXIT_SUCCESS : EXIT_FAILURE;
 	else if (parsed != OPTIONS_ANSWERED && run(&daemon) < 0)
 		status = EXIT_FAILURE;
 	config_fini(&daemon.config);

@@ -25,6 +25,7 @@ daemon_sources = files(
   'options.c',
   'seats.c',
   'server.c',
+  'sleep/cgroup.c',
   'spec_parse.c',
   'state/state.c',
   'state/statefile.c',
@@ -59,7 +60,7 @@ libsystemd = dependency('libsystemd', version: '>= 241', required: get_option('l
 systemd = declare_dependency()
 if libsystemd.found()
   systemd = declare_dependency(
-    sources: ['logind.c', 'notify.c'],
+    sources: ['logind.c', 'notify.c', 'sleep/freezer.c', 'sleep/sleep_keeper.c'],
     compile_args: '-DBOOMER_HAS_SYSTEMD',
     dependencies: libsystemd,
   )

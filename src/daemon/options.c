@@ -1,6 +1,6 @@
 /*
- * Parses boomerd's command line. --config, --help and --version are handled here. The other flags
- * are settings, which config.c lists and stores. Main thread, at start-up.
+ * Parses boomerd's command line. --config, --thaw, --help and --version are handled here. The other
+ * flags are settings, which config.c lists and stores. Main thread, at start-up.
  */
 #include "options.h"
 
@@ -9,7 +9,7 @@
 
 #include "util/log.h"
 
-#define OWN_FLAG_COUNT 5
+#define OWN_FLAG_COUNT 6
 /* getopt_long() returns this plus the setting's number. It is above every letter. */
 #define FIRST_SETTING_FLAG 256
 #define DEVICE_FLAG        FIRST_SETTING_FLAG
@@ -20,7 +20,7 @@ static const char usage[] =
 	"Serves /dev/dsp, /dev/mixer, /dev/audio and /dev/audioctl until SIGTERM or SIGINT.\n"
 	"\n"
 	"  --device SPEC  A device to drive. The first is the default. With none, the\n"
-	"                 supported cards that are bound to vfio-pci, or else alsa:default.\n"
+	"                 spare cards that are bound to vfio-pci, or else alsa:default.\n"
 	"  --mount DIR    Serve the nodes as files in DIR, through FUSE, instead of in /dev.\n"
 	"  --latency MS   How far to mix ahead of the device: 1 to 500, by default 16.\n"
 	"  --config FILE  Read this in place of " BOOMER_CONFIG_PATH ". It can hold the\n"
@@ -29,6 +29,8 @@ static const char usage[] =
 	"  --user NAME    Give up root for this user once the devices and nodes are up.\n"
 	"  --debug        Log each call of a program and each change of a device's or\n"
 	"                 stream's state.\n"
+	"  --thaw         Thaw the programs that a killed boomerd left frozen for a sleep,\n"
+	"                 and exit.\n"
 	"  --help, --version\n"
 	"\n"
 	"SPEC is one of\n"
@@ -60,6 +62,8 @@ static int flag_apply(struct config *config, int flag, const char *as_typed)
 	case 'c':
 		config->path = optarg;
 		return 0;
+	case 't':
+		return OPTIONS_THAW;
 	case 'h':
 	case 'v':
 		fputs(flag == 'h' ? usage : "boomerd " BOOMER_VERSION "\n", stdout);
@@ -73,6 +77,7 @@ int options_parse(struct config *config, int argc, char **argv)
 {
 	struct option flags[OWN_FLAG_COUNT + SETTINGS_MAX + 1] = {
 		{ "config", required_argument, NULL, 'c' },
+		{ "thaw", no_argument, NULL, 't' },
 		{ "help", no_argument, NULL, 'h' },
 		{ "version", no_argument, NULL, 'v' },
 		/* Scripts may shorten --device so, which --debug would make ambiguous. */

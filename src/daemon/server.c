@@ -124,6 +124,7 @@ void server_fini(struct server *server)
 	for (unsigned i = 0; i < CORE_DEVICES_MAX; i++)
 		hotplug_fini(&server->hotplugs[i]);
 	logind_close(server->logind);
+	keeper_finish(&server->sleep_keeper);
 	files_fini(&server->transport.files);
 	if (server->events)
 		event_base_free(server->events);
@@ -153,10 +154,9 @@ static void server_step(struct server *server)
 		server->error = log_failure(EIO, "the event loop failed");
 		server->is_out_of_time = true;
 	}
-	if (core_needs_restart(server->core))
+	if (core_needs_restart(server->core) || logind_settle(server->logind) < 0)
 		server->error = -EIO;
 	server->is_stopping |= server->error != 0 || server->transport.is_hung_up;
-	logind_settle(server->logind);
 	state_settle(server->state);
 }
 
@@ -209,7 +209,8 @@ int server_run(struct server *server, const char *state_path)
 	if (error)
 		return error;
 	/* Not earlier: the bus would go on taking the connection for root's. */
-	server->logind = logind_connect(server->events, core_device(server->core, 0));
+	server->logind = logind_connect(server->events, core_device(server->core, 0),
+					&server->transport.files, &server->sleep_keeper);
 	log_info("ready");
 	log_limit_rate();
 	notify_ready();

@@ -15,7 +15,7 @@ struct server {
 
 	struct logind *logind; /* or NULL */
 	struct state *state;   /* or NULL */
-	struct keeper unmounter;
+	struct keeper unmounter, sleep_keeper;
 
 	struct hotplug hotplugs[CORE_DEVICES_MAX];
 	struct event *watches[6]; /* three signals, two of the core, and the watchdog */

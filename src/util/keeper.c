@@ -49,20 +49,22 @@ static _Noreturn void keeper_run(const struct keeper *keeper, pid_t daemon, int 
 	dup2(fd, LINE_FD);
 	closefrom(LINE_FD + 1);
 
-	daemon_await(daemon);
+	if (keeper->serve)
+		keeper->serve(LINE_FD);
+	else
+		daemon_await(daemon);
 	keeper->undo(keeper->context);
 	byte_send(LINE_FD);
 	_exit(0);
 }
 
-int keeper_start(struct keeper *keeper, void (*undo)(const void *context), const void *context)
+static int keeper_fork(struct keeper *keeper)
 {
 	const pid_t daemon = getpid();
 	sigset_t every_signal, old_mask;
 	int line[2], error;
 
-	*keeper = (struct keeper){ .undo = undo, .context = context };
-	if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, line) < 0)
+	if (socketpair(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC, 0, line) < 0)
 		return log_failure(errno, "cannot make a socket pair: %m");
 	/* systemd signals every process of a service, to stop it and when its watchdog bites. */
 	sigfillset(&every_signal);
@@ -81,6 +83,19 @@ int keeper_start(struct keeper *keeper, void (*undo)(const void *context), const
 	close(line[0]);
 	return log_failure(error, "cannot start a process: %s; raise the limit on processes",
 			   strerror(error));
+}
+
+int keeper_start(struct keeper *keeper, void (*undo)(const void *context), const void *context)
+{
+	*keeper = (struct keeper){ .undo = undo, .context = context };
+	return keeper_fork(keeper);
+}
+
+int keeper_start_serving(struct keeper *keeper, void (*serve)(int line_fd),
+			 void (*undo)(const void *context))
+{
+	*keeper = (struct keeper){ .serve = serve, .undo = undo };
+	return keeper_fork(keeper);
 }
 
 void keeper_finish(struct keeper *keeper)

@@ -34,7 +34,7 @@ _boomerd() {
 	--config | --state) _filedir ;;
 	--user) COMPREPLY=($(compgen -u -- "$cur")) ;;
 	--latency) ;;
-	*) _boomer_offer --device --mount --latency --config --state --user --debug --help --version ;;
+	*) _boomer_offer --device --mount --latency --config --state --user --debug --thaw --help --version ;;
 	esac
 }
 
