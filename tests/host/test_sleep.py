@@ -3,6 +3,7 @@
 import os
 import select
 import subprocess
+import time
 
 import pytest
 from jeepney import DBusAddress, HeaderFields, MessageType, new_method_return, new_signal
@@ -81,3 +82,15 @@ def test_the_sleep_waits_until_the_devices_have_stopped(logind, boomerd, user):
         assert os.read(lock, 1) == b"" and state(daemon) == (True, False)
         logind.send(new_signal(MANAGER, "PrepareForSleep", "b", (False,)))
     lock_grant(logind)
+
+
+@pytest.mark.root
+def test_a_sleep_that_logind_never_ends_is_over_after_five_minutes(logind, boomerd):
+    daemon = boomerd("null")
+    lock = lock_grant(logind)
+    logind.send(new_signal(MANAGER, "PrepareForSleep", "b", (True,)))
+    assert os.read(lock, 1) == b""
+    time.sleep(295)
+    assert state(daemon) == (True, False)
+    lock_grant(logind)
+    assert state(daemon) == (False, False)

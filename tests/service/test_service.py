@@ -13,6 +13,7 @@ NOISE = sound.noise(6 * sound.SOX_FRAMES)
 TONE = sound.integers(sound.tone(440, 48000, 6 * sound.SOX_FRAMES))
 # Each frame is its own number.
 COUNTER = np.arange(1, 12 * sound.SOX_FRAMES + 1, dtype="<u4")
+INPUT = np.arange(1, 10 * 48000, dtype="<u4")
 HIGHEST_EXPOSURE = 3.0
 CAP_KILL = 1 << 5
 
@@ -57,7 +58,48 @@ FUNCTIONS = """
     # systemd would refuse a sixth start in ten seconds.
     restart() { systemctl reset-failed boomer; systemctl restart boomer; }
     show() { systemctl show --value -p "$1" boomer; }
+
+    # Returns when the sleep is over. The guest cannot really sleep, so its kernel only freezes
+    # every process. The argument runs once boomerd has let the sleep go ahead, and can fail it.
+    machine_sleep() {
+        echo "${1-}" >/run/before-sleep
+        rm -f /run/slept
+        sleeps=$(cat /sys/power/suspend_stats/success)
+        systemctl suspend
+        until [ -e /run/slept ]; do sleep 0.5; done
+        while busctl get-property org.freedesktop.login1 /org/freedesktop/login1 \
+            org.freedesktop.login1.Manager PreparingForSleep | grep -q true; do sleep 1; done
+        cat /run/slept
+        echo "sleeps: $(($(cat /sys/power/suspend_stats/success) - sleeps))"
+    }
+    await_stream() { until boomer-mixerctl streams | grep -q "$1"; do sleep 0.05; done; }
+    await_lock() { until systemd-inhibit --list | grep -q boomerd; do sleep 0.1; done; }
+    # Outside the unit nothing else cleans up. The probe for zero-length writes is slow to load.
+    BY_HAND="setpriv --bounding-set=-bpf,-perfmon,-sys_admin \
+        boomerd --config /dev/null --device null --user boomer"
+    # The second argument kills $daemon or $keeper while a program is frozen. The sleep then fails.
+    kill_during_sleep() {
+        await_lock
+        # The keeper of the sleep is the first process that the daemon starts.
+        keeper=$(cut -d ' ' -f 1 /proc/$1/task/$1/children)
+        sleep 100 3>/dev/dsp &
+        await_stream sleep
+        cat /proc/$!/cgroup >home
+        machine_sleep "daemon=$1 keeper=$keeper; $2; frozen; false"
+        diff home /proc/$!/cgroup
+        kill $!
+    }
     """
+# What runs just before the kernel is told to sleep.
+SLEEP_HOOK = """
+    exec >/run/slept 2>&1
+    frozen() {
+        echo frozen: $(for pid in $(find /sys/fs/cgroup -path '*/boomer-sleep/cgroup.procs' \
+            -exec cat {} +); do cat /proc/$pid/comm; done | sort)
+    }
+    frozen
+    . /run/before-sleep"""
+SLOW_CALLS = ["write", "sync", "close"]
 STEPS = {
     "install": """
         # A Boomer that `meson install` has put on this machine would hide the package's files.
@@ -75,12 +117,23 @@ STEPS = {
 
         systemd-sysusers --inline 'u listener 60001:users - /home/listener' 'm listener audio' \\
             'u outsider 60002:users'
-        modprobe -a snd-hda-codec-generic snd-hda-intel
-        until [ -e /dev/snd/controlC0 ]; do sleep 0.1; done
+        [ ! -e /sys/module/snd ]
         dpkg --install boomer.deb
         echo "state: $(show UnitFileState) $(show ActiveState)"
         echo "logged in: [$(ls /run/user 2>/dev/null)]"
         boomer-mixerctl devices""",
+    "late_driver": """
+        cp /etc/boomer.conf .
+        echo 'device = alsa:plughw:0,user=listener' >>/etc/boomer.conf
+        restart
+        modprobe -a snd-hda-codec-generic snd-hda-intel
+        until [ "$(stat -c %G /dev/snd/pcmC0D0p 2>&-)" = audio ]; do sleep 0.1; done
+        udevadm settle
+        as listener sox -q tone.wav -t oss /dev/dsp &
+        until grep RUNNING /proc/asound/card0/pcm0p/sub0/status; do kill -0 $!; sleep 0.05; done
+        wait $!
+        cp boomer.conf /etc
+        restart""",
     "headers": "echo '#include <sys/audioio.h>' | cpp -M $(pkg-config --cflags boomer)",
     "security": "systemd-analyze security boomer; systemd-analyze verify --man=no boomer.service",
     "pipewire": f"""
@@ -129,6 +182,54 @@ STEPS = {
         as listener boomer-run sh -c './game /dev/dsp 48000 noise.raw'
         restart""",
     "eof": "as listener ./eof_player <noise.raw; restart",
+    # Each leaves a second for the card to stop, since a restart takes long to emulate.
+    "sleep": """
+        echo freezer >/sys/power/pm_test
+        # The kernel would spin for 5 s, which takes long to emulate.
+        echo 0 >/sys/module/suspend/parameters/pm_test_delay
+        mkdir /run/systemd/system/systemd-suspend.service.d
+        printf '[Unit]\\nStartLimitBurst=0\\n[Service]\\nExecStartPre=sh %s\\n' $PWD/sleep-hook \
+            >/run/systemd/system/systemd-suspend.service.d/hook.conf
+        await_lock
+        touch recorded.raw
+        chown listener recorded.raw
+        # Its cgroup belongs to its user, as those of a desktop's programs do.
+        systemd-run -q --wait -d --uid listener -p Delegate=yes \
+            sox -q -r 48k -c 2 -b 16 -t oss /dev/dsp recorded.raw trim 0 3 &
+        recorder=$!
+        until [ -s recorded.raw ]; do kill -0 $recorder; sleep 0.05; done
+        systemd-run -q --wait -d sox -q counter.wav -t oss /dev/dsp &
+        await_stream 'sox.* play'
+        sleep 0.3
+        machine_sleep 'sleep 3'
+        wait $!
+        wait $recorder
+        cp recorded.raw "$keep"
+        echo "left: [$(find /sys/fs/cgroup -name boomer-sleep)]"
+        sleep 1""",
+    **{f"sleep_in_{call}": f"""
+        await_lock
+        ./trusting_player {call} <noise.raw &
+        await_stream trusting
+        sleep 0.2
+        machine_sleep 'sleep 3'
+        wait $!
+        sleep 1""" for call in SLOW_CALLS},
+    "sleep_fails": """
+        await_lock
+        sox -q counter.wav -t oss /dev/dsp &
+        await_stream sox
+        sleep 0.3
+        machine_sleep false
+        wait $!
+        sleep 1""",
+    "sleep_newcomer": """
+        await_lock
+        mkfifo go
+        { read -r _ <go; exec ./trusting_player write <noise.raw; } &
+        machine_sleep "echo >$PWD/go; sleep 1; boomer-mixerctl get volume; frozen"
+        wait $!
+        sleep 1""",
     "volume": """
         as listener boomer-mixerctl set volume 50
         restart
@@ -138,6 +239,20 @@ STEPS = {
         echo "driver: $(driver), result: $(show Result)"
         [ ! -e /dev/dsp ]
         journalctl -u boomer -o cat""",
+    "daemon_killed": """
+        $BY_HAND &
+        kill_during_sleep $! 'kill -KILL $daemon; sleep 3' """,
+    "both_killed": """
+        $BY_HAND &
+        kill_during_sleep $! "kill -STOP \\$daemon; kill -KILL \\$keeper \\$daemon; sleep 3; frozen
+            timeout 2 $BY_HAND || true" """,
+    "keeper_killed": """
+        systemctl reset-failed boomer || true
+        systemctl start boomer
+        # The stop calls off the restart, which would thaw too.
+        kill_during_sleep $(show MainPID) 'kill -KILL $keeper
+            while [ -e /proc/$daemon ]; do sleep 0.01; done; systemctl stop boomer'
+        journalctl -u boomer -o cat -n 10""",
     "watchdog": """
         mkdir /run/systemd/system/boomer.service.d
         printf '[Service]\\nWatchdogSec=4\\n' >/run/systemd/system/boomer.service.d/hurry.conf
@@ -184,11 +299,14 @@ def steps(folder, package):
     subprocess.run(["tar", "-cf", folder / "servers.tar", "-C", servers.UNPACKED,
                     "--exclude=locale", "--exclude=doc", "--exclude=man", "etc/alsa", "usr"],
                    check=True)
-    subprocess.run(["gcc", "-static", rig.ROOT / "tests/programs/eof_player.c", "-o",
-                    folder / "eof_player"], check=True)
+    (folder / "sleep-hook").write_text(SLEEP_HOOK)
+    sound.write(folder / "input.wav", INPUT.view("<i2").reshape(-1, 2), 48000)
+    for name in "eof_player", "trusting_player":
+        subprocess.run(["gcc", "-static", rig.ROOT / f"tests/programs/{name}.c", "-o",
+                        folder / name], check=True)
     mapped.player_build(folder / "game", "-m32", "-D_FILE_OFFSET_BITS=64", "-D_TIME_BITS=64")
     return rig.run(folder, {name: FUNCTIONS + script for name, script in STEPS.items()},
-                   "--systemd", programs="/usr/bin")
+                   "--systemd", "--input", folder / "input.wav", programs="/usr/bin")
 
 
 def test_installing_starts_the_service_with_nobody_logged_in(steps):
@@ -201,6 +319,10 @@ def test_with_no_configuration_sound_reaches_the_server_of_whoever_logs_in(steps
     assert "playing as listener" in steps[server].check().output
     heard = sound.Sound(np.fromfile(folder / f"{server}.raw", "<u4")[:, None])
     sound.assert_played(heard, COUNTER[:, None])
+
+
+def test_it_reaches_a_card_whose_driver_is_loaded_after_its_start(steps):
+    assert "state: RUNNING" in steps["late_driver"].check().output
 
 
 def test_pkg_config_finds_the_headers(steps):
@@ -243,6 +365,51 @@ def test_the_sandbox_lets_a_32_bit_game_map_its_ring(steps):
 
 def test_the_sandbox_lets_zero_length_writes_be_seen(steps):
     sound.assert_played(steps["eof"].check().played, NOISE)
+
+
+def test_the_machine_sleeps_while_services_play_and_record_and_they_go_on(steps, folder):
+    step = steps["sleep"].check()
+    assert "frozen: sox sox\nsleeps: 1\nleft: []\n" in step.output
+    sound.assert_paused_once(step.played, COUNTER.view("<i2").reshape(-1, 2))
+    recorded = np.fromfile(folder / "recorded.raw", "<u4")
+    assert len(recorded) == 3 * 48000
+    # The input goes on while the card is down, so the sleep may leave one gap.
+    runs = np.split(recorded, np.flatnonzero(np.diff(recorded) != 1) + 1)
+    assert len(runs) <= 2 and recorded.all(), [(run[0], len(run)) for run in runs[:10]]
+
+
+@pytest.mark.parametrize("call", SLOW_CALLS)
+def test_a_call_that_waits_through_a_sleep_succeeds_and_loses_nothing(steps, call):
+    step = steps[f"sleep_in_{call}"].check()
+    assert "sleeps: 1\n" in step.output
+    sound.assert_paused_once(step.played, NOISE)
+
+
+def test_programs_go_on_after_a_sleep_that_fails(steps):
+    step = steps["sleep_fails"].check()
+    assert "frozen: sox\nsleeps: 0\n" in step.output
+    sound.assert_paused_once(step.played, COUNTER.view("<i2").reshape(-1, 2))
+
+
+def test_a_player_that_starts_at_the_last_moment_is_frozen_and_a_mixer_is_not(steps):
+    step = steps["sleep_newcomer"].check()
+    assert "frozen:\n100\nfrozen: trusting_player\nsleeps: 1\n" in step.output
+    sound.assert_played(step.played, NOISE)
+
+
+def test_the_keeper_thaws_when_the_daemon_is_killed(steps):
+    assert "frozen: sleep\nfrozen:\n" in steps["daemon_killed"].check().output
+
+
+def test_the_unit_thaws_when_the_keeper_is_killed(steps):
+    output = steps["keeper_killed"].check().output
+    assert "frozen: sleep\nfrozen:\n" in output
+    assert "was killed, so boomerd ends" in output
+    assert "Starting" not in output.rpartition("was killed")[2]
+
+
+def test_the_next_daemon_thaws_what_nobody_else_has(steps):
+    assert re.findall(r"frozen:(.*)", steps["both_killed"].check().output) == [" sleep"] * 2 + [""]
 
 
 def test_a_volume_survives_a_restart(steps):
