@@ -17,11 +17,15 @@ audio may open them, any number at once.
 It stays in the foreground and logs to standard error. It is usually run by *boomer.service*, whose
 log is shown by *journalctl -u boomer*.
 
+Before the machine sleeps, it freezes the programs that use the nodes, each in a cgroup named
+boomer-sleep within its own. They go on after the wake.
+
 # OPTIONS
 
 *--device* _SPEC_
 	A device to drive. The first is the default. With none, the supported cards that are bound to
-	vfio-pci, or else *alsa:default*.
+	vfio-pci, or else *alsa:default*. A card that is part of a graphics card, or that a virtual
+	machine has open, is taken only if it is named.
 
 *--mount* _DIR_
 	Serve the nodes as files in _DIR_, through FUSE, instead of in /dev.
@@ -40,6 +44,9 @@ log is shown by *journalctl -u boomer*.
 
 *--debug*
 	Log each call of a program and each change of a device's or stream's state.
+
+*--thaw*
+	Thaw the programs that a killed *boomerd* left frozen for a sleep, and exit. It needs root.
 
 *--help*, *--version*
 	Print that, and exit.
