@@ -7,7 +7,7 @@ import subprocess
 import numpy as np
 import pytest
 
-from support import mapped, rig, servers, sound
+from support import desktop, mapped, rig, servers, sound
 
 NOISE = sound.noise(6 * sound.SOX_FRAMES)
 TONE = sound.integers(sound.tone(440, 48000, 6 * sound.SOX_FRAMES))
@@ -24,7 +24,7 @@ PULSEAUDIO = ("chrt -f 6 pulseaudio -n --exit-idle-time=-1 -L module-native-prot
 WIREPLUMBER = """
     until pw-metadata 0 default.audio.sink '{ name: device }' Spa:String:JSON; do sleep 0.1; done
     pw-metadata 0 default.audio.source '{ name: device }' Spa:String:JSON
-    touch /run/user/60001/ready
+    touch /run/user/60002/ready
     exec wireplumber """ + " ".join(servers.POLICY_ONLY)
 
 FUNCTIONS = """
@@ -34,26 +34,52 @@ FUNCTIONS = """
         setpriv --reuid "$user" --regid users --init-groups --reset-env timeout 60 "$@"
     }
     driver() { basename "$(readlink /sys/bus/pci/devices/$card/driver)"; }
-    # As a display manager does it, with the server for the whole desktop.
+    seated() { as outsider env XDG_RUNTIME_DIR=/run/user/60002 "$@"; }
+    # As a display manager does it. The first argument is the server, and the second a file it makes.
     log_in() {
-        trap 'journalctl -u boomer -u desktop -o cat; journalctl -o cat _UID=60001' EXIT
-        systemd-run --unit desktop --uid $1 -p PAMName=desktop -E XDG_SEAT=seat0 -E XDG_VTNR=1 \\
-            -p LimitRTPRIO=10 sh -c "$2"
+        systemd-run -q --collect --unit desktop --uid outsider -p PAMName=desktop \\
+            -E XDG_SEAT=seat0 -E XDG_VTNR=1 -p LimitRTPRIO=10 sh -c "$1"
+        until [ -e /run/user/60002/$2 ]; do systemctl -q is-active desktop; sleep 0.2; done
     }
-    session_await() {
-        until [ -e /run/user/60001/$1 ]; do systemctl -q is-active desktop; sleep 0.2; done
+    log_out() {
+        systemctl stop desktop
+        loginctl terminate-user outsider || true
+        while [ -e /run/user/60002 ]; do sleep 0.5; done
     }
-    record() {
-        as listener env XDG_RUNTIME_DIR=/run/user/60001 "$@" >heard.raw &
+    await_output() {
+        pattern=$1
+        shift
+        until seated "$@" | grep -q "$pattern"; do sleep 0.2; done
+    }
+    # Two programs play, one of them silence. Levels change on both sides, and the machine sleeps.
+    desktop_try() {
+        trap 'journalctl -u boomer -u desktop -o cat' EXIT
+        echo "groups: $(id -Gn outsider)"
+        seated sh -c "exec tr '\\\\0' '\\\\200' </dev/zero >/dev/dsp" &
+        await_output . pactl list short sink-inputs
+        seated boomer-mixerctl set volume 40
+        await_output ' 40% ' pactl get-sink-volume @DEFAULT_SINK@
+        seated pactl set-sink-volume @DEFAULT_SINK@ 100%
+        await_output '^100$' boomer-mixerctl get volume
+        seated boomer-mixerctl program tr 30
+        await_output ' 30% ' pactl list sink-inputs
+        seated pactl set-sink-input-volume $(seated pactl list short sink-inputs | cut -f 1) 55%
+        await_output ' 55 ' boomer-mixerctl streams
+
+        seated parec --raw --format=s16le --rate=48000 --channels=2 --latency-msec=50 >heard.raw &
         until [ -s heard.raw ]; do kill -0 $!; sleep 0.1; done
-    }
-    # Keeps the recording, up to a second after the player has ended.
-    play_into() {
-        as listener sox -q counter.wav -t oss /dev/dsp
-        goal=$(($(stat -c %s heard.raw) + 192000))
-        until [ "$(stat -c %s heard.raw)" -gt $goal ]; do kill -0 $!; sleep 0.1; done
+        await_lock
+        seated sox -q counter.wav -t oss /dev/dsp &
+        await_output '"sox"' pactl list sink-inputs
+        seated pactl list sink-inputs >listing
+        grep 'application.name =' listing
+        machine_sleep 'sleep 1'
+        wait $!
+        sleep 1
         cp heard.raw "$keep/$1.raw"
         rm heard.raw
+        kill $(sed -n 's/.*process.id = "\\(.*\\)"/\\1/p' listing) 2>/dev/null || true
+        log_out
     }
     # systemd would refuse a sixth start in ten seconds.
     restart() { systemctl reset-failed boomer; systemctl restart boomer; }
@@ -101,7 +127,7 @@ SLEEP_HOOK = """
     . /run/before-sleep"""
 SLOW_CALLS = ["write", "sync", "close"]
 STEPS = {
-    "install": """
+    "prepare": """
         # A Boomer that `meson install` has put on this machine would hide the package's files.
         mount -t tmpfs local /usr/local
         # A rig that root did not start cannot read these.
@@ -116,12 +142,31 @@ STEPS = {
         [ ! -e /var/lib/dpkg/info/boomer.list ] || dpkg --purge --no-triggers boomer
 
         systemd-sysusers --inline 'u listener 60001:users - /home/listener' 'm listener audio' \\
-            'u outsider 60002:users'
+            'u outsider 60002:users - /home/outsider'
+        tar -xf servers.tar -C / --keep-directory-symlink --no-overwrite-dir
+        install -d -o outsider -m 700 /home/outsider
+        printf 'account required pam_permit.so\\nsession required pam_systemd.so\\n' \\
+            >/etc/pam.d/desktop
+
+        echo freezer >/sys/power/pm_test
+        # The kernel would spin for 5 s, which takes long to emulate.
+        echo 0 >/sys/module/suspend/parameters/pm_test_delay
+        mkdir /run/systemd/system/systemd-suspend.service.d
+        printf '[Unit]\\nStartLimitBurst=0\\n[Service]\\nExecStartPre=sh %s\\n' $PWD/sleep-hook \\
+            >/run/systemd/system/systemd-suspend.service.d/hook.conf""",
+    "install": f"""
+        log_in "chrt -f 6 pipewire -c $PWD/pipewire.conf & {WIREPLUMBER}" ready
         [ ! -e /sys/module/snd ]
         dpkg --install boomer.deb
         echo "state: $(show UnitFileState) $(show ActiveState)"
-        echo "logged in: [$(ls /run/user 2>/dev/null)]"
-        boomer-mixerctl devices""",
+        seated boomer-mixerctl devices""",
+    "pipewire": "desktop_try pipewire",
+    # A user's folder that comes later enters the sandbox in another way than one that is there.
+    "pulseaudio": f"""
+        log_in "exec {PULSEAUDIO}" pulse/native
+        # As socket activation leaves it. libpulse must be able to change that.
+        chmod 755 /run/user/60002/pulse
+        desktop_try pulseaudio""",
     "late_driver": """
         cp /etc/boomer.conf .
         echo 'device = alsa:plughw:0,user=listener' >>/etc/boomer.conf
@@ -136,29 +181,6 @@ STEPS = {
         restart""",
     "headers": "echo '#include <sys/audioio.h>' | cpp -M $(pkg-config --cflags boomer)",
     "security": "systemd-analyze security boomer; systemd-analyze verify --man=no boomer.service",
-    "pipewire": f"""
-        tar -xf servers.tar -C / --keep-directory-symlink --no-overwrite-dir
-        mv /etc/alsa/conf.d/99-pulse.conf .
-        install -d -o listener -m 700 /home/listener
-        printf 'account required pam_permit.so\\nsession required pam_systemd.so\\n' \\
-            >/etc/pam.d/desktop
-        log_in listener "chrt -f 6 pipewire -c $PWD/pipewire.conf & {WIREPLUMBER}"
-        session_await ready
-        record pw-cat --record {" ".join(servers.PipeWire.FORMAT)} -
-        play_into pipewire
-        systemctl stop desktop""",
-    "pulseaudio": f"""
-        rm /etc/alsa/conf.d/99-pipewire-default.conf
-        mv 99-pulse.conf /etc/alsa/conf.d
-        log_in listener "exec {PULSEAUDIO}"
-        session_await pulse/native
-        # A user's folder that is there already enters the sandbox in another way than a later one.
-        restart
-        record parec --raw --format=s16le --rate=48000 --channels=2 --latency-msec=50
-        # As socket activation leaves it. libpulse must be able to change that.
-        chmod 755 /run/user/60001/pulse
-        play_into pulseaudio
-        systemctl stop desktop""",
     "card": """
         echo "device = pci:$card" >>/etc/boomer.conf
         restart
@@ -184,12 +206,6 @@ STEPS = {
     "eof": "as listener ./eof_player <noise.raw; restart",
     # Each leaves a second for the card to stop, since a restart takes long to emulate.
     "sleep": """
-        echo freezer >/sys/power/pm_test
-        # The kernel would spin for 5 s, which takes long to emulate.
-        echo 0 >/sys/module/suspend/parameters/pm_test_delay
-        mkdir /run/systemd/system/systemd-suspend.service.d
-        printf '[Unit]\\nStartLimitBurst=0\\n[Service]\\nExecStartPre=sh %s\\n' $PWD/sleep-hook \
-            >/run/systemd/system/systemd-suspend.service.d/hook.conf
         await_lock
         touch recorded.raw
         chown listener recorded.raw
@@ -295,9 +311,9 @@ def steps(folder, package):
     sound.write(folder / "counter.wav", COUNTER.view("<i2").reshape(-1, 2), 48000)
     sound.write(folder / "tone.wav", TONE, 48000)
     (folder / "noise.raw").write_bytes(NOISE.tobytes())
-    (folder / "pipewire.conf").write_text(servers.PipeWire.CONFIG)
+    (folder / "pipewire.conf").write_text(desktop.PipeWire.CONFIG)
     subprocess.run(["tar", "-cf", folder / "servers.tar", "-C", servers.UNPACKED,
-                    "--exclude=locale", "--exclude=doc", "--exclude=man", "etc/alsa", "usr"],
+                    "--exclude=locale", "--exclude=doc", "--exclude=man", "usr"],
                    check=True)
     (folder / "sleep-hook").write_text(SLEEP_HOOK)
     sound.write(folder / "input.wav", INPUT.view("<i2").reshape(-1, 2), 48000)
@@ -309,16 +325,25 @@ def steps(folder, package):
                    "--systemd", "--input", folder / "input.wav", programs="/usr/bin")
 
 
-def test_installing_starts_the_service_with_nobody_logged_in(steps):
+def test_installing_starts_the_service_and_the_seats_user_needs_no_new_login(steps):
+    steps["prepare"].check()
     output = steps["install"].check().output
-    assert "state: enabled active\nlogged in: []\n" in output and "alsa:default" in output
+    assert "state: enabled active\n" in output and "desktop" in output and "PipeWire" in output
 
 
 @pytest.mark.parametrize("server", ["pipewire", "pulseaudio"])
-def test_with_no_configuration_sound_reaches_the_server_of_whoever_logs_in(steps, folder, server):
-    assert "playing as listener" in steps[server].check().output
+def test_a_user_in_no_group_plays_two_programs_sets_levels_and_sleeps(steps, folder, server):
+    output = steps[server].check().output
+    assert "groups: users\n" in output and "frozen: sox tr\nsleeps: 1\n" in output
+    assert sorted(re.findall(r'application.name = "(.*)"', output)) == ["sox", "tr"]
     heard = sound.Sound(np.fromfile(folder / f"{server}.raw", "<u4")[:, None])
-    sound.assert_played(heard, COUNTER[:, None])
+    sound.assert_paused_once(heard, COUNTER[:, None])
+
+
+def test_the_package_pulls_in_no_sound_server_nor_its_library(package):
+    fields = subprocess.check_output(["dpkg-deb", "--field", package, "Depends", "Recommends"],
+                                     text=True)
+    assert "libfuse" in fields and not re.search("pipewire|pulse", fields)
 
 
 def test_it_reaches_a_card_whose_driver_is_loaded_after_its_start(steps):
@@ -348,7 +373,7 @@ def test_no_thread_is_root_and_one_is_real_time(steps):
     assert re.search(r"policy +: +1\n", output)
 
 
-def test_every_node_refuses_a_user_outside_the_group(steps):
+def test_every_node_refuses_a_user_outside_the_group_who_has_left_the_seat(steps):
     output = steps["nodes"].check().output
     assert output.count("daemon: crw-rw---- root:audio\n") == 9
     assert output.count(": Permission denied\n") == 9

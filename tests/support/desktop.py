@@ -116,14 +116,11 @@ class PipeWire(Desktop, servers.PipeWire):
     name, sink, source = "PipeWire", "device", "device"
     SINK_OPTIONS = []
 
-    def __init__(self, folder):
-        super().__init__(folder)
-        last_module = "{ name = libpipewire-module-session-manager }"
-        pulse = """{ name = libpipewire-module-protocol-pulse,
-                     args = { server.address = [ "unix:native" ], vm.overrides = { } } }"""
-        path = folder / "pipewire.conf"
-        path.write_text(path.read_text().replace(last_module, last_module + pulse)
-                        .replace("min-quantum = 1024", "min-quantum = 32"))
+    LAST_MODULE = "{ name = libpipewire-module-session-manager }"
+    CONFIG = servers.PipeWire.CONFIG.replace("min-quantum = 1024", "min-quantum = 32").replace(
+        LAST_MODULE, LAST_MODULE + """
+        { name = libpipewire-module-protocol-pulse,
+          args = { server.address = [ "unix:native" ], vm.overrides = { } } }""")
 
     def set_default(self, sink):
         self.ask(servers.BIN / "pw-metadata", "0", "default.audio.sink",
