@@ -48,7 +48,7 @@ The file is read at the start, so run *systemctl restart boomer* after a change.
 The desktop's sound server is /dev/dsp, and a card is /dev/dsp1:
 
 ```
-device = alsa:default
+device = desktop
 device = pci:0000:00:1b.0,rate=follow
 latency = 30
 ```

@@ -24,7 +24,7 @@ boomer-sleep within its own. They go on after the wake.
 
 *--device* _SPEC_
 	A device to drive. The first is the default. With none, the supported cards that are bound to
-	vfio-pci, or else *alsa:default*. A card that is part of a graphics card, or that a virtual
+	vfio-pci, or else *desktop*. A card that is part of a graphics card, or that a virtual
 	machine has open, is taken only if it is named.
 
 *--mount* _DIR_
@@ -52,6 +52,10 @@ boomer-sleep within its own. They go on after the wake.
 	Print that, and exit.
 
 # DEVICES
+
+*desktop*
+	Each user's own PipeWire or PulseAudio, in which each program is a stream with its own name and
+	volume. The mixer's *volume*, *mute* and *record-gain* are those of the default sink and source.
 
 *alsa:*_NAME_
 	Any ALSA PCM that *aplay -L* lists. *user=*_NAME_ opens it as that user. *mixer=*_CTL_, such as

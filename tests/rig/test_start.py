@@ -115,9 +115,9 @@ def test_with_no_device_named_it_leaves_the_cards_of_virtual_machines_alone(step
     assert "dsp2" not in output
 
 
-def test_with_no_device_named_and_no_card_bound_it_takes_alsas_default(steps):
+def test_with_no_device_named_and_no_card_bound_it_takes_the_desktop(steps):
     output = steps["none_bound"].check().output
-    assert "dsp0: alsa:default" in output and "dsp1" not in output
+    assert "dsp0: desktop" in output and "dsp1" not in output
 
 
 def test_without_an_iommu(tmp_path):
