@@ -25,6 +25,7 @@ struct device_facts {
 	bool passes_ac3;
 	int64_t lead_ns;
 	uint64_t xruns[DIRECTION_COUNT];
+	int64_t xrun_age_ns[DIRECTION_COUNT]; /* since the last, if there has been one */
 	/* Grows whenever a control changes, or a stream comes, goes or changes its level. */
 	unsigned changes;
 	bool has_instances, has_streams;

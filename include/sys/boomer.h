@@ -35,7 +35,11 @@ struct boomer_device_info {
 	uint32_t is_powered_down, is_suspended;
 	uint32_t is_default; /* for the user who opened the node */
 	uint32_t is_lost;    /* its card has failed or gone, and programs run on in silence */
-	uint32_t reserved[28];
+	__extension__ union {
+		/* By direction: the time since the last xrun, at least 1. It is 0 before any. */
+		uint32_t xrun_age_ms[2];
+		uint32_t reserved[28];
+	};
 };
 
 #define BOOMER_SERVER_UNUSED    0 /* the device is not `desktop` */

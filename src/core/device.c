@@ -154,6 +154,8 @@ struct device_facts device_facts(const struct device *device)
 					     : MAX(lead_resting_ns(&mixer->lead, rt_now_ns(rt)),
 						   rt->config.lead_ns),
 		.xruns = { device->xruns[DIRECTION_PLAY], device->xruns[DIRECTION_RECORD] },
+		.xrun_age_ns = { rt_now_ns(rt) - device->xrun_at_ns[DIRECTION_PLAY],
+				 rt_now_ns(rt) - device->xrun_at_ns[DIRECTION_RECORD] },
 		.changes = device->changes,
 		.has_instances = server || device->desc.instances.create,
 		.has_streams = device_has_streams(device),

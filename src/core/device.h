@@ -16,7 +16,8 @@ struct device {
 	struct controls controls;
 	struct stream *monitor[DIRECTION_COUNT]; /* both NULL while it is off */
 	uint64_t xruns[DIRECTION_COUNT];
-	unsigned changes; /* for panels: see struct device_facts */
+	int64_t xrun_at_ns[DIRECTION_COUNT]; /* when the last was counted */
+	unsigned changes;                    /* for panels: see struct device_facts */
 
 	struct driver_thread thread;
 	struct job job;

@@ -264,7 +264,7 @@ static bool passes_power_of_two(uint64_t old, uint64_t now)
  * Adds new xruns to the total. Only powers of two are logged, so that a machine in trouble does not
  * fill its log as well.
  */
-static void xruns_collect(struct engine *engine)
+static void xruns_collect(struct engine *engine, int64_t now_ns)
 {
 	struct device *device = engine->device;
 	uint64_t *total = &device->xruns[engine->desc.direction];
@@ -272,6 +272,8 @@ static void xruns_collect(struct engine *engine)
 
 	*total += xruns - engine->counted_xruns;
 	engine->counted_xruns = xruns;
+	if (*total != old_total)
+		device->xrun_at_ns[engine->desc.direction] = now_ns;
 	if (!passes_power_of_two(old_total, *total))
 		return;
 	if (engine->desc.direction == DIRECTION_PLAY)
@@ -326,7 +328,7 @@ int64_t health_update(struct engine *engine, int64_t now_ns)
 	const struct health *health = &engine->health;
 	int64_t next_ns, fallback_next_ns;
 
-	xruns_collect(engine);
+	xruns_collect(engine, now_ns);
 	if (engine->mixer.is_running)
 		mixer_examine(engine, now_ns);
 	states_step(engine, now_ns);

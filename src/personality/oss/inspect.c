@@ -54,6 +54,9 @@ static int device_inspect(void *file, struct request *request)
 	for (enum direction direction = 0; direction < DIRECTION_COUNT; direction++) {
 		info->has_direction[direction] = device_has_direction(device, direction);
 		info->xruns[direction] = (uint32_t)facts.xruns[direction];
+		if (facts.xruns[direction])
+			info->xrun_age_ms[direction] = (uint32_t)CLAMP(
+				facts.xrun_age_ns[direction] / NS_PER_MS, 1, UINT32_MAX);
 		/* Even the outline of another user's speech is not for a confined user. */
 		if (facts.server || !access_is_confined(uid))
 			oss_peaks_fill(device_recent_peaks(device, direction),
