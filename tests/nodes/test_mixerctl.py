@@ -51,7 +51,7 @@ def test_the_overview_shows_devices_controls_and_programs(boomerd):
         "number": 1, "name": "loop", "description": "records what it plays", "plays": True,
         "default": False, "lost": False,
         "format": {"sample": "s16le", "rate_hz": 44100, "channels": 2}, "records": True,
-        "running": False, "lead_us": 16000, "underruns": 0, "overruns": 0,
+        "running": False, "lead_us": 16000, "underruns": 0, "overruns": 0, "server": None,
         "output_peaks": [0, 0], "input_peaks": [0, 0], "powered_down": False, "suspended": False}
     assert overview["controls"][0] == {
         "device": 0, "name": "volume", "type": "stereo", "group": "playback",

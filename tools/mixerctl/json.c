@@ -43,6 +43,25 @@ json_t *json_of_status(const struct mixer *mixer)
 			 (json_int_t)mixer->status.worst_tick_us);
 }
 
+static json_t *json_of_text_or_null(const char *text)
+{
+	return *text ? json_of_text(text) : json_null();
+}
+
+static json_t *json_of_server(const struct boomer_server_info *server)
+{
+	const char *state = server->state == BOOMER_SERVER_CONNECTED ? "connected"
+			    : server->state == BOOMER_SERVER_SILENT  ? "silent"
+								     : "absent";
+
+	if (server->state == BOOMER_SERVER_UNUSED)
+		return json_null();
+	return json_pack("{ss,so,so,so}", "state", state, "name",
+			 json_of_text_or_null(server->server), "sink",
+			 json_of_text_or_null(server->ports[BOOMER_PLAY]), "source",
+			 json_of_text_or_null(server->ports[BOOMER_RECORD]));
+}
+
 json_t *json_of_devices(const struct mixer *mixer)
 {
 	json_t *array = json_array();
@@ -54,7 +73,7 @@ json_t *json_of_devices(const struct mixer *mixer)
 			continue;
 		/* clang-format off */
 		array = json_array_grow(array, json_pack(
-			"{si,so,so,so,sb,sb,sb,sb,sb,sb,sb,si,sI,sI,so,so}",
+			"{si,so,so,so,sb,sb,sb,sb,sb,sb,sb,si,sI,sI,so,so,so}",
 			"number", i,
 			"name", json_of_text(info->name),
 			"description", json_of_text(info->description),
@@ -70,7 +89,8 @@ json_t *json_of_devices(const struct mixer *mixer)
 			"underruns", (json_int_t)info->xruns[BOOMER_PLAY],
 			"overruns", (json_int_t)info->xruns[BOOMER_RECORD],
 			"output_peaks", json_of_peaks(info->peaks[BOOMER_PLAY], info->format.channels),
-			"input_peaks", json_of_peaks(info->peaks[BOOMER_RECORD], info->format.channels)));
+			"input_peaks", json_of_peaks(info->peaks[BOOMER_RECORD], info->format.channels),
+			"server", json_of_server(&mixer->servers[i])));
 		/* clang-format on */
 	}
 	return array;

@@ -21,8 +21,23 @@ static void status_print(const struct boomer_status *status)
 	       status->worst_tick_us / 1e3);
 }
 
-static void device_print(const struct boomer_device_info *info)
+static void server_print(const struct boomer_server_info *server)
 {
+	const char *sink = server->ports[BOOMER_PLAY], *source = server->ports[BOOMER_RECORD];
+
+	if (server->state == BOOMER_SERVER_ABSENT)
+		puts("  server: none");
+	else if (server->state == BOOMER_SERVER_SILENT)
+		printf("  server: %s, which does not answer\n", shown(server->server, 0).text);
+	else if (server->state == BOOMER_SERVER_CONNECTED)
+		printf("  server: %s, sink: %s, source: %s\n", shown(server->server, 0).text,
+		       shown(*sink ? sink : "none", 0).text,
+		       shown(*source ? source : "none", 0).text);
+}
+
+static void device_print(const struct mixer *mixer, int device)
+{
+	const struct boomer_device_info *info = &mixer->devices[device];
 	const char *state = info->is_suspended      ? "suspended"
 			    : info->is_lost         ? "lost"
 			    : info->is_running      ? "running"
@@ -35,6 +50,7 @@ static void device_print(const struct boomer_device_info *info)
 	       shown(info->name, 0).text, shown(info->description, 0).text);
 	printf("  %s, %s, lead %.0f ms, %u underruns, %u overruns\n", state, format,
 	       info->lead_us / 1000.0, info->xruns[BOOMER_PLAY], info->xruns[BOOMER_RECORD]);
+	server_print(&mixer->servers[device]);
 }
 
 static void controls_print(const struct mixer *mixer, int device)
@@ -105,7 +121,7 @@ int overview_show(struct mixer *mixer, char **arguments)
 	for (int device = 0; device < mixer->device_count; device++) {
 		if (!mixer_shows(mixer, device))
 			continue;
-		device_print(&mixer->devices[device]);
+		device_print(mixer, device);
 		putchar('\n');
 		controls_print(mixer, device);
 		putchar('\n');
@@ -122,7 +138,7 @@ int devices_show(struct mixer *mixer, char **arguments)
 					    json_of_devices(mixer)));
 	for (int device = 0; device < mixer->device_count; device++)
 		if (mixer_shows(mixer, device))
-			device_print(&mixer->devices[device]);
+			device_print(mixer, device);
 	status_print(&mixer->status);
 	return 0;
 }
