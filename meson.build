@@ -83,6 +83,12 @@ endforeach
 executable(
   'boomer-mixerctl',
   'tools/mixerctl/change.c',
+  'tools/mixerctl/doctor/doctor.c',
+  'tools/mixerctl/doctor/errand.c',
+  'tools/mixerctl/doctor/findings.c',
+  'tools/mixerctl/doctor/nodes.c',
+  'tools/mixerctl/doctor/route.c',
+  'tools/mixerctl/doctor/service.c',
   'tools/mixerctl/json.c',
   'tools/mixerctl/list.c',
   'tools/mixerctl/main.c',

@@ -14,7 +14,7 @@ boomer-mixerctl - show and change Boomer's devices, controls and programs
 	Show devices, controls and streams. This is the default.
 
 *devices*, *controls*, *streams*
-	Show one of those.
+	Show one of those. With the desktop device come the caller's sound server and its sink.
 
 *get* _CONTROL_...
 	Print each value on a line.
@@ -40,6 +40,11 @@ boomer-mixerctl - show and change Boomer's devices, controls and programs
 *speakers*
 	Play a tone from each channel in turn, and name it.
 
+*doctor*
+	Follow sound from the node to the speaker, and name the first thing that stops it, with the
+	cure. It changes nothing, and works when boomerd is absent or hung. Run it as the user who
+	hears nothing.
+
 *suspend*, *resume*
 	Hold all sound and power the cards down; go on from there. For root or the daemon's user.
 
@@ -53,8 +58,8 @@ there the change that is heard may be larger or smaller.
 # OPTIONS
 
 *-d*, *--device* _N_
-	A device's number or name. Without it, *get*, *set* and *speakers* use the default device, and
-	the rest cover all.
+	A device's number or name. Without it, *get*, *set*, *speakers* and *doctor* use the default
+	device, and the rest cover all.
 
 *-j*, *--json*
 	Print JSON.
@@ -69,7 +74,7 @@ there the change that is heard may be larger or smaller.
 
 # EXIT STATUS
 
-0, 1 for a failure, or 2 for a bad command line.
+0, 1 for a failure, or 2 for a bad command line. *doctor* gives 1 if something stops sound.
 
 # EXAMPLES
 
@@ -82,4 +87,4 @@ boomer-mixerctl program mpg123 60
 
 *boomerd*(8)
 
-mixerctl.md and controls.md in @docs@
+mixerctl.md, controls.md and troubleshooting.md in @docs@

@@ -56,7 +56,7 @@ _boomer_mixerctl() {
 			_boomer_offer --device --json --help --version
 		else
 			_boomer_offer overview devices controls streams get set program default move \
-				save restore meters speakers suspend resume
+				save restore meters speakers doctor suspend resume
 		fi
 		;;
 	--device:* | default:1 | move:2) _boomer_offer "$(_boomer_listed devices number)" ;;

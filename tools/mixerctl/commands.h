@@ -15,6 +15,8 @@ command_fn controls_get, controls_set, cards_suspend, cards_resume;
 command_fn program_set, program_move, default_access;
 /* saved.c */
 command_fn controls_save, controls_restore;
+/* doctor/doctor.c. It alone gets a mixer that is not open yet. */
+command_fn doctor_run;
 /* meters.c */
 command_fn meters_show;
 /* speakers.c */

@@ -36,6 +36,7 @@ static const struct command {
 	  "Set the controls from a saved file, or from -" },
 	{ "meters", "[COUNT]", 0, 1, meters_show, "Show live levels, 20 times a second" },
 	{ "speakers", "", 0, 0, speakers_test, "Play a tone from each speaker in turn" },
+	{ "doctor", "", 0, 0, doctor_run, "Find what stops the sound, and name the cure" },
 	{ "suspend", "", 0, 0, cards_suspend, "Hold all sound and power the cards down" },
 	{ "resume", "", 0, 0, cards_resume, "Go on from where `suspend` stopped" },
 };
@@ -55,8 +56,9 @@ static void usage_print(void)
 		printf("  %s %-*s %s\n", commands[i].name, 23 - (int)strlen(commands[i].name),
 		       commands[i].arguments, commands[i].help);
 	puts("\n"
-	     "  -d, --device N           A device's number or name. Without it, get, set and\n"
-	     "                           speakers use the default one, and the rest cover all.\n"
+	     "  -d, --device N           A device's number or name. Without it, get, set,\n"
+	     "                           speakers and doctor use the default one, and the rest\n"
+	     "                           cover all.\n"
 	     "  -j, --json               Print JSON\n"
 	     "  -h, --help, --version\n"
 	     "\n"
@@ -151,24 +153,14 @@ static const struct command *command_find(const struct invocation *invocation)
 	return NULL;
 }
 
-static int device_choose(struct mixer *mixer, const char *name)
-{
-	const int device = mixer_find_device(mixer, name);
-
-	if (device < 0)
-		return device;
-	mixer->chosen_device = device;
-	return mixer_refresh(mixer);
-}
-
 static int command_run(const struct command *command, const struct invocation *invocation)
 {
-	struct mixer mixer = { .chosen_device = EVERY_DEVICE,
+	struct mixer mixer = { .fd = -1,
+			       .chosen_name = invocation->device,
+			       .chosen_device = EVERY_DEVICE,
 			       .wants_json = invocation->wants_json };
-	int error = mixer_open(&mixer);
+	int error = command->run == doctor_run ? 0 : mixer_open(&mixer);
 
-	if (!error && invocation->device)
-		error = device_choose(&mixer, invocation->device);
 	if (!error)
 		error = command->run(&mixer, invocation->words + (invocation->word_count > 0));
 	if (!error && (fflush(stdout) != 0 || ferror(stdout)))

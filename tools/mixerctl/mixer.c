@@ -13,13 +13,19 @@
 
 #include "util/suggest.h"
 
-int node_open(const char *name, int flags)
+const char *node_folder(void)
 {
 	const char *folder = getenv("BOOMER_DEV_DIR");
+
+	return folder && *folder ? folder : "/dev";
+}
+
+int node_open(const char *name, int flags)
+{
 	char path[PATH_MAX];
 	int fd;
 
-	snprintf(path, sizeof(path), "%s/%s", folder && *folder ? folder : "/dev", name);
+	snprintf(path, sizeof(path), "%s/%s", node_folder(), name);
 	fd = open(path, flags | O_CLOEXEC);
 	if (fd >= 0)
 		return fd;
@@ -138,6 +144,16 @@ int mixer_refresh(struct mixer *mixer)
 	return streams_read(mixer);
 }
 
+static int device_choose(struct mixer *mixer)
+{
+	const int device = mixer_find_device(mixer, mixer->chosen_name);
+
+	if (device < 0)
+		return device;
+	mixer->chosen_device = device;
+	return mixer_refresh(mixer);
+}
+
 int mixer_open(struct mixer *mixer)
 {
 	int error;
@@ -146,7 +162,7 @@ int mixer_open(struct mixer *mixer)
 	error = mixer->fd < 0 ? mixer->fd : mixer_refresh(mixer);
 	for (int device = 0; !error && device < mixer->device_count; device++)
 		error = controls_read(mixer, device);
-	return error;
+	return error || !mixer->chosen_name ? error : device_choose(mixer);
 }
 
 void mixer_close(struct mixer *mixer)

@@ -28,7 +28,8 @@ struct mixer_control {
 
 struct mixer {
 	int fd;
-	int chosen_device; /* by --device, or EVERY_DEVICE */
+	const char *chosen_name; /* what --device said, or NULL */
+	int chosen_device;       /* its number, or EVERY_DEVICE */
 	bool wants_json;
 
 	struct boomer_status status;
@@ -41,13 +42,15 @@ struct mixer {
 	size_t stream_count;
 };
 
-/* Call mixer_close() whatever it returns. */
+/* Finds the chosen device too. Call mixer_close() whatever it returns. */
 int mixer_open(struct mixer *mixer);
 void mixer_close(struct mixer *mixer);
 /* Reads the devices and the streams again. */
 int mixer_refresh(struct mixer *mixer);
 
-/* Opens a node in /dev, or in BOOMER_DEV_DIR. Returns the descriptor. */
+/* BOOMER_DEV_DIR, or else /dev. */
+const char *node_folder(void);
+/* Opens a node in that folder. Returns the descriptor. */
 int node_open(const char *name, int flags);
 
 struct device_names mixer_list_names(const struct mixer *mixer);
