@@ -155,6 +155,7 @@ struct instance_factory {
 	int (*create)(void *context, uid_t uid, struct device_desc *desc);
 	void (*destroy)(void *context); /* after every instance */
 	void *context;
+	bool serves_all; /* the device itself is of no use, so nobody gets it */
 };
 
 struct device_desc {

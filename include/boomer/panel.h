@@ -28,7 +28,7 @@ struct device_facts {
 	int64_t xrun_age_ns[DIRECTION_COUNT]; /* since the last, if there has been one */
 	/* Grows whenever a control changes, or a stream comes, goes or changes its level. */
 	unsigned changes;
-	bool has_instances, has_streams;
+	bool has_instances, has_only_instances, has_streams;
 	/* These are for an instance. Any other device has no server. */
 	const struct server_facts *server;
 	uid_t uid;

@@ -158,6 +158,7 @@ struct device_facts device_facts(const struct device *device)
 				 rt_now_ns(rt) - device->xrun_at_ns[DIRECTION_RECORD] },
 		.changes = device->changes,
 		.has_instances = server || device->desc.instances.create,
+		.has_only_instances = device->desc.instances.serves_all,
 		.has_streams = device_has_streams(device),
 		.server = server,
 		.uid = device->uid,

@@ -231,3 +231,11 @@ def test_without_a_server_it_is_alsas_default(boomerd, tmp_path):
 
 def test_another_device_has_no_server(boomerd):
     assert server_info(boomerd("null").open("mixer")) == (desktop.UNUSED, "", "", "")
+
+
+def test_without_a_server_or_an_alsa_default_it_starts_and_says_that_it_is_lost(boomerd):
+    Path("asound.conf").touch()
+    daemon = boomerd("desktop", wrapper=NO_SERVER)
+    assert "users without a sound server will hear nothing" in daemon.log
+    daemon.open().format().roomy().play(sound.noise(4800))
+    daemon.await_log("no PipeWire or PulseAudio that runs")

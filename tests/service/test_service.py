@@ -78,6 +78,7 @@ FUNCTIONS = """
         sleep 1
         cp heard.raw "$keep/$1.raw"
         rm heard.raw
+        seated boomer-mixerctl doctor
         kill $(sed -n 's/.*process.id = "\\(.*\\)"/\\1/p' listing) 2>/dev/null || true
         log_out
     }

@@ -102,14 +102,18 @@ bool access_is_confined(uid_t uid)
 /* A user whose server restarts while programs play stays with those programs. */
 struct device *access_device(const struct device *device, uid_t uid)
 {
-	struct device *instance = device ? instance_find(device, uid) : NULL;
+	struct device *base, *instance;
 	struct device_facts facts;
 
 	if (!device)
 		return NULL;
-	facts = device_facts(instance ? instance : device);
-	if (instance &&
-	    (facts.server->state != SERVER_ABSENT || facts.has_streams || access_is_confined(uid)))
-		return instance;
-	return device_sibling(device, facts.number);
+	base = device_sibling(device, device_facts(device).number);
+	instance = instance_find(base, uid);
+	if (!instance)
+		return base;
+	facts = device_facts(instance);
+	return facts.server->state != SERVER_ABSENT || facts.has_streams ||
+			       access_is_confined(uid) || device_facts(base).has_only_instances
+		       ? instance
+		       : base;
 }

@@ -43,7 +43,9 @@ static int base_create(const struct spec *alsa_spec, struct device_desc *desc)
 		return 0;
 	log_warning("desktop: users without a sound server will hear nothing: %s", failure.message);
 	*desc = (struct device_desc){ 0 };
-	return null_kind.create(alsa_spec, desc);
+	error = null_kind.create(alsa_spec, desc);
+	desc->instances.serves_all = true;
+	return error;
 }
 
 static int desktop_create(const struct spec *spec, struct device_desc *desc)
@@ -66,8 +68,8 @@ static int desktop_create(const struct spec *spec, struct device_desc *desc)
 	FIELD_PRINT(desc->name, "desktop");
 	FIELD_PRINT(desc->description, "each user's sound server, or else ALSA's default");
 	desc->former_name = spec->is_discovered ? "alsa:default" : NULL;
-	desc->instances =
-		(struct instance_factory){ desktop_create_instance, desktop_destroy, desktop };
+	desc->instances = (struct instance_factory){ desktop_create_instance, desktop_destroy,
+						     desktop, desc->instances.serves_all };
 	return 0;
 }
 
