@@ -8,6 +8,9 @@
  *	Copies clicks round a loop device, and prints each trip in ns.
  *   way NODE
  *	Writes clicks to an empty stream, and prints the ns from each write until it sounds.
+ *   stairs NODE
+ *	Writes the sound of stairs.h into 4 fragments of 512 bytes, and prints what it knew of each
+ *step.
  */
 #include <err.h>
 #include <fcntl.h>
@@ -20,6 +23,7 @@
 #include <sys/soundcard.h>
 #include <unistd.h>
 
+#include "stairs.h"
 #include "util/util.h"
 
 #define FRAME_BYTES    4U
@@ -187,6 +191,38 @@ static void way_run(const char *node)
 	}
 }
 
+/* Called as the write of a step's first piece returns. GETODELAY counts to that piece's end. */
+static struct step_sent step_note(int fd)
+{
+	const int64_t written_ns = monotonic_ns();
+	int64_t asked_ns, ahead_frames;
+	int delay_bytes;
+
+	if (ioctl(fd, SNDCTL_DSP_GETODELAY, &delay_bytes) < 0)
+		err(1, "ioctl");
+	asked_ns = (written_ns + monotonic_ns()) / 2;
+	ahead_frames = (int64_t)delay_bytes / STAIRS_FRAME_BYTES - STAIRS_PIECE_FRAMES;
+	return (struct step_sent){ written_ns,
+				   asked_ns + ahead_frames * NS_PER_S / STAIRS_RATE_HZ };
+}
+
+static void stairs_run(const char *node)
+{
+	static struct step_sent steps[STAIRS_STEPS];
+	int16_t piece[STAIRS_PIECE_FRAMES * 2];
+	const int fd = dsp_open(node, O_WRONLY, STAIRS_RATE_HZ,
+				4 << 16 | (unsigned)__builtin_ctz(sizeof(piece)));
+
+	for (unsigned frame = 0; frame < STAIRS_FRAMES; frame += STAIRS_PIECE_FRAMES) {
+		stairs_fill(piece, frame, STAIRS_PIECE_FRAMES);
+		all_write(fd, piece, sizeof(piece));
+		if (frame % STAIRS_STEP_FRAMES == 0 && frame / STAIRS_STEP_FRAMES < STAIRS_STEPS)
+			steps[frame / STAIRS_STEP_FRAMES] = step_note(fd);
+	}
+	close(fd);
+	stairs_print(steps);
+}
+
 int main(int argc, char **argv)
 {
 	if (argc > 6 && strcmp(argv[1], "play") == 0)
@@ -196,6 +232,8 @@ int main(int argc, char **argv)
 		echo_run(argv[2], number(argv[3]));
 	else if (argc == 3 && strcmp(argv[1], "way") == 0)
 		way_run(argv[2]);
+	else if (argc == 3 && strcmp(argv[1], "stairs") == 0)
+		stairs_run(argv[2]);
 	else
 		errx(2, "run tools/bench, which drives this program");
 	return 0;

@@ -18,3 +18,9 @@ if has_peers
   )
   executable('bench_clients', 'clients.c', dependencies: [math, threads], include_directories: includes)
 endif
+
+if has_peers and pipewire.found()
+  foreach name : ['native', 'sink']
+    executable('bench_' + name, name + '.c', dependencies: [math, pipewire], include_directories: includes)
+  endforeach
+endif
