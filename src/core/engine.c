@@ -112,10 +112,9 @@ struct engine_request engine_request_make(const struct engine *engine)
 					   stream_wants_mix(stream) };
 	if (stream->slot.mapping.data)
 		request.buffer_ns = MIN(request.buffer_ns, MAPPED_BUFFER_NS);
-	/* Up to half of a buffer is sound that is on its way, so such a lead adds little delay. */
+	/* A program that asks for a short buffer wants little delay, and keeps better time. */
 	if (engine->is_private && config->shortens_lead)
-		request.lead_ns =
-			CLAMP(request.buffer_ns * 2 / 3, SHORT_LEAD_MIN_NS, config->lead_ns);
+		request.lead_ns = CLAMP(request.buffer_ns / 2, SHORT_LEAD_MIN_NS, config->lead_ns);
 	return request;
 }
 

@@ -56,6 +56,9 @@ def test_sound_at_the_sinks_format_arrives_bit_for_bit_and_a_level_is_applied_on
     # Both servers' percent is the cube root of the gain.
     assert [played.fit(1000, channel=channel)[0][0] for channel in (0, 1)] == \
         pytest.approx([0.25 / 8, 0.25], rel=0.001)
+    # The server may remember it for the later tests.
+    dsp.call(oss.SETPLAYVOL, oss.pair(100))
+    until(lambda: percents(server.stream()) == [100, 100])
 
 
 def test_boomer_converts_a_games_sound_and_asks_for_a_short_quantum(daemon, server):

@@ -21,11 +21,14 @@ CAP_KILL = 1 << 5
 # shared blocks, and PulseAudio 16.1 aborts if it frees one just as the player disconnects.
 PULSEAUDIO = ("chrt -f 6 pulseaudio -n --exit-idle-time=-1 -L module-native-protocol-unix "
               "-L 'module-null-sink format=s32le rate=48000 norewinds=1'")
-WIREPLUMBER = """
-    until pw-metadata 0 default.audio.sink '{ name: device }' Spa:String:JSON; do sleep 0.1; done
-    pw-metadata 0 default.audio.source '{ name: device }' Spa:String:JSON
+WIREPLUMBER = f"""
+    until pw-cli info 0 >/dev/null; do sleep 0.1; done
+    wireplumber {" ".join(servers.POLICY_ONLY)} &
+    until pw-metadata | grep -q Found; do sleep 0.2; done
+    pw-metadata 0 {desktop.DEFAULTS}.audio.sink '{{ name: device }}' Spa:String:JSON
+    pw-metadata 0 {desktop.DEFAULTS}.audio.source '{{ name: device }}' Spa:String:JSON
     touch /run/user/60002/ready
-    exec wireplumber """ + " ".join(servers.POLICY_ONLY)
+    wait"""
 
 FUNCTIONS = """
     as() {
@@ -80,6 +83,7 @@ FUNCTIONS = """
         rm heard.raw
         seated boomer-mixerctl doctor
         kill $(sed -n 's/.*process.id = "\\(.*\\)"/\\1/p' listing) 2>/dev/null || true
+        while [ -n "$(seated pactl list short sink-inputs)" ]; do sleep 0.5; done
         log_out
     }
     # systemd would refuse a sixth start in ten seconds.
@@ -170,7 +174,8 @@ STEPS = {
         desktop_try pulseaudio""",
     "late_driver": """
         cp /etc/boomer.conf .
-        echo 'device = alsa:plughw:0,user=listener' >>/etc/boomer.conf
+        # QEMU's codec races at first, to fill a buffer of its own.
+        printf 'device = alsa:plughw:0,user=listener\\nlatency = 40\\n' >>/etc/boomer.conf
         restart
         modprobe -a snd-hda-codec-generic snd-hda-intel
         until [ "$(stat -c %G /dev/snd/pcmC0D0p 2>&-)" = audio ]; do sleep 0.1; done

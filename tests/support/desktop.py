@@ -12,6 +12,9 @@ from .daemon import until
 
 SERVER_INFO = 0xc17842e8
 UNUSED, ABSENT, SILENT, CONNECTED = range(4)
+# WirePlumber 0.5's policy chooses the default ports, by what is configured. For 0.4's they are set.
+CHOOSES_DEFAULTS = "-p" in servers.POLICY_ONLY
+DEFAULTS = "default.configured" if CHOOSES_DEFAULTS else "default"
 WORKERS = ("boomer-pipewire", "boomer-pulse")
 
 
@@ -121,10 +124,18 @@ class PipeWire(Desktop, servers.PipeWire):
         LAST_MODULE, LAST_MODULE + """
         { name = libpipewire-module-protocol-pulse,
           args = { server.address = [ "unix:native" ], vm.overrides = { } } }""")
+    if CHOOSES_DEFAULTS:
+        CONFIG = CONFIG.replace("{ factory = metadata, args = { metadata.name = default } }", "")
 
-    def set_default(self, sink):
-        self.ask(servers.BIN / "pw-metadata", "0", "default.audio.sink",
-                 json.dumps({"name": sink}), "Spa:String:JSON")
+    def defaults_set(self):
+        until(lambda: "Found" in self.ask(servers.BIN / "pw-metadata"))
+        for port in "source", "sink":
+            self.set_default("device", port)
+
+    def set_default(self, name, port="sink"):
+        self.ask(servers.BIN / "pw-metadata", "0", f"{DEFAULTS}.audio.{port}",
+                 json.dumps({"name": name}), "Spa:String:JSON")
+        until(lambda: name in self.ask(servers.BIN / "pw-metadata", "0", f"default.audio.{port}"))
 
     @contextlib.contextmanager
     def setting(self, key, value, usual=0):

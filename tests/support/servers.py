@@ -183,6 +183,9 @@ class PipeWire(Server):
         until(lambda: "device" in self.ask(BIN / "pw-cli", "list-objects", "Node"))
         # The policy alone: the rest of WirePlumber would take the machine's cards.
         self.spawn(BIN / "wireplumber", *POLICY_ONLY, prepare=None)
+        self.defaults_set()
+
+    def defaults_set(self):
         for key in "default.audio.sink", "default.audio.source":
             self.ask(BIN / "pw-metadata", "0", key, '{ "name": "device" }', "Spa:String:JSON")
 

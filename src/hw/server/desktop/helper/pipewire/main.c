@@ -1,8 +1,23 @@
 /* boomer-pipewire, one user's worker for PipeWire. This file sets up its main thread's loop. */
+#include <malloc.h>
+
 #include "ports.h"
 #include "stream.h"
 
 #define WORKER_NAME "boomer-pipewire"
+
+#define OWN_MAPPING_MIN_BYTES (16 << 10)
+
+/*
+ * libpipewire sizes each stream's tables and buffers for the most channels and the longest quantum,
+ * and touches little of them. In mappings of their own, the rest takes no memory. For the same
+ * reason the context does not lock its buffers.
+ */
+static void memory_spare(void)
+{
+	mallopt(M_MMAP_THRESHOLD, OWN_MAPPING_MIN_BYTES);
+	mallopt(M_TOP_PAD, 0);
+}
 
 static void daemon_called(void *unused, int fd, uint32_t events)
 {
@@ -19,10 +34,12 @@ int main(void)
 	struct pw_core *core = NULL;
 	struct pw_main_loop *loop;
 
+	memory_spare();
 	pw_init(NULL, NULL);
 	loop = pw_main_loop_new(NULL);
 	if (loop)
-		context = pw_context_new(pw_main_loop_get_loop(loop), NULL, 0);
+		context = pw_context_new(pw_main_loop_get_loop(loop),
+					 pw_properties_new("mem.allow-mlock", "false", NULL), 0);
 	if (context)
 		core = pw_context_connect(context,
 					  pw_properties_new(PW_KEY_APP_NAME, "Boomer", NULL), 0);

@@ -14,6 +14,8 @@
 #include "cycle.h"
 #include "levels.h"
 
+#define QUANTUM_MAX_FRAMES 8192U
+
 struct pipewire_stream {
 	struct worker_stream *worker;
 	struct pw_core *core;
@@ -69,6 +71,22 @@ static void state_changed(void *argument, enum pw_stream_state old, enum pw_stre
 	if (state == PW_STREAM_STATE_ERROR ||
 	    (state == PW_STREAM_STATE_UNCONNECTED && !own->is_closing))
 		worker_report_failure(own->worker, error ? error : "PipeWire has ended the stream");
+}
+
+/* Left to itself, the converter makes room for twice the longest quantum, to resample. */
+static void format_changed(void *argument, uint32_t id, const struct spa_pod *format)
+{
+	struct pipewire_stream *own = argument;
+	uint8_t buffer[LEVEL_POD_BYTES];
+	struct spa_pod_builder builder = SPA_POD_BUILDER_INIT(buffer, sizeof(buffer));
+	const struct spa_pod *buffers;
+
+	if (id != SPA_PARAM_Format || !format)
+		return;
+	buffers = spa_pod_builder_add_object(
+		&builder, SPA_TYPE_OBJECT_ParamBuffers, SPA_PARAM_Buffers, SPA_PARAM_BUFFERS_size,
+		SPA_POD_Int((int32_t)(QUANTUM_MAX_FRAMES * own->frame_bytes)));
+	pw_stream_update_params(own->stream, &buffers, 1);
 }
 
 /* The stream's converter tells each of its properties alone, whoever has changed it. */
@@ -152,6 +170,8 @@ static struct pw_properties *stream_properties_make(const struct order *order)
 			  shape->direction == DIRECTION_PLAY ? "Playback" : "Capture");
 	pw_properties_setf(properties, PW_KEY_NODE_LATENCY, "%u/%u", shape->quantum_frames,
 			   shape->format.rate_hz);
+	/* The stream has the graph's rate, so a resampler's filter would only take memory. */
+	pw_properties_set(properties, "resample.quality", "0");
 	if (shape->wants_mix)
 		pw_properties_set(properties, PW_KEY_STREAM_CAPTURE_SINK, "true");
 	return properties;
@@ -162,6 +182,7 @@ static int stream_connect(struct pipewire_stream *own)
 	static const struct pw_stream_events events = { PW_VERSION_STREAM_EVENTS,
 							.state_changed = state_changed,
 							.control_info = control_changed,
+							.param_changed = format_changed,
 							.process = stream_process };
 	const struct order *order = &own->worker->order;
 	struct spa_audio_info_raw format = format_export(&order->shape);
