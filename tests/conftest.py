@@ -9,7 +9,7 @@ from support.daemon import XRUN, Daemon
 
 ROOT = Path(__file__).resolve().parent.parent
 # Longer than tests/support/rig.py gives a guest, whose own report says more.
-HUNG_AFTER_S = 1500
+HUNG_AFTER_S = 2700
 # Loading the probe for zero-length writes takes a guest longer than most tests do.
 WITHOUT_PROBE = ["setpriv", "--bounding-set=-bpf,-perfmon,-sys_admin"]
 

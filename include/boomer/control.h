@@ -66,13 +66,13 @@ struct control_desc {
 	void *context;
 	unsigned choice_count;
 	char choices[CONTROL_CHOICES_MAX][CONTROL_NAME_BYTES];
-	/* Optional, on the driver thread, after DEVICE_NEWS_CONTROLS. Returns what write takes. */
-	unsigned (*read)(const struct control_desc *control);
 	/*
 	 * It is someone else's, such as a sound server's. It is written only when a program sets
 	 * it: it gets no initial value, and is neither saved nor restored.
 	 */
 	bool is_foreign;
+	/* Optional, on the driver thread, after DEVICE_NEWS_CONTROLS. Returns what write takes. */
+	unsigned (*read)(const struct control_desc *control);
 };
 
 /* What stands for the control where `volume` and `mute` are a sound server's. */

@@ -120,6 +120,7 @@ def test_recording_is_bit_for_bit(server, boomerd):
 
 
 @pytest.mark.counted
+@pytest.mark.slow
 def test_a_player_waits_for_the_server_and_outlives_its_restart(server, boomerd):
     daemon = boomerd("alsa:default", wrapper=server.wrapper)
     with playing(daemon) as go_on:
@@ -140,6 +141,7 @@ def test_a_player_waits_for_the_server_and_outlives_its_restart(server, boomerd)
 
 @pytest.mark.xruns
 @pytest.mark.counted
+@pytest.mark.slow
 def test_a_hung_server_hangs_no_call(server, boomerd):
     daemon = boomerd("alsa:default", wrapper=server.start().wrapper)
     with playing(daemon) as go_on:
@@ -191,6 +193,7 @@ def test_an_underrun_is_survived(server, boomerd):
 @pytest.mark.xruns
 @pytest.mark.counted
 @pytest.mark.parametrize("server", [partial(servers.PipeWire, quantum_frames=8192)], indirect=True)
+@pytest.mark.slow
 def test_underruns_in_a_row_grow_the_lead_and_do_not_pass_for_a_dead_server(server, boomerd):
     """This server empties any shorter buffer at one gulp, and then leaves gaps of its own."""
     daemon = boomerd("alsa:default", wrapper=server.start().wrapper)
@@ -205,6 +208,7 @@ def test_underruns_in_a_row_grow_the_lead_and_do_not_pass_for_a_dead_server(serv
 
 @pytest.mark.xruns
 @pytest.mark.counted
+@pytest.mark.slow
 def test_the_delay_comes_back_after_stalls_without_a_gap(server, boomerd):
     def delay_ms(seconds):
         delays = []
@@ -232,6 +236,7 @@ def test_the_delay_comes_back_after_stalls_without_a_gap(server, boomerd):
 @pytest.mark.xruns
 @pytest.mark.counted
 @pytest.mark.parametrize("server", [partial(servers.PipeWire, quantum_frames=4096)], indirect=True)
+@pytest.mark.slow
 def test_the_lead_stays_as_long_as_a_servers_bursts_need(server, boomerd):
     daemon = boomerd("alsa:default", wrapper=server.start().wrapper)
     with playing(daemon) as go_on:
@@ -242,6 +247,7 @@ def test_the_lead_stays_as_long_as_a_servers_bursts_need(server, boomerd):
 
 
 @pytest.mark.counted
+@pytest.mark.slow
 def test_a_silent_stream_has_no_worker_and_goes_on_without_losing_a_frame(server, boomerd):
     daemon = boomerd("alsa:default", wrapper=server.start().wrapper)
     dsp = daemon.open().format().roomy()
@@ -258,7 +264,8 @@ def test_a_helper_that_is_killed_is_replaced(files, is_playing):
     dsp = daemon.open().format().roomy()
     if is_playing:
         dsp.play(np.zeros((480, 2), "<i2"))
-    helper = descendants(daemon.process.pid)[0]
+    # It gets its name a moment after the daemon has started it.
+    helper = until(lambda: descendants(daemon.process.pid))[0]
     os.kill(helper, signal.SIGKILL)
     until(lambda: not Path(f"/proc/{helper}").exists())
     if is_playing:

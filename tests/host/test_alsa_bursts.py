@@ -97,6 +97,7 @@ def test_a_short_buffer_plays_whole_and_records_whole_through_signals(start, kin
 
 
 @pytest.mark.xruns
+@pytest.mark.slow
 def test_sound_is_whole_again_after_the_quantum_has_grown(start):
     server, daemon = start(servers.PipeWire, 1024)
     player = daemon.open().format()
@@ -124,6 +125,7 @@ def test_the_delay_is_short_where_the_bursts_are(start, kind, arguments):
 
 
 @pytest.mark.parametrize("flags, name", [(os.O_RDONLY, "read"), (os.O_WRONLY, "write")])
+@pytest.mark.slow
 def test_a_signalled_call_outlasts_a_server_that_never_starts(start, flags, name):
     server, daemon = start(servers.PulseAudio)
     node, buffer = short(daemon, flags), ctypes.create_string_buffer(2048)

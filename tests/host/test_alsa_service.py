@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from support import oss, servers, sound
+from support import oss, sound
 from support.daemon import DEADLINE_S, until
 from support.machine import AUDIO, Machine, status
 from support.servers import descendants

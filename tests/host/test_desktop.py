@@ -42,7 +42,7 @@ def control(daemon, name):
 def test_each_program_is_a_stream_with_its_own_name(daemon, server):
     long_name = "a-game-with-a-long-name"
     shutil.copy("/bin/cat", long_name)
-    with subprocess.Popen(["sh", "-c", f"exec ./{long_name} /dev/zero >{daemon.folder}/dsp"]) as game:
+    with subprocess.Popen(f"exec ./{long_name} /dev/zero >{daemon.folder}/dsp", shell=True) as game:
         try:
             dsp = playing(daemon)
             until(lambda: len(server.streams()) == 2)
@@ -64,7 +64,7 @@ def test_each_program_is_a_stream_with_its_own_name(daemon, server):
 @pytest.mark.parametrize("kind, flags, get, put", [
     ("sink-input", os.O_WRONLY, oss.GETPLAYVOL, oss.SETPLAYVOL),
     ("source-output", os.O_RDONLY, oss.GETRECVOL, oss.SETRECVOL)], ids=["play", "record"])
-def test_a_programs_level_and_mute_are_the_same_on_both_sides(daemon, server, kind, flags, get, put):
+def test_a_programs_level_and_mute_are_alike_on_both_sides(daemon, server, kind, flags, get, put):
     dsp = daemon.open(flags=flags).format()
     dsp.call(put, oss.pair(80, 60))
     dsp.write(sound.noise(480)) if flags else dsp.read(4)
@@ -209,7 +209,7 @@ def test_pulseaudio_is_taken_where_pipewire_has_no_sound(boomerd, tmp_path_facto
     try:
         pipewire.spawn(desktop.servers.BIN / "pipewire", "-c", config)
         until((folder / "pipewire-0").exists)
-        pulseaudio.environment |= {"PIPEWIRE_CONFIG_DIR": pipewire.environment["PIPEWIRE_CONFIG_DIR"]}
+        pulseaudio.environment = pipewire.environment | pulseaudio.environment
         mixer = boomerd("desktop", wrapper=pulseaudio.start().wrapper).open("mixer")
         until(lambda: server_info(mixer)[:2] == (desktop.CONNECTED, "PulseAudio"))
     finally:
@@ -239,3 +239,10 @@ def test_without_a_server_or_an_alsa_default_it_starts_and_says_that_it_is_lost(
     assert "users without a sound server will hear nothing" in daemon.log
     daemon.open().format().roomy().play(sound.noise(4800))
     daemon.await_log("no PipeWire or PulseAudio that runs")
+
+
+def test_a_spawner_that_is_killed_with_its_keeper_is_replaced(daemon, server):
+    (keeper,) = until(lambda: processes(daemon.process.pid, ["boomer-keeper"]))
+    for pid in keeper, *until(lambda: processes(keeper, ["boomer-desktop"])):
+        os.kill(pid, signal.SIGKILL)
+    until(lambda: server_info(daemon.open("mixer"))[0] == desktop.CONNECTED)

@@ -89,7 +89,8 @@ def test_a_stream_takes_the_rate_of_its_sink_and_of_the_next(daemon, server):
     dsp = daemon.open().format(rate_hz=44100)
     pieces_write(dsp, np.zeros((4800, 2), "<i2"), 4800)
     assert server.stream()["sample_specification"] == "float32le 2ch 48000Hz"
-    with server.recorded_sink("slower", False, rate_hz=44100) as recording, server.graph_rate(44100):
+    with (server.recorded_sink("slower", False, rate_hz=44100) as recording,
+          server.graph_rate(44100)):
         server.pactl("move-sink-input", server.stream()["index"], "slower")
         until(lambda: (dsp.write(bytes(8192)), [stream["sample_specification"] for stream
                                                 in server.streams()] == ["s16le 2ch 44100Hz"])[1])

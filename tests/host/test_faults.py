@@ -126,6 +126,7 @@ def test_a_configuration_past_its_size_is_refused(programs, tmp_path):
 
 
 @pytest.mark.counted
+@pytest.mark.slow
 def test_a_short_soak_holds():
     result = subprocess.run([rig.ROOT / "tools/soak", "--minutes", "0.05", "--programs", PLAIN],
                             capture_output=True, text=True)

@@ -46,6 +46,7 @@ LIMITS = {
 
 @pytest.mark.counted
 @pytest.mark.parametrize("unit", LIMITS)
+@pytest.mark.slow
 def test_a_limit_refuses_and_is_free_again_afterwards(boomerd, unit):
     step, most, code = LIMITS[unit]
     daemon = boomerd()
@@ -81,6 +82,7 @@ def test_a_call_that_would_wait_is_refused_once_the_users_memory_is_gone(boomerd
 
 
 @pytest.mark.counted
+@pytest.mark.slow
 def test_opens_that_wait_are_limited(boomerd):
     def wait_in_opens():
         sun.open(daemon)
@@ -95,6 +97,7 @@ def test_opens_that_wait_are_limited(boomerd):
     assert daemon.log.count("32 waiting opens") == 1
 
 
+@pytest.mark.slow
 def test_one_waiting_call_too_many_is_refused_and_the_rest_are_answered(boomerd):
     def wait_in_drains():
         dsp = daemon.open()
@@ -129,6 +132,7 @@ def succeeds(function, *arguments):
 
 
 @pytest.mark.counted
+@pytest.mark.slow
 def test_memory_is_limited_with_mappings_counted(boomerd):
     daemon = boomerd()
     with bystander(daemon):
@@ -165,6 +169,7 @@ def test_records_past_the_limit_count_early_and_none_is_lost(boomerd):
 
 
 @pytest.mark.counted
+@pytest.mark.slow
 def test_a_flood_of_refused_calls_neither_starves_a_player_nor_fills_the_log(boomerd):
     def flood():
         def spin(node):

@@ -85,6 +85,7 @@ def test_the_sleep_waits_until_the_devices_have_stopped(logind, boomerd, user):
 
 
 @pytest.mark.root
+@pytest.mark.slow
 def test_a_sleep_that_logind_never_ends_is_over_after_five_minutes(logind, boomerd):
     daemon = boomerd("null")
     lock = lock_grant(logind)

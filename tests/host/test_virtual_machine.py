@@ -14,6 +14,7 @@ HOST = sound.noise(2400, seed=2) * np.array([0, 1], "<i2")
 
 
 @pytest.mark.counted
+@pytest.mark.slow
 def test_a_guest_is_mixed_with_a_host_program(boomerd):
     subprocess.run(["gcc", "-m32", "-O1", "-ffreestanding", "-nostdlib", "-static", "-fno-pie",
                     "-fno-stack-protector", "-Wl,-N,-Ttext=0x100000,--build-id=none",

@@ -75,7 +75,8 @@ def test_two_users_hear_record_and_control_only_their_own(machine):
         mixer.control("record-source", 1)
         sound.assert_played(recorded(opened(daemon, name, flags=os.O_RDONLY), opened(daemon, name)),
                             NOISE)
-        sound.assert_played(recorded(opened(daemon, name, flags=os.O_RDONLY), opened(daemon, other)))
+        assert not recorded(opened(daemon, name, flags=os.O_RDONLY),
+                            opened(daemon, other)).samples.any()
     for server in servers.values():
         sound.assert_played(sound.Sound(server.await_end()), NOISE, NOISE)
 

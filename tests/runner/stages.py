@@ -17,6 +17,9 @@ UBSAN = "UBSAN_OPTIONS=halt_on_error=1:print_stacktrace=1"
 # This is real time, so it is far above what a loaded machine needs.
 # Within the guest, each wait has its own limit.
 GUEST_TIMEOUT_S = 2400
+HAS_DPKG = bool(shutil.which("dpkg"))
+# Of tests/rig: one installs Boomer, one fetches a newer guest, and one runs in real time.
+SLOW_CARD_FILES = ["headers", "newer", "tools"]
 
 plain = Job("build", ["tools/build", PLAIN, *EVERYTHING])
 sanitized = Job("build with sanitizers", ["tools/build", SANITIZED, *EVERYTHING, "-Doptimization=1",
@@ -32,9 +35,10 @@ collect = Job("collect", [*PYTEST, "--collect-only", "tests/nodes", "tests/host"
 
 
 def pytest_job(name: str, arguments: list[str], needs: list[Job], usual_s: int = 0) -> Job:
+    """It leaves out the slow tests, unless the arguments choose by marks themselves."""
     report = REPORTS / name.replace(" ", "-") / "report.xml"
-    return Job(name, ["env", UBSAN, *PYTEST, f"--junitxml={report}", *arguments], needs, report,
-               usual_s)
+    return Job(name, ["env", UBSAN, *PYTEST, f"--junitxml={report}", "-m", "not slow", *arguments],
+               needs, report, usual_s)
 
 
 def guest_job(name: str, transport: str, tests: list[str], usual_s: int) -> Job:
@@ -52,10 +56,32 @@ def counted_jobs() -> list[Job]:
     """In parts, so that several guests can share the work."""
     alsa = [str(path) for path in sorted(ROOT.glob("tests/host/test_alsa*.py"))]
     return [
-        guest_job("counted alsa", "mount", alsa, 60),
+        guest_job("counted alsa", "mount", alsa, 70),
         guest_job("counted host", "mount",
                   [f"{ROOT}/tests/host", *(f"--ignore={path}" for path in alsa)], 110),
-        guest_job("counted nodes", "mount", [f"{ROOT}/tests/nodes"], 45),
+    ]
+
+
+def mount_job(name: str, *arguments: str) -> Job:
+    """These mostly wait for sound, each on a daemon of its own."""
+    return pytest_job(name, ["-p", "xdist.plugin", "--numprocesses=4", f"--programs={SANITIZED}",
+                             *arguments, "tests/nodes", "tests/host"], [plain, sanitized], 50)
+
+
+def card_jobs(is_slow: bool) -> list[Job]:
+    return [pytest_job(f"cards {name}", [str(path)], [plain, sanitized, boot],
+                       70 if name == "cards" else 25)
+            for path in sorted(Path("tests/rig").glob("test_*.py"))
+            if ((name := path.stem.removeprefix("test_")) in SLOW_CARD_FILES) == is_slow]
+
+
+def slow_jobs() -> list[Job]:
+    """The counted tests of the nodes are among them, since the stage `cuse` runs those too."""
+    service = [pytest_job("slow service", ["-m", "slow", "tests/service"], [boot], 200)]
+    return [
+        *card_jobs(True), *service * HAS_DPKG, mount_job("slow mount", "-m", "slow"),
+        guest_job("slow counted host", "mount", ["-m", "slow", f"{ROOT}/tests/host"], 170),
+        guest_job("slow counted nodes", "mount", [f"{ROOT}/tests/nodes"], 60),
     ]
 
 
@@ -69,20 +95,16 @@ def stages(files_to_lint: list[Path]) -> dict[str, list[Job]]:
         "threads": [Job("threads", ["setarch", "-R", f"{THREADS}/tests/test_threads"], [threads],
                         usual_s=10)],
         "fuzz": [Job("fuzz", ["env", UBSAN, "tools/fuzz", "--quick"], usual_s=70)],
-        # These mostly wait for sound, each on a daemon of its own.
-        "mount": [pytest_job("mount", ["-p", "xdist.plugin", "--numprocesses=4",
-                                       f"--programs={SANITIZED}", "tests/nodes", "tests/host"],
-                             [plain, sanitized], 35)],
+        "mount": [mount_job("mount")],
         "counted": counted_jobs(),
         "cuse": [guest_job("cuse", "cuse", [f"{ROOT}/tests/nodes"], 120)],
-        "cards": [pytest_job(f"cards {path.stem.removeprefix('test_')}", [str(path)],
-                             [plain, sanitized, boot], 25)
-                  for path in sorted(Path("tests/rig").glob("test_*.py"))],
+        "cards": card_jobs(False),
         "service": [pytest_job("service", ["tests/service"], [boot], 140)],
+        "slow": slow_jobs(),
         "players": [pytest_job("players", ["tests/players"], [plain, boot])],
     }
 
 
 QUICK_STAGES = ["lint", "unit", "mount"]
 # The players take minutes to install, and the service's tests install a Debian package.
-STAGES_ON_REQUEST = ["players"] + ([] if shutil.which("dpkg") else ["service"])
+STAGES_ON_REQUEST = ["slow", "players"] + ([] if HAS_DPKG else ["service"])

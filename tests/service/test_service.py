@@ -38,7 +38,7 @@ FUNCTIONS = """
     }
     driver() { basename "$(readlink /sys/bus/pci/devices/$card/driver)"; }
     seated() { as outsider env XDG_RUNTIME_DIR=/run/user/60002 "$@"; }
-    # As a display manager does it. The first argument is the server, and the second a file it makes.
+    # As a display manager does it. The arguments are the server, and a file that it makes.
     log_in() {
         systemd-run -q --collect --unit desktop --uid outsider -p PAMName=desktop \\
             -E XDG_SEAT=seat0 -E XDG_VTNR=1 -p LimitRTPRIO=10 sh -c "$1"
@@ -188,6 +188,8 @@ STEPS = {
     "headers": "echo '#include <sys/audioio.h>' | cpp -M $(pkg-config --cflags boomer)",
     "security": "systemd-analyze security boomer; systemd-analyze verify --man=no boomer.service",
     "card": """
+        modprobe -a snd-hda-codec-generic snd-hda-intel
+        until [ -e /dev/snd/controlC0 ]; do sleep 0.1; done
         echo "device = pci:$card" >>/etc/boomer.conf
         restart
         echo "driver: $(driver)"
@@ -297,6 +299,9 @@ STEPS = {
         dpkg --install boomer.deb
         echo "state: $(show UnitFileState) $(show ActiveState)" """,
 }
+# No other step needs these, and only the tests that are marked as slow look at them.
+SLOW_STEPS = {"late_driver", "sleep_newcomer", "daemon_killed", "both_killed", "keeper_killed",
+              "watchdog", "kernel_oss"}
 
 
 @pytest.fixture(scope="module")
@@ -311,7 +316,7 @@ def folder(tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def steps(folder, package):
+def steps(request, folder, package):
     shutil.copy(package, folder / "boomer.deb")
     sound.write(folder / "noise.wav", NOISE, 48000)
     sound.write(folder / "counter.wav", COUNTER.view("<i2").reshape(-1, 2), 48000)
@@ -327,8 +332,11 @@ def steps(folder, package):
         subprocess.run(["gcc", "-static", rig.ROOT / f"tests/programs/{name}.c", "-o",
                         folder / name], check=True)
     mapped.player_build(folder / "game", "-m32", "-D_FILE_OFFSET_BITS=64", "-D_TIME_BITS=64")
-    return rig.run(folder, {name: FUNCTIONS + script for name, script in STEPS.items()},
-                   "--systemd", "--input", folder / "input.wav", programs="/usr/bin")
+    wants_slow = any(item.get_closest_marker("slow") for item in request.session.items)
+    scripts = {name: FUNCTIONS + script for name, script in STEPS.items()
+               if wants_slow or name not in SLOW_STEPS}
+    return rig.run(folder, scripts, "--systemd", "--input", folder / "input.wav",
+                   programs="/usr/bin")
 
 
 def test_installing_starts_the_service_and_the_seats_user_needs_no_new_login(steps):
@@ -352,6 +360,7 @@ def test_the_package_pulls_in_no_sound_server_nor_its_library(package):
     assert "libfuse" in fields and not re.search("pipewire|pulse", fields)
 
 
+@pytest.mark.slow
 def test_it_reaches_a_card_whose_driver_is_loaded_after_its_start(steps):
     assert "state: RUNNING" in steps["late_driver"].check().output
 
@@ -422,16 +431,19 @@ def test_programs_go_on_after_a_sleep_that_fails(steps):
     sound.assert_paused_once(step.played, COUNTER.view("<i2").reshape(-1, 2))
 
 
+@pytest.mark.slow
 def test_a_player_that_starts_at_the_last_moment_is_frozen_and_a_mixer_is_not(steps):
     step = steps["sleep_newcomer"].check()
     assert "frozen:\n100\nfrozen: trusting_player\nsleeps: 1\n" in step.output
     sound.assert_played(step.played, NOISE)
 
 
+@pytest.mark.slow
 def test_the_keeper_thaws_when_the_daemon_is_killed(steps):
     assert "frozen: sleep\nfrozen:\n" in steps["daemon_killed"].check().output
 
 
+@pytest.mark.slow
 def test_the_unit_thaws_when_the_keeper_is_killed(steps):
     output = steps["keeper_killed"].check().output
     assert "frozen: sleep\nfrozen:\n" in output
@@ -439,6 +451,7 @@ def test_the_unit_thaws_when_the_keeper_is_killed(steps):
     assert "Starting" not in output.rpartition("was killed")[2]
 
 
+@pytest.mark.slow
 def test_the_next_daemon_thaws_what_nobody_else_has(steps):
     assert re.findall(r"frozen:(.*)", steps["both_killed"].check().output) == [" sleep"] * 2 + [""]
 
@@ -459,6 +472,7 @@ def test_the_sandbox_gives_the_daemon_nothing_to_complain_of(steps):
     assert not re.findall(r".*(?:error|cannot|may not|not permitted|denied).*", log)
 
 
+@pytest.mark.slow
 def test_the_watchdog_replaces_a_daemon_that_hangs(steps):
     output = steps["watchdog"].check().output
     assert "Watchdog timeout" in output and "volume: 50\n" in output
@@ -470,6 +484,7 @@ def test_removing_stops_it_and_purging_leaves_nothing(steps):
     assert "left: []\n" in output
 
 
+@pytest.mark.slow
 def test_where_the_kernel_has_the_nodes_it_installs_and_asks_for_a_reboot(steps):
     output = steps["kernel_oss"].check().output
     assert "holds /dev/dsp; reboot" in output and "state: enabled inactive\n" in output

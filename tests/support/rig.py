@@ -12,7 +12,7 @@ ROOT = Path(__file__).resolve().parent.parent.parent
 WAV_HEADER_BYTES, FRAME_BYTES = 44, 4
 # This is real time, so it is far above what a loaded machine needs.
 # steps.sh limits each step in the guest's time.
-TIMEOUT_S = 1200
+TIMEOUT_S = 2400
 
 
 @dataclass

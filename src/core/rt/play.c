@@ -135,7 +135,7 @@ static unsigned reserve_frames(const struct mixer *mixer, unsigned lead_frames)
 		mixer->setup.report.burst_frames +
 		ns_to_frames(mixer_tick_period_ns(mixer), mixer->setup.format.rate_hz);
 
-	return (unsigned)CLAMP(needed_frames, lead_frames / 2, lead_frames / 4 * 3);
+	return (unsigned)CLAMP(needed_frames, lead_frames / 2, lead_frames - lead_frames / 4);
 }
 
 void play_tick(struct mixer *mixer, uint64_t count_frames)

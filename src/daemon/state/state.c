@@ -83,8 +83,12 @@ static int device_keep(struct state *state, unsigned index)
 	for (unsigned i = 0; (control = control_at(device, i)); i++)
 		if (!control->desc.is_foreign)
 			controls[file->count++] = (struct kept_control){
-				device,  section,        facts.server ? NULL : facts.former_name,
-				control, control->value, control->changes
+				device,
+				section,
+				control,
+				control->value,
+				control->changes,
+				.former_name = facts.server ? NULL : facts.former_name
 			};
 	return 0;
 }

@@ -13,12 +13,12 @@
 struct kept_control {
 	struct device *device;
 	const char *device_name; /* of its section */
-	const char *former_name; /* of its device; or NULL */
 	const struct control *control;
 	unsigned value;
-	unsigned changes; /* the control's count of changes when the value was copied */
-	bool is_changed;  /* since the daemon started */
-	bool is_in_file;  /* the present pass over the file has met it or added it */
+	unsigned changes;        /* the control's count of changes when the value was copied */
+	bool is_changed;         /* since the daemon started */
+	bool is_in_file;         /* the present pass over the file has met it or added it */
+	const char *former_name; /* of its device; or NULL */
 };
 
 struct statefile {

@@ -85,4 +85,11 @@ static inline bool server_level_equal(const struct server_level *a, const struct
 	return a->pair == b->pair && a->is_muted == b->is_muted;
 }
 
+/* In a server's panel. */
+static inline bool owners_look_alike(const struct stream_owner *a, const struct stream_owner *b)
+{
+	return a->pid == b->pid && strcmp(a->program, b->program) == 0 &&
+	       strcmp(a->label, b->label) == 0 && strcmp(a->song, b->song) == 0;
+}
+
 #endif

@@ -178,10 +178,8 @@ const struct engine_ops remote_ops[DIRECTION_COUNT] = {
 void remote_set_owner(void *context, const struct stream_owner *owner)
 {
 	struct remote *remote = context;
-	const struct stream_owner *old = &remote->order.owner;
 
-	if (old->pid == owner->pid && strcmp(old->program, owner->program) == 0 &&
-	    strcmp(old->label, owner->label) == 0 && strcmp(old->song, owner->song) == 0)
+	if (owners_look_alike(&remote->order.owner, owner))
 		return;
 	remote->order.owner = *owner;
 	order_update(remote);

@@ -203,7 +203,7 @@ static void stream_order_serve(struct worker_stream *stream, const struct order 
 	parts = report_take_level(&stream->report, &order->level);
 	if (stream->own && parts)
 		worker.ops->stream_set_level(stream, &order->level, parts);
-	if (stream->own && memcmp(&old.owner, &order->owner, sizeof(old.owner)) != 0)
+	if (stream->own && !owners_look_alike(&old.owner, &order->owner))
 		worker.ops->stream_rename(stream);
 	if (order->link_id != old.link_id)
 		stream_relink(stream, &old.shape, link_fd);

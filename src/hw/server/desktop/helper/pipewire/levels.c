@@ -58,7 +58,7 @@ unsigned node_levels_pair(const struct node_levels *levels)
 
 	for (unsigned i = 0; i < levels->channels; i++)
 		side_levels_add(&sides, position_side(levels->positions[i]),
-				cbrt(levels->volumes[i]) * LEVEL_MAX);
+				cbrtf(levels->volumes[i]) * LEVEL_MAX);
 	return side_levels_pair(&sides);
 }
 

@@ -265,8 +265,8 @@ static void global_removed(void *unused, uint32_t id)
 	if (!node)
 		return;
 	LIST_REMOVE(node, link);
-	free(node);
 	ports_update();
+	free(node);
 }
 
 /* Beside PulseAudio, PipeWire may run only to share the screen. It then has no node for sound. */

@@ -37,9 +37,9 @@ struct pipewire_stream {
 
 static struct pw_context *context;
 
-void pipewire_streams_init(struct pw_context *given)
+void pipewire_streams_init(struct pw_context *worker_context)
 {
-	context = given;
+	context = worker_context;
 }
 
 static void stream_process(void *argument)

@@ -9,7 +9,7 @@
 
 #include "../worker.h"
 
-void pipewire_streams_init(struct pw_context *context);
+void pipewire_streams_init(struct pw_context *worker_context);
 
 /* These are operations of struct server_ops. */
 int pipewire_stream_create(struct worker_stream *stream);

@@ -9,7 +9,7 @@
 
 #include "../worker.h"
 
-void pulse_streams_init(pa_mainloop_api *loop);
+void pulse_streams_init(pa_mainloop_api *api);
 /* Has the stream that the event is about, if it is ours, ask the server for its state. */
 void pulse_streams_note_change(enum direction direction, uint32_t index);
 
