@@ -118,6 +118,7 @@ executable(
   'boomer-run',
   run_sources,
   c_args: strict_args + run_args,
+  dependencies: [libseccomp, threads],
   include_directories: includes,
   link_with: util,
   install: true,

@@ -110,6 +110,25 @@ if cmocka.found()
   endforeach
 endif
 
+# Games as they were shipped: static, and most of them 32-bit.
+if cmocka.found() and get_option('run32').allowed() and host_machine.cpu_family() == 'x86_64' and has_32_bit_libc
+  foreach name, how : {
+    'mapped_player': ['mapped_player', []],
+    'mapped_player32': ['mapped_player', ['-m32', '-static']],
+    'old_calls32': ['old_calls', ['-m32', '-static']],
+    'old_calls64': ['old_calls', ['-static']],
+  }
+    executable(
+      name,
+      'programs/@0@.c'.format(how[0]),
+      c_args: how[1],
+      link_args: how[1],
+      dependencies: threads,
+      override_options: ['b_sanitize=none', 'b_coverage=false'],
+    )
+  endforeach
+endif
+
 subdir('bench')
 subdir('fuzz')
 

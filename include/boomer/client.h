@@ -139,6 +139,9 @@ void stream_unmap(struct stream *stream);
 bool stream_is_mapped(const struct stream *stream);
 /* Whether any client has the loop attached. */
 bool stream_map_is_used(const struct stream *stream);
+/* For a client that cannot attach it. Fails with -EINVAL unless those bytes lie within the loop. */
+int stream_map_copy(struct stream *stream, size_t offset, void *data, size_t bytes,
+		    bool is_to_loop);
 
 /*
  * Says that a sound ends here: what is queued plays however short it is, and running dry after it

@@ -94,7 +94,7 @@ struct boomer_stream_move {
 	int32_t device; /* ENXIO if there is none, or it cannot take the stream */
 };
 
-/* A dsp node's ring, as a System V segment. boomer-run's library makes mmap() of this. */
+/* A dsp node's ring, as a System V segment. */
 struct boomer_map {
 	uint64_t ipc_namespace; /* in: the inode of /proc/self/ns/ipc. EXDEV if not the daemon's. */
 	uint32_t direction;     /* in */
@@ -102,6 +102,36 @@ struct boomer_map {
 	int32_t segment;        /* out: for shmat() */
 	uint32_t reserved[3];
 };
+
+/*
+ * A dsp node's ring, for a caller that shares no memory with the daemon. The caller keeps a mirror
+ * of it, and copies between the two. boomer-run makes mmap() of this.
+ */
+struct boomer_mirror {
+	uint32_t direction;  /* in */
+	uint32_t bytes;      /* in: how much the program maps */
+	uint32_t id;         /* out: the stream's */
+	uint32_t ring_bytes; /* out */
+	uint32_t is_new;     /* out: the stream was not mapped before */
+	uint32_t reserved[3];
+};
+
+#define BOOMER_COPY_MAX_BYTES 4096
+
+struct boomer_mirror_copy {
+	uint32_t id; /* EIDRM if that stream has closed, is not mapped, or is another user's */
+	uint32_t is_to_ring;
+	uint32_t offset, bytes; /* within the ring. A copy of nothing only asks for the next two. */
+	uint64_t mixed_bytes;   /* out: how far the mixer has come since the stream's last reset */
+	int32_t format;         /* out: the AFMT_ bit. A change of it silences the ring. */
+	uint32_t reserved;
+	uint8_t data[BOOMER_COPY_MAX_BYTES];
+};
+
+/* For open(): O_ACCMODE | O_APPEND. With these any node is the mixer, and takes only ioctls. */
+#define BOOMER_OPEN_AS_MIXER (03 | 02000)
+/* Under --mount, dsp@123 opens dsp on behalf of thread 123, if that is the same user's. */
+#define BOOMER_OPEN_FOR_MARK '@'
 
 #define BOOMER_DEVICE_INFO       _IOWR('B', 0xe0, struct boomer_device_info)
 #define BOOMER_STREAM_INFO       _IOWR('B', 0xe1, struct boomer_stream_info)
@@ -118,9 +148,13 @@ struct boomer_map {
  */
 #define BOOMER_SET_DEFAULT _IOW('B', 0xe7, int32_t)
 #define BOOMER_SERVER_INFO _IOWR('B', 0xe8, struct boomer_server_info)
+#define BOOMER_MIRROR_COPY _IOWR('B', 0xe9, struct boomer_mirror_copy)
 
 /* On a dsp node. The first says, with the IPC namespace, that the caller knows the second. */
 #define BOOMER_MAP_ANNOUNCE _IOW('P', 0xe0, uint64_t)
 #define BOOMER_MAP          _IOWR('P', 0xe1, struct boomer_map)
+/* The same pair for a mirror. A read or a write on the node ends that direction's mapping. */
+#define BOOMER_MIRROR_ANNOUNCE _IO('P', 0xe2)
+#define BOOMER_MIRROR          _IOWR('P', 0xe3, struct boomer_mirror)
 
 #endif

@@ -372,6 +372,17 @@ bool stream_map_is_used(const struct stream *stream)
 	return stream_is_mapped(stream) && mapping_has_client(&stream->slot.mapping);
 }
 
+int stream_map_copy(struct stream *stream, size_t offset, void *data, size_t bytes, bool is_to_loop)
+{
+	const struct mapping *mapping = &stream->slot.mapping;
+
+	assert(stream_is_mapped(stream));
+	if (offset > mapping->loop_bytes || bytes > mapping->loop_bytes - offset)
+		return -EINVAL;
+	mapping_copy(mapping, offset, data, bytes, is_to_loop);
+	return 0;
+}
+
 struct peaks stream_take_peaks(struct stream *stream)
 {
 	return rt_take_peaks(&stream_core(stream)->rt, &stream->slot.meter);

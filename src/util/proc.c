@@ -22,50 +22,92 @@ static FILE *proc_open(pid_t id, const char *name)
 	return fopen(path, "re");
 }
 
-/* The number after `key` in /proc/ID/status. */
-static long thread_status(pid_t thread_id, const char *key, long otherwise)
+/* The rest of the line that begins with `key`, to be freed; or NULL. */
+static char *field_read(pid_t id, const char *file_name, const char *key)
 {
-	FILE *status = proc_open(thread_id, "status");
-	long value = otherwise;
-	char line[256];
+	FILE *file = proc_open(id, file_name);
+	const size_t key_bytes = strlen(key);
+	size_t line_bytes = 0;
+	bool is_found = false;
+	char *line = NULL;
 
-	if (!status)
-		return value;
-	while (fgets(line, sizeof(line), status)) {
-		if (strncmp(line, key, strlen(key)) == 0) {
-			value = strtol(line + strlen(key), NULL, 10);
-			break;
-		}
-	}
-	fclose(status);
+	if (!file)
+		return NULL;
+	while (!is_found && getline(&line, &line_bytes, file) > 0)
+		is_found = strncmp(line, key, key_bytes) == 0;
+	fclose(file);
+	if (is_found)
+		return memmove(line, line + key_bytes, strlen(line + key_bytes) + 1);
+	free(line);
+	return NULL;
+}
+
+/* The first number there, which is octal if it begins with 0. */
+static long field_number(pid_t id, const char *file_name, const char *key, long otherwise)
+{
+	char *field = field_read(id, file_name, key);
+	const long value = field ? strtol(field, NULL, 0) : otherwise;
+
+	free(field);
 	return value;
 }
 
 pid_t process_of_thread(pid_t thread_id)
 {
-	return (pid_t)thread_status(thread_id, "Tgid:", thread_id);
+	return (pid_t)field_number(thread_id, "status", "Tgid:", thread_id);
 }
 
 bool process_is_in_group(pid_t thread_id, gid_t group)
 {
-	static const char key[] = "Groups:";
-	FILE *status = proc_open(thread_id, "status");
+	char *groups = field_read(thread_id, "status", "Groups:");
 	bool is_member = false;
-	size_t line_bytes = 0;
-	char *line = NULL;
 
-	if (!status)
-		return false;
-	while (getline(&line, &line_bytes, status) > 0) {
-		if (strncmp(line, key, strlen(key)) != 0)
-			continue;
-		for (char *rest = line + strlen(key), *word; (word = strsep(&rest, " \t\n"));)
-			is_member |= *word && strtoul(word, NULL, 10) == group;
-		break;
-	}
-	free(line);
-	fclose(status);
+	for (char *rest = groups, *word; (word = strsep(&rest, " \t\n"));)
+		is_member |= *word && strtoul(word, NULL, 10) == group;
+	free(groups);
 	return is_member;
+}
+
+bool process_has_uid(pid_t thread_id, uid_t uid)
+{
+	return field_number(thread_id, "status", "Uid:", -1) == (long)uid;
+}
+
+/* The line has a tab and an id for each namespace, from that of /proc inwards. */
+bool process_shares_pids(pid_t thread_id)
+{
+	char *ids = field_read(thread_id, "status", "NSpid:");
+	const bool is_shared = ids && strchr(ids, '\t') == strrchr(ids, '\t');
+
+	free(ids);
+	return is_shared;
+}
+
+bool process_closes_on_exec(pid_t thread_id, int fd)
+{
+	char name[24];
+
+	snprintf(name, sizeof(name), "fdinfo/%d", fd);
+	return field_number(thread_id, name, "flags:", 0) & O_CLOEXEC;
+}
+
+/* Each line has the first id within the namespace, the first outside it, and a count. */
+bool group_is_mapped(gid_t group)
+{
+	FILE *map = fopen("/proc/self/gid_map", "re");
+	bool is_mapped = false;
+	char line[64], *rest;
+
+	if (!map)
+		return true;
+	while (!is_mapped && fgets(line, sizeof(line), map)) {
+		const unsigned long first = strtoul(line, &rest, 10);
+
+		strtoul(rest, &rest, 10);
+		is_mapped = group >= first && group - first < strtoul(rest, NULL, 10);
+	}
+	fclose(map);
+	return is_mapped;
 }
 
 void process_read_name(pid_t pid, char *name, size_t name_bytes)
@@ -98,7 +140,7 @@ static bool stat_cached(int folder_fd, const char *path, dev_t *device, uint64_t
  */
 bool process_is_in_exec(pid_t thread_id)
 {
-	return thread_status(thread_id, "VmExe:", -1) == 0;
+	return field_number(thread_id, "status", "VmExe:", -1) == 0;
 }
 
 bool process_holds_inode(pid_t thread_id, dev_t device, uint64_t inode)

@@ -17,6 +17,13 @@ pid_t process_of_thread(pid_t thread_id);
 void process_read_name(pid_t pid, char *name, size_t name_bytes);
 /* Among its supplementary groups. */
 bool process_is_in_group(pid_t thread_id, gid_t group);
+/* As its real user. */
+bool process_has_uid(pid_t thread_id, uid_t uid);
+/* True if it is in the pid namespace of /proc, so that both call a process by the same id. */
+bool process_shares_pids(pid_t thread_id);
+bool process_closes_on_exec(pid_t thread_id, int fd);
+/* False for a group that this process's user namespace lacks. */
+bool group_is_mapped(gid_t group);
 
 bool process_is_in_exec(pid_t thread_id);
 /*

@@ -1,14 +1,21 @@
-"""boomer-run itself. tests/nodes/test_mapped.py has what its library and the daemon do."""
+"""boomer-run itself: its processes, its library, and the nodes that it gives where /dev has none.
+tests/nodes/test_filter.py has its mmap()."""
 
 import os
 import shutil
+import signal
 import subprocess
+import sys
+from pathlib import Path
 
 import pytest
 
-from support import mapped, sound
+from support import desktop, mapped, sound
+from support.daemon import until
 
-NOISE = sound.noise(40000)
+NOISE = sound.noise(24000)
+USER = 1234
+AS_USER = ["setpriv", f"--reuid={USER}", f"--regid={USER}", "--clear-groups"]
 
 
 def run(programs, *command, **environment):
@@ -16,30 +23,47 @@ def run(programs, *command, **environment):
                           env=os.environ | environment)
 
 
-@pytest.mark.counted
-def test_a_game_behind_a_launcher_is_heard_bit_for_bit(boomerd, programs):
-    daemon = boomerd()
-    game = mapped.player_build("game")
-    NOISE.tofile("noise.raw")
-    result = run(programs, "sh", "-c", '"$@"', "sh", game, daemon.folder / "dsp", "48000",
-                 "noise.raw")
-    assert (result.returncode, result.stderr) == (0, "")
-    assert result.stdout == "64-bit, with a ring of 65536 bytes\n"
-    sound.assert_played(daemon.played(), NOISE)
+def start(programs, script):
+    """Returns once the script has printed its first line, which it leaves in `said`."""
+    process = subprocess.Popen([programs / "boomer-run", "sh", "-c", script], text=True,
+                               stdin=subprocess.PIPE, stdout=subprocess.PIPE)
+    process.said = process.stdout.readline().strip()
+    return process
 
 
-def test_a_program_in_another_ipc_namespace_is_told_that_it_cannot_map(boomerd, programs):
+@pytest.mark.parametrize("flags", [[], ["--preload"]])
+def test_the_programs_arguments_status_and_own_libraries_are_kept(programs, flags):
+    result = run(programs, *flags, "--", "sh", "-c", 'echo "$1 ${LD_LIBRARY_PATH%%:*}"; exit 7',
+                 "sh", "--help", LD_LIBRARY_PATH="/own")
+    assert (result.returncode, result.stdout, result.stderr) == (7, "--help /own\n", "")
+
+
+def test_the_program_finds_its_signals_and_descriptors_as_they_were(programs):
+    ignoring = ["env", "--ignore-signal=CHLD,INT", "--block-signal=USR2"]
+    for look in ["grep", "^Sig[BI]", "/proc/self/status"], ["ls", "/proc/self/fd"]:
+        assert subprocess.check_output([*ignoring, programs / "boomer-run", *look]) == \
+            subprocess.check_output([*ignoring, *look])
+
+
+def test_a_signal_reaches_the_program_and_its_death_is_repeated(programs):
+    process = start(programs, "trap 'kill -USR1 $$' TERM; echo; while :; do sleep 0.05; done")
+    process.terminate()
+    assert process.wait() == -signal.SIGUSR1
+
+
+def test_killing_boomer_run_kills_the_program(programs):
+    process = start(programs, "echo $$; read line")
+    process.kill()
+    until(lambda: not Path("/proc", process.said).exists())
+
+
+def test_a_game_outlives_the_launcher_that_started_it(boomerd, programs):
     daemon = boomerd("null")
-    game = mapped.player_build("game")
-    result = run(programs, "unshare", "--map-current-user", "--ipc", game, daemon.folder / "dsp",
-                 "48000", "/dev/null")
-    assert result.returncode == 1 and "DSP_CAP_MMAP" in result.stderr
-
-
-def test_the_programs_arguments_status_and_own_libraries_are_kept(programs):
-    result = run(programs, "--", "sh", "-c", 'echo "$1 $LD_LIBRARY_PATH"; exit 7', "sh", "--help",
-                 LD_LIBRARY_PATH="/own")
-    assert result.returncode == 7 and result.stdout.startswith("--help /own:/")
+    process = start(programs, f"""exec 3<&0; echo $PPID; (read line <&3
+        {programs}/tests/old_calls64 {daemon.folder}/dsp silence && echo mapped) &""")
+    assert process.wait() == 0
+    assert process.communicate("go\n")[0] == "mapped\n"
+    until(lambda: not Path("/proc", process.said, "fd/0").exists())
 
 
 @pytest.mark.parametrize("command, status, words", [
@@ -53,7 +77,111 @@ def test_a_bad_command_line(programs, command, status, words):
     assert result.returncode == status and words in result.stderr
 
 
+@pytest.mark.counted
+def test_where_the_filter_is_refused_the_library_serves(boomerd, programs):
+    """A second boomer-run is refused by the first. That one would map the ring itself, so the game
+    has a run of its own."""
+    daemon = boomerd()
+    result = mapped.run(daemon, "boomer-run", "boomer-run", "printenv", "LD_PRELOAD")
+    assert "another supervisor" in result.stderr and result.stdout == "libboomer-run.so\n"
+    NOISE.tofile("noise.raw")
+    result = mapped.run(daemon, "boomer-run", "--preload", "sh", "-c", '"$@"', "sh",
+                        "mapped_player", daemon.folder / "dsp", "48000", "noise.raw")
+    assert (result.stdout, result.stderr) == ("64-bit, with a ring of 65536 bytes\n", "")
+    sound.assert_played(daemon.played(), NOISE)
+
+
+def test_the_library_tells_a_program_in_another_ipc_namespace_that_it_cannot_map(boomerd):
+    daemon = boomerd("null")
+    result = mapped.run(daemon, "boomer-run", "--preload", "unshare", "--map-current-user", "--ipc",
+                        "mapped_player", daemon.folder / "dsp", "48000", "/dev/null")
+    assert result.returncode == 1 and "DSP_CAP_MMAP" in result.stderr
+
+
 def test_without_its_library_it_says_so(programs, tmp_path):
     shutil.copy(programs / "boomer-run", tmp_path)
-    result = run(tmp_path, "true")
+    result = run(tmp_path, "--preload", "true")
     assert result.returncode == 125 and "no libboomer-run.so" in result.stderr
+
+
+@pytest.fixture
+def home(programs):
+    """An ordinary user's, with the programs, since the checkout may be closed to that user."""
+    home = Path("/dev/shm/home")
+    home.mkdir()
+    (home / "tests").mkdir()
+    for name in "boomer-run", "tools/run/libboomer-run.so":
+        (home / name).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy(programs / name, home / name)
+    os.chown(home, USER, USER)
+    yield home
+    shutil.rmtree(home)
+
+
+@pytest.mark.root
+def test_a_set_user_id_program_keeps_its_rights(home):
+    subprocess.run(["mount", "-t", "tmpfs", "suid", home / "tests"], check=True)
+    try:
+        Path(shutil.copy("/usr/bin/id", home / "tests")).chmod(0o4755)
+        result = subprocess.run([*AS_USER, home / "boomer-run", "id", "-u"], text=True,
+                                capture_output=True, env={"PATH": f"{home}/tests:/usr/bin"})
+    finally:
+        subprocess.run(["umount", home / "tests"], check=True)
+    assert result.stdout == "0\n" and "as with --preload" in result.stderr
+
+
+# The rest need a machine without /dev/dsp, which the guest is.
+
+@pytest.mark.root
+@pytest.mark.parametrize("bits", [32, 64])
+def test_the_folders_nodes_pass_for_character_devices_in_dev(boomerd, bits):
+    result = mapped.run(boomerd("null"), "boomer-run", f"old_calls{bits}", "/dev/dsp", "silence",
+                        "device")
+    assert (result.returncode, result.stderr) == (0, "") and not os.path.exists("/dev/dsp9")
+
+
+@pytest.mark.root
+def test_a_stream_in_the_folder_is_its_programs_own(boomerd):
+    daemon = boomerd("null")
+    result = mapped.run(daemon, "boomer-run", "sh", "-c", """
+        exec 3>/dev/dsp 4>/dev/audio; echo "(pid $$) plays"; cat /dev/sndstat""")
+    assert result.stdout.count("sh " + result.stdout.splitlines()[0]) == 2
+
+
+@pytest.mark.root
+def test_a_close_in_the_folder_waits_for_the_sound(boomerd):
+    daemon = boomerd()
+    Path("sound.u8").write_bytes(b"\xc0" * 4000)
+    result = mapped.run(daemon, "boomer-run", "sh", "-c",
+                        "dd status=none if=sound.u8 of=/dev/dsp; cp out.wav then.wav")
+    assert result.returncode == 0
+    assert sound.read("then.wav").trimmed(0.25).seconds == pytest.approx(0.5, abs=0.001)
+
+
+@pytest.mark.root
+def test_a_folder_without_a_daemon_is_explained(programs, tmp_path):
+    result = run(programs, "cat", "/dev/sndstat", BOOMER_DEV_DIR=str(tmp_path))
+    assert result.returncode == 1 and "unset BOOMER_DEV_DIR" in result.stderr
+
+
+@pytest.mark.root
+def test_a_private_daemon_that_is_killed_leaves_nothing(programs, tmp_path):
+    result = run(programs, "sh", "-c", """ls $XDG_RUNTIME_DIR; test -c /dev/dsp &&
+        for child in $(cat /proc/$PPID/task/$PPID/children); do
+            [ $child = $$ ] || kill -KILL $child; done""", XDG_RUNTIME_DIR=str(tmp_path))
+    assert (result.returncode, result.stdout, os.listdir(tmp_path)) == (0, "", [])
+
+
+@pytest.mark.counted
+def test_with_boomer_run_alone_a_game_is_heard_through_pipewire(programs, tmp_path):
+    server = desktop.PipeWire(tmp_path / "server").start()
+    try:
+        NOISE.tofile(tmp_path / "noise.raw")
+        with subprocess.Popen([*server.wrapper, programs / "boomer-run",
+                               programs / "tests/mapped_player32", "/dev/dsp", "48000",
+                               tmp_path / "noise.raw"], stdout=sys.stderr) as game:
+            assert server.stream()["properties"]["application.name"] == "mapped_player32"
+        assert game.returncode == 0 and not list(server.folder.glob("boomer-run*"))
+        sound.assert_played(sound.Sound(server.await_end()), NOISE)
+    finally:
+        server.stop()

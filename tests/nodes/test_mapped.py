@@ -1,4 +1,5 @@
-"""A mapped ring. tests/unit/test_mapped.c has the pacing, and tests/host/test_run.py the tool."""
+"""A mapped ring, through BOOMER_MAP. tests/unit/test_mapped.c has the pacing,
+and test_filter.py boomer-run's way to one."""
 
 import ctypes
 import errno

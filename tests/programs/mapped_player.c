@@ -12,24 +12,12 @@
 #include <sys/soundcard.h>
 #include <unistd.h>
 
+#include "need.h"
+
 #define FRAMES_MAX  (1 << 20)
 #define TAIL_FRAMES 4096U
 
-#define NEED(condition)                                                                            \
-	do {                                                                                       \
-		if (!(condition)) {                                                                \
-			fprintf(stderr, "not so: %s\n", #condition);                               \
-			exit(1);                                                                   \
-		}                                                                                  \
-	} while (0)
-
 static uint32_t sound[FRAMES_MAX];
-
-static int ask(int fd, unsigned long number, int value)
-{
-	NEED(ioctl(fd, number, &value) == 0);
-	return value;
-}
 
 static void ring_play(int fd, uint32_t *ring, size_t ring_frames, size_t sound_frames)
 {

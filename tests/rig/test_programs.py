@@ -27,7 +27,7 @@ STEPS = {
     "game": """
         daemon_start
         sox -q -t s16 -r 48000 -c 2 steady.s16 -t oss /dev/dsp repeat 1 & player=$!
-        boomer-run ./game /dev/dsp 44100 game.s16
+        unshare --ipc boomer-run env -i ./game /dev/dsp 44100 game.s16
         wait $player""",
     "own_volume": """
         daemon_start
@@ -48,7 +48,7 @@ def steps(tmp_path_factory):
     steady = sound.integers(sound.tone(440, 48000, 20 * sound.SOX_FRAMES))
     (folder / "steady.s16").write_bytes(steady.tobytes())
     sound.integers(sound.tone(1250, 44100, 2 * 44100)).tofile(folder / "game.s16")
-    mapped.player_build(folder / "game", "-m32")
+    mapped.player_build(folder / "game", "-m32", "-static")
     subprocess.run("""set -e
         sox -n -r 48000 -c 2 tone.mp3 synth 2 sine 1250 vol 0.25
         sox -D -n -r 8000 -c 1 tone.u8 synth 1.234 sine 500 vol 0.8
@@ -82,7 +82,7 @@ def test_aumix_turns_another_program_down(steps):
     assert "after: vol 50, 50" in steps["aumix"].output
 
 
-def test_a_32_bit_game_that_maps_its_ring_is_heard_cleanly_beside_a_player(steps):
+def test_a_static_32_bit_game_that_maps_its_ring_is_heard_cleanly_beside_a_player(steps):
     assert "32-bit, with a ring of 65536 bytes" in steps["game"].check().output
     played = steps["game"].played
     low, high = played.span(440, 0.01), played.span(1250, 0.01)

@@ -1,4 +1,4 @@
-"""mmap() as a program under boomer-run has it, by calling that library from this process."""
+"""Runs games, and gives this process mmap() through the library of boomer-run --preload."""
 
 import ctypes
 import mmap
@@ -18,6 +18,16 @@ FAILED = ctypes.c_void_p(-1).value
 def player_build(path, *flags):
     subprocess.run(["gcc", "-O1", *flags, SOURCE, "-o", path], check=True)
     return Path(path).resolve()
+
+
+def environment(daemon):
+    """The build's programs and those of its tests are on its path."""
+    return daemon.environment | {
+        "PATH": f"{daemon.programs}:{daemon.programs}/tests:{os.environ['PATH']}"}
+
+
+def run(daemon, *command):
+    return subprocess.run(command, env=environment(daemon), capture_output=True, text=True)
 
 
 class Node(oss.Node):

@@ -26,7 +26,23 @@ library_from_bin = run_command(
   get_option('prefix') / run_library_dir,
   check: true,
 )
-run_sources = files('main.c')
+run_sources = files('command.c', 'library.c', 'main.c')
+libseccomp = dependency('libseccomp', version: '>= 2.5', required: get_option('seccomp'))
+if libseccomp.found()
+  run_sources += files(
+    'filter/folder.c',
+    'filter/launch.c',
+    'filter/mapping.c',
+    'filter/mirror.c',
+    'filter/node.c',
+    'filter/paths.c',
+    'filter/rules.c',
+    'filter/supervisor.c',
+    'filter/trap.c',
+  )
+else
+  run_sources += files('filter/absent.c')
+endif
 run_args = [
   '-DBOOMER_RUN_INSTALLED="@0@"'.format(library_from_bin.stdout().strip()),
   '-DBOOMER_RUN_BUILT="tools/run"',

@@ -1,5 +1,5 @@
 /*
- * The library that boomer-run preloads. The kernel passes no mmap() on to a CUSE device, so this
+ * The library of boomer-run --preload. The kernel passes no mmap() on to a CUSE device, so this
  * asks the daemon for the ring with an ioctl. Every other call goes where it always did, and the
  * library keeps no state, so any thread and any copy of a descriptor will do.
  */

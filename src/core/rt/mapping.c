@@ -73,6 +73,17 @@ void mapping_silence(const struct mapping *mapping, enum sample_type sample)
 	touched = NULL;
 }
 
+void mapping_copy(const struct mapping *mapping, size_t offset, void *data, size_t bytes,
+		  bool is_to_loop)
+{
+	touched = mapping;
+	if (is_to_loop)
+		memcpy(mapping->data + offset, data, bytes);
+	else
+		memcpy(data, mapping->data + offset, bytes);
+	touched = NULL;
+}
+
 bool mapping_has_client(const struct mapping *mapping)
 {
 	struct shmid_ds facts;

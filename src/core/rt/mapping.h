@@ -23,6 +23,8 @@ struct mapping {
 int mapping_create(struct mapping *mapping, size_t loop_bytes, size_t segment_bytes, uid_t owner);
 void mapping_destroy(struct mapping *mapping);
 void mapping_silence(const struct mapping *mapping, enum sample_type sample);
+void mapping_copy(const struct mapping *mapping, size_t offset, void *data, size_t bytes,
+		  bool is_to_loop);
 bool mapping_has_client(const struct mapping *mapping);
 
 /* On the audio thread. Byte n of the ring's count is byte n of the loop, modulo its length. */

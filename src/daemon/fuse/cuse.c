@@ -82,8 +82,10 @@ int cuse_check(const struct nodes *nodes)
 static void cuse_open(fuse_req_t req, struct fuse_file_info *info)
 {
 	const struct connection *connection = fuse_req_userdata(req);
+	const struct opening opening = { &connection->transport->nodes, connection->node,
+					 fuse_req_ctx(req)->pid, fuse_reply_open };
 
-	file_open(&connection->transport->files, req, connection->node, info);
+	file_open(&connection->transport->files, req, &opening, info);
 }
 
 static const struct cuse_lowlevel_ops cuse_ops = {

@@ -7,6 +7,7 @@
 #include <poll.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/boomer.h>
 #include <unistd.h>
 
 #include "argument.h"
@@ -29,6 +30,7 @@ struct file {
 	unsigned id; /* for the debug log */
 	const struct node *node;
 	struct fuse_file_info info;
+	int (*answer_open)(fuse_req_t req, const struct fuse_file_info *info);
 	struct file_queue waiting;
 	struct call_list parked;
 	pid_t opener;
@@ -194,11 +196,16 @@ static void open_reply(struct call *call, int result)
 	if (result < 0)
 		fuse_reply_err(call->req, -result);
 	/* No release follows an open that failed, or whose caller has gone. */
-	if (result < 0 || fuse_reply_open(call->req, &call->file->info) < 0)
+	if (result < 0 || call->file->answer_open(call->req, &call->file->info) < 0)
 		file_destroy(call->file);
 }
 
-void file_open(struct files *files, fuse_req_t req, const struct node *node,
+static bool open_is_as_mixer(const struct fuse_file_info *info)
+{
+	return (info->flags & BOOMER_OPEN_AS_MIXER) == BOOMER_OPEN_AS_MIXER;
+}
+
+void file_open(struct files *files, fuse_req_t req, const struct opening *opening,
 	       struct fuse_file_info *info)
 {
 	static const struct call_kind kind = { "open", open_attempt, open_reply, false };
@@ -212,7 +219,8 @@ void file_open(struct files *files, fuse_req_t req, const struct node *node,
 	file->files = files;
 	file->id = ++files->last_id;
 	TAILQ_INIT(&file->parked);
-	file->node = node;
+	file->node = open_is_as_mixer(info) ? nodes_find_mixer(opening->nodes) : opening->node;
+	file->answer_open = opening->answer;
 	file->uid = fuse_req_ctx(req)->uid;
 	file_queue_init(&file->waiting, &file->files->queue, file->uid);
 	file->info = *info;
@@ -224,10 +232,12 @@ void file_open(struct files *files, fuse_req_t req, const struct node *node,
 		LIST_INSERT_HEAD(&file->files->watched, file, watched_link);
 
 	call = file_call(req, &file->info, &kind, NULL, 0);
-	if (call)
-		file_submit(call);
-	else
+	if (!call) {
 		file_destroy(file);
+		return;
+	}
+	call->request.thread_id = opening->thread_id;
+	file_submit(call);
 }
 
 /* Returns false if it has answered with an error, and the count is not wanted. */

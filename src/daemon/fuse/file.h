@@ -22,8 +22,16 @@ struct files {
 	struct event *probe_watch;
 };
 
+/* What a transport knows of an open. */
+struct opening {
+	const struct nodes *nodes;
+	const struct node *node;
+	pid_t thread_id; /* for which it is opened; 0 if that is unknown */
+	int (*answer)(fuse_req_t req, const struct fuse_file_info *info); /* as fuse_reply_open() */
+};
+
 /* Each answers the request, now or later. */
-void file_open(struct files *files, fuse_req_t req, const struct node *node,
+void file_open(struct files *files, fuse_req_t req, const struct opening *opening,
 	       struct fuse_file_info *info);
 void file_read(fuse_req_t req, size_t bytes, off_t offset, struct fuse_file_info *info);
 void file_write(fuse_req_t req, const char *data, size_t bytes, off_t offset,

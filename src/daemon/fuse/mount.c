@@ -1,12 +1,15 @@
 /*
  * Serves the nodes as files in a FUSE folder. Event thread.
  *
- * The kernel lets one writer at a time into an inode, so every lookup gets a new one. An inode's
- * number tells its node, and no table has to remember it.
+ * Before Linux 6.2 the kernel lets one writer at a time into an inode, so every lookup gets a new
+ * one. An inode's number tells its node, and no table has to remember it.
  */
 #include <fcntl.h>
+#include <linux/fuse.h>
 #include <linux/magic.h>
+#include <stdlib.h>
 #include <string.h>
+#include <sys/boomer.h>
 #include <sys/vfs.h>
 #include <unistd.h>
 
@@ -23,22 +26,38 @@
 
 /* As under CUSE. */
 #define WRITE_MAX_BYTES (128U << 10)
+/*
+ * The length that a node for sound claims. A write past the end of a file shuts out other writers,
+ * and a mapping past it is SIGBUS. A 32-bit program can still open a file of this length.
+ */
+#define SOUND_NODE_BYTES (1 << 30)
+
+/* The bits of an inode's number from here up name the thread for which it was looked up, or 0. */
+#define INODE_THREAD_SHIFT 40
+
+#ifndef FOPEN_PARALLEL_DIRECT_WRITES
+#define FOPEN_PARALLEL_DIRECT_WRITES (1 << 6)
+#endif
 
 static const struct node *inode_node(const struct connection *connection, fuse_ino_t inode)
 {
 	const struct nodes *nodes = &connection->transport->nodes;
 
+	inode &= ((fuse_ino_t)1 << INODE_THREAD_SHIFT) - 1;
 	return &nodes->all[(inode - FIRST_NODE_INODE) % nodes->count];
 }
 
 static struct stat inode_stat(const struct connection *connection, fuse_ino_t inode)
 {
 	const mode_t folder_mode = S_IFDIR | S_IRWXU | S_IRGRP | S_IXGRP | S_IROTH | S_IXOTH;
+	const bool has_sound =
+		inode >= FIRST_NODE_INODE && inode_node(connection, inode)->has_sound;
 
 	return (struct stat){
 		.st_ino = inode,
 		.st_mode = inode < FIRST_NODE_INODE ? folder_mode : S_IFREG | NODE_MODE,
 		.st_nlink = 1,
+		.st_size = has_sound ? SOUND_NODE_BYTES : 0,
 		.st_uid = geteuid(),
 		.st_gid = connection->transport->nodes.group,
 	};
@@ -47,6 +66,8 @@ static struct stat inode_stat(const struct connection *connection, fuse_ino_t in
 static void mount_init(void *connection, struct fuse_conn_info *limits)
 {
 	limits->max_write = WRITE_MAX_BYTES;
+	/* Otherwise the kernel takes a node that was opened with O_TRUNC to be empty. */
+	limits->want &= ~(unsigned)FUSE_CAP_ATOMIC_O_TRUNC;
 	/* Releases drain in the background, and the default of a dozen would hold up the rest. */
 	limits->max_background = UINT16_MAX;
 }
@@ -72,12 +93,16 @@ static void mount_lookup(fuse_req_t req, fuse_ino_t parent, const char *wanted)
 {
 	struct connection *connection = fuse_req_userdata(req);
 	const struct nodes *nodes = &connection->transport->nodes;
+	const char *mark = strchrnul(wanted, BOOMER_OPEN_FOR_MARK);
+	const fuse_ino_t thread_id = *mark ? strtoul(mark + 1, NULL, 10) : 0;
+	const size_t name_bytes = (size_t)(mark - wanted);
 
-	for (size_t i = 0; i <= nodes->count; i++) {
+	for (size_t i = 0; i < nodes->count + !*mark; i++) {
 		const char *name = entry_name(nodes, i, parent);
 
-		if (name && strcmp(name, wanted) == 0) {
-			const fuse_ino_t inode = entry_inode(nodes, i, ++connection->lookups);
+		if (name && strlen(name) == name_bytes && memcmp(name, wanted, name_bytes) == 0) {
+			const fuse_ino_t inode = entry_inode(nodes, i, ++connection->lookups) |
+						 thread_id << INODE_THREAD_SHIFT;
 			const struct fuse_entry_param entry = {
 				.ino = inode, .attr = inode_stat(connection, inode)
 			};
@@ -131,17 +156,69 @@ static void mount_readdir(fuse_req_t req, fuse_ino_t inode, size_t max_bytes, of
 	fuse_reply_buf(req, entries, bytes);
 }
 
+/* A thread's id means something else in another pid namespace, so there it counts as unknown. */
+static pid_t opener_thread(const struct fuse_ctx *caller, fuse_ino_t inode)
+{
+	const pid_t named = (pid_t)(inode >> INODE_THREAD_SHIFT);
+
+	if (named == 0)
+		return caller->pid;
+	return process_shares_pids(caller->pid) &&
+			       (caller->uid == 0 || process_has_uid(named, caller->uid))
+		       ? named
+		       : 0;
+}
+
+/*
+ * libfuse has no words for two of these flags. A stream has no position, so threads do not take
+ * turns on one descriptor, and no limit on a file's size is ever reached.
+ */
+static int open_answer(fuse_req_t req, const struct fuse_file_info *info)
+{
+	struct fuse_open_out answer = { info->fh, FOPEN_DIRECT_IO | FOPEN_NONSEEKABLE |
+							  FOPEN_STREAM |
+							  FOPEN_PARALLEL_DIRECT_WRITES };
+
+	return fuse_reply_iov(req, &(struct iovec){ &answer, sizeof(answer) }, 1);
+}
+
 static void mount_open(fuse_req_t req, fuse_ino_t inode, struct fuse_file_info *info)
 {
 	const struct connection *connection = fuse_req_userdata(req);
+	const struct opening opening = { &connection->transport->nodes,
+					 inode_node(connection, inode),
+					 opener_thread(fuse_req_ctx(req), inode), open_answer };
 
-	file_open(&connection->transport->files, req, inode_node(connection, inode), info);
+	file_open(&connection->transport->files, req, &opening, info);
 }
 
+/* The kernel makes a private mapping without asking, and then wants its pages, or sends SIGBUS. */
+static void pages_answer(fuse_req_t req, size_t bytes, off_t offset)
+{
+	const pid_t pid = process_of_thread(fuse_req_ctx(req)->pid);
+	char *zeros = calloc(1, bytes), name[16] = "a program";
+
+	if (offset == 0) {
+		process_read_name(pid, name, sizeof(name));
+		log_warning("%s (pid %d) has a private mapping of a node, which makes no sound; "
+			    "start it with boomer-run",
+			    name, pid);
+	}
+	if (zeros)
+		fuse_reply_buf(req, zeros, bytes);
+	else
+		fuse_reply_err(req, ENOMEM);
+	free(zeros);
+}
+
+/* Only a read that a program makes has a lock owner. */
 static void mount_read(fuse_req_t req, fuse_ino_t inode, size_t bytes, off_t offset,
 		       struct fuse_file_info *info)
 {
-	file_read(req, bytes, offset, info);
+	if (info->lock_owner == 0)
+		pages_answer(req, bytes, offset);
+	else
+		file_read(req, bytes, offset, info);
 }
 
 static void mount_write(fuse_req_t req, fuse_ino_t inode, const char *data, size_t bytes,

@@ -8,6 +8,7 @@
 
 #include "personality/oss/oss.h"
 #include "personality/sun/sun.h"
+#include "util/proc.h"
 #include "util/util.h"
 
 static const struct node_kind {
@@ -30,6 +31,8 @@ static struct node *node_add(struct nodes *nodes, const struct node_kind *kind,
 	struct node *node = &nodes->all[nodes->count++];
 
 	*node = (struct node){ .ops = kind->ops,
+			       .has_sound =
+				       kind->ops == &oss_dsp_ops || kind->ops == &sun_audio_ops,
 			       .device = core ? core_device(core, index) : NULL,
 			       .group = nodes->group };
 	return node;
@@ -40,7 +43,7 @@ void nodes_init(struct nodes *nodes, const struct core *core, unsigned device_co
 	const struct group *audio = geteuid() == 0 ? getgrnam("audio") : NULL;
 
 	nodes->count = 0;
-	nodes->group = audio ? audio->gr_gid : getegid();
+	nodes->group = audio && group_is_mapped(audio->gr_gid) ? audio->gr_gid : getegid();
 	for (const struct node_kind *kind = kinds; kind < kinds + ARRAY_SIZE(kinds); kind++) {
 		struct node *node = node_add(nodes, kind, core, 0);
 
@@ -52,4 +55,13 @@ void nodes_init(struct nodes *nodes, const struct core *core, unsigned device_co
 				 kind->suffix);
 		}
 	}
+}
+
+const struct node *nodes_find_mixer(const struct nodes *nodes)
+{
+	const struct node *node = nodes->all;
+
+	while (node->ops != &oss_mixer_ops)
+		node++;
+	return node;
 }

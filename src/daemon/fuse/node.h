@@ -15,6 +15,7 @@
 struct node {
 	char name[24]; /* under /dev, or under the mount */
 	const struct node_ops *ops;
+	bool has_sound;
 	struct device *device;
 	bool is_default; /* it then stands for each caller's default device instead */
 	gid_t group;     /* whose members are trusted with all sound */
@@ -29,5 +30,6 @@ struct nodes {
 
 /* Without a core, the nodes have their names but no devices. */
 void nodes_init(struct nodes *nodes, const struct core *core, unsigned device_count);
+const struct node *nodes_find_mixer(const struct nodes *nodes);
 
 #endif

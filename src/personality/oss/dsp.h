@@ -23,7 +23,9 @@ struct dsp {
 	struct dsp_direction directions[DIRECTION_COUNT];
 	size_t low_water_bytes; /* 0 for a fragment */
 	bool is_nonblocking;    /* by ioctl; the file's own flag comes with each request */
-	bool can_map;           /* the program has boomer-run's library */
+	bool can_map;           /* the program runs under boomer-run */
+	/* What it has done on this open, which tells whether it maps or writes. */
+	bool has_asked_capabilities, has_measured, has_transferred;
 };
 
 extern LIST_HEAD(dsp_list, dsp) dsps;
@@ -46,6 +48,15 @@ size_t dsp_ready_bytes(const struct dsp *dsp, enum direction direction);
 
 void dsp_unmap(struct dsp *dsp, enum direction direction);
 int dsp_drain(void *file, struct request *request);
+
+/*
+ * dsp_map.c. A program that seems about to map gets a long buffer, which it loses if it reads or
+ * writes after all. These two come before a GETOSPACE or GETISPACE, and before a read or a write.
+ */
+int dsp_note_measuring(struct dsp *dsp);
+int dsp_note_transfer(struct dsp *dsp);
+/* At the close: logs one line if the program seems to have needed boomer-run. */
+void dsp_report_missing_map(struct dsp *dsp);
 
 /* Each is in the file of its name. */
 extern const struct ioctl dsp_buffer_ioctls[], dsp_control_ioctls[], dsp_flow_ioctls[],

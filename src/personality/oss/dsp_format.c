@@ -91,8 +91,9 @@ static int bits_get(void *file, struct request *request)
 
 static int capabilities_get(void *file, struct request *request)
 {
-	const struct dsp *dsp = file;
+	struct dsp *dsp = file;
 
+	dsp->has_asked_capabilities = true;
 	return request_return_int(request, oss_capabilities(file, oss_own_device(file)) |
 						   (dsp->can_map ? PCM_CAP_MMAP : 0));
 }

@@ -12,6 +12,7 @@ static void dsp_close(void *file)
 {
 	const struct oss_file closed = ((struct dsp *)file)->file;
 
+	dsp_report_missing_map(file);
 	dsp_destroy(file);
 	for (enum direction direction = 0; direction < DIRECTION_COUNT; direction++)
 		track_close(closed.tracks[direction]);
@@ -90,10 +91,15 @@ void oss_view_close(void *view)
 
 static int dsp_transfer(struct dsp *dsp, enum direction direction, struct request *request)
 {
+	int error;
+
 	/* The daemon is not told of munmap(), so it checks for that here. */
 	if (dsp_is_mapped(dsp, direction) && stream_map_is_used(dsp_stream(dsp, direction)))
 		return -ENXIO;
 	dsp_unmap(dsp, direction);
+	error = dsp_note_transfer(dsp);
+	if (error)
+		return error;
 	/* O_NONBLOCK replaces the ioctl's flag, so that fcntl() can clear it, as on Linux. */
 	if (request->flags & O_NONBLOCK)
 		dsp->is_nonblocking = false;

@@ -51,9 +51,11 @@ static int space_get(void *file, struct request *request)
 	const enum direction direction = request_direction(request, SNDCTL_DSP_GETOSPACE);
 	struct dsp_geometry geometry;
 	struct progress progress;
-	const int error = progress_get(dsp, direction, &progress);
+	int error = dsp_note_measuring(dsp);
 	size_t bytes;
 
+	if (!error)
+		error = progress_get(dsp, direction, &progress);
 	if (error)
 		return error;
 	bytes = dsp_ready_bytes(dsp, direction);

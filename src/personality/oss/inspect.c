@@ -146,6 +146,22 @@ static int stream_device_set(void *file, struct request *request)
 	return device ? track_move(track, device, request->uid) : -ENXIO;
 }
 
+static int mirror_copy(void *file, struct request *request)
+{
+	struct boomer_mirror_copy *copy = request->data;
+	const struct track *track = track_find(copy->id);
+
+	if (!track || !track_may_be_changed_by(track, request->uid) ||
+	    !stream_is_mapped(track->stream))
+		return -EIDRM;
+	if (copy->bytes > sizeof(copy->data))
+		return -EINVAL;
+	copy->mixed_bytes = stream_position(track->stream).client_bytes;
+	copy->format = oss_sample_to_bit(stream_format(track->stream)->sample);
+	return stream_map_copy(track->stream, copy->offset, copy->data, copy->bytes,
+			       copy->is_to_ring);
+}
+
 static bool caller_administers(const struct request *request)
 {
 	return request->uid == 0 || request->uid == geteuid();
@@ -188,6 +204,7 @@ const struct ioctl inspect_ioctls[] = {
 	{ BOOMER_STREAM_INFO, stream_inspect },
 	{ BOOMER_STREAM_SET_VOLUME, stream_volume_set },
 	{ BOOMER_STREAM_MOVE, stream_device_set },
+	{ BOOMER_MIRROR_COPY, mirror_copy, .affects_only_own_file = true },
 	{ BOOMER_SET_DEFAULT, default_set },
 	{ BOOMER_SUSPEND, power_set },
 	{ BOOMER_RESUME, power_set },

@@ -1,0 +1,225 @@
+/*
+ * One table makes the filter and reads its traps. The filter is no sandbox: whatever it does not
+ * know goes through.
+ */
+#include "rules.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <linux/filter.h>
+#include <seccomp.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <sys/prctl.h>
+#include <sys/syscall.h>
+#include <unistd.h>
+
+#include "util/util.h"
+
+#define IOCTL_GROUP_MASK 0xff00U
+#define IOCTL_GROUP_DSP  ((unsigned)'P' << 8)
+
+#ifndef SECCOMP_FILTER_FLAG_WAIT_KILLABLE_RECV
+#define SECCOMP_FILTER_FLAG_WAIT_KILLABLE_RECV (1UL << 5)
+#endif
+
+/*
+ * Each letter of `arguments` stands for one: d is the descriptor, p the path, a the address of the
+ * data, b the bytes, r the protection, f the flags, F the address of the flags, o an offset that
+ * must be 0, and - one that does not matter.
+ */
+static const struct rule {
+	const char *name;
+	enum trap_kind kind;
+	const char *arguments;
+	int flags; /* for a call that has none */
+} rules[] = {
+	{ "ioctl", TRAP_IOCTL, "dfa" },        { "mmap", TRAP_MMAP, "-brfdo" },
+	{ "mmap2", TRAP_MMAP, "-brfdo" },      { "open", TRAP_OPEN, "pf" },
+	{ "openat", TRAP_OPEN, "dpf" },        { "openat2", TRAP_OPEN, "dpF" },
+	{ "creat", TRAP_OPEN, "p", O_WRONLY }, { "access", TRAP_ACCESS, "pf" },
+	{ "faccessat", TRAP_ACCESS, "dpf" },   { "faccessat2", TRAP_ACCESS, "dpf" },
+	{ "stat", TRAP_STAT, "pa" },           { "lstat", TRAP_STAT, "pa" },
+	{ "fstat", TRAP_STAT, "da" },          { "newfstatat", TRAP_STAT, "dpa" },
+	{ "stat64", TRAP_STAT, "pa" },         { "lstat64", TRAP_STAT, "pa" },
+	{ "fstat64", TRAP_STAT, "da" },        { "fstatat64", TRAP_STAT, "dpa" },
+	{ "statx", TRAP_STAT, "dp--a" },
+};
+
+/* On i386 the call of that name takes the address of its six arguments. */
+static bool rule_is_indirect(const struct rule *rule, uint32_t arch)
+{
+	return arch == SCMP_ARCH_X86 && strcmp(rule->name, "mmap") == 0;
+}
+
+static enum stat_layout rule_layout(const struct rule *rule, uint32_t arch)
+{
+	if (strcmp(rule->name, "statx") == 0)
+		return STAT_STATX;
+	if (arch != SCMP_ARCH_X86)
+		return STAT_NATIVE;
+	return strstr(rule->name, "64") ? STAT_I386_64 : STAT_I386;
+}
+
+/* Of other 32-bit processors only statx's layout is known here. */
+static bool rule_applies(const struct rule *rule, uint32_t arch, bool lacks_nodes)
+{
+	if (seccomp_syscall_resolve_name_arch(arch, rule->name) < 0)
+		return false;
+	if (rule->kind == TRAP_STAT && rule_layout(rule, arch) == STAT_NATIVE && sizeof(long) < 8)
+		return false;
+	return lacks_nodes || rule->kind == TRAP_IOCTL || rule->kind == TRAP_MMAP;
+}
+
+/*
+ * The loader's mappings have MAP_DENYWRITE, and a graphics card's mostly an offset. A character
+ * device refuses a private mapping by itself, but a node in a folder needs help with that.
+ */
+static int rule_add(scmp_filter_ctx filter, const struct rule *rule, uint32_t arch,
+		    bool lacks_nodes)
+{
+	const int number = seccomp_syscall_resolve_name(rule->name);
+	const scmp_datum_t shared = lacks_nodes ? 0 : MAP_SHARED;
+
+	if (rule->kind == TRAP_IOCTL)
+		return seccomp_rule_add(
+			filter, SCMP_ACT_NOTIFY, number, 1,
+			SCMP_A1(SCMP_CMP_MASKED_EQ, IOCTL_GROUP_MASK, IOCTL_GROUP_DSP));
+	if (rule->kind == TRAP_MMAP && !rule_is_indirect(rule, arch))
+		return seccomp_rule_add(
+			filter, SCMP_ACT_NOTIFY, number, 2,
+			SCMP_A3(SCMP_CMP_MASKED_EQ, MAP_ANONYMOUS | MAP_DENYWRITE | shared, shared),
+			SCMP_A5(SCMP_CMP_EQ, 0));
+	return seccomp_rule_add(filter, SCMP_ACT_NOTIFY, number, 0);
+}
+
+/* NULL after a failure. The process ends or execs soon, so nothing is freed. */
+static scmp_filter_ctx filter_make(uint32_t arch, bool lacks_nodes)
+{
+	scmp_filter_ctx filter = seccomp_init(SCMP_ACT_ALLOW);
+	int error = filter ? seccomp_attr_set(filter, SCMP_FLTATR_ACT_BADARCH, SCMP_ACT_ALLOW) : -1;
+
+	if (!error && arch != seccomp_arch_native())
+		error = seccomp_arch_add(filter, arch) ||
+			seccomp_arch_remove(filter, SCMP_ARCH_NATIVE);
+	for (size_t i = 0; !error && i < ARRAY_SIZE(rules); i++)
+		if (rule_applies(&rules[i], arch, lacks_nodes))
+			error = rule_add(filter, &rules[i], arch, lacks_nodes);
+	return error ? NULL : filter;
+}
+
+/* libseccomp 2.5 cannot load a filter with the flags that are needed, so it only compiles it. */
+static int filter_compile(bool lacks_nodes, struct sock_fprog *program)
+{
+	scmp_filter_ctx filter = filter_make(seccomp_arch_native(), lacks_nodes), other;
+	const int fd = memfd_create("filter", MFD_CLOEXEC);
+	ssize_t bytes;
+
+	if (!filter || fd < 0)
+		return -ENOSYS;
+	if (seccomp_arch_native() == SCMP_ARCH_X86_64 &&
+	    (!(other = filter_make(SCMP_ARCH_X86, lacks_nodes)) ||
+	     seccomp_merge(filter, other) < 0))
+		return -ENOSYS;
+	if (seccomp_export_bpf(filter, fd) < 0 ||
+	    (bytes = pread(fd, program->filter, program->len * sizeof(*program->filter), 0)) <= 0)
+		return -ENOMEM;
+	program->len = (unsigned short)((size_t)bytes / sizeof(*program->filter));
+	return 0;
+}
+
+/*
+ * Without the first flag an older kernel slows the whole program down, as it would a sandbox. With
+ * the second, of Linux 5.19, a signal no longer interrupts a call that is being served.
+ */
+static int filter_load(const struct sock_fprog *program)
+{
+	const unsigned long flags =
+		SECCOMP_FILTER_FLAG_NEW_LISTENER | SECCOMP_FILTER_FLAG_SPEC_ALLOW;
+	long fd = syscall(SYS_seccomp, SECCOMP_SET_MODE_FILTER,
+			  flags | SECCOMP_FILTER_FLAG_WAIT_KILLABLE_RECV, program);
+
+	if (fd < 0 && errno == EINVAL)
+		fd = syscall(SYS_seccomp, SECCOMP_SET_MODE_FILTER, flags, program);
+	return fd < 0 ? -errno : (int)fd;
+}
+
+int rules_install(bool lacks_nodes)
+{
+	struct sock_filter instructions[BPF_MAXINSNS];
+	struct sock_fprog program = { BPF_MAXINSNS, instructions };
+	int result = filter_compile(lacks_nodes, &program);
+
+	if (result == 0)
+		result = filter_load(&program);
+	if (result == -EACCES && prctl(PR_SET_NO_NEW_PRIVS, 1L, 0L, 0L, 0L) == 0)
+		result = filter_load(&program);
+	return result;
+}
+
+static const struct rule *rule_find(const struct seccomp_data *call)
+{
+	static int numbers[2][ARRAY_SIZE(rules)];
+	static bool is_resolved[2];
+	const bool is_other = call->arch != seccomp_arch_native();
+
+	for (size_t i = 0; !is_resolved[is_other] && i < ARRAY_SIZE(rules); i++)
+		numbers[is_other][i] = seccomp_syscall_resolve_name_arch(call->arch, rules[i].name);
+	is_resolved[is_other] = true;
+	for (size_t i = 0; i < ARRAY_SIZE(rules); i++)
+		if (numbers[is_other][i] == call->nr)
+			return &rules[i];
+	return NULL;
+}
+
+/* Returns false if the call turns out to be of no interest. */
+static bool argument_decode(struct trap *trap, char letter, uint64_t value)
+{
+	switch (letter) {
+	case 'd':
+		trap->fd = (int)value;
+		return true;
+	case 'p':
+		trap->path = value;
+		return true;
+	case 'a':
+		trap->data = value;
+		return true;
+	case 'b':
+		trap->bytes = value;
+		return true;
+	case 'r':
+		trap->protection = (int)value;
+		return true;
+	case 'F':
+		if (trap_read(trap, value, &value, sizeof(value)) != sizeof(value))
+			return false;
+		/* fall through */
+	case 'f':
+		trap->flags = (int)value;
+		return true;
+	default:
+		return letter != 'o' || value == 0;
+	}
+}
+
+void rules_decode(struct trap *trap)
+{
+	const struct rule *rule = rule_find(&trap->raw);
+	const uint32_t arch = trap->raw.arch;
+	uint32_t words[ARRAY_SIZE(trap->raw.args)];
+
+	for (size_t i = 0; i < ARRAY_SIZE(words); i++)
+		words[i] = (uint32_t)trap->raw.args[i];
+	if (!rule || (rule_is_indirect(rule, arch) &&
+		      trap_read(trap, words[0], words, sizeof(words)) != sizeof(words)))
+		return;
+	trap->fd = AT_FDCWD;
+	trap->flags = rule->flags;
+	for (size_t i = 0; rule->arguments[i]; i++)
+		if (!argument_decode(trap, rule->arguments[i],
+				     arch == SCMP_ARCH_X86 ? words[i] : trap->raw.args[i]))
+			return;
+	trap->kind = rule->kind;
+	trap->layout = rule->kind == TRAP_STAT ? rule_layout(rule, arch) : STAT_NATIVE;
+}
