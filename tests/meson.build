@@ -45,6 +45,7 @@ if cmocka.found()
     'unit/test_typing.c',
     '../src/daemon/config.c',
     '../src/daemon/config_strip.c',
+    '../src/daemon/order_parse.c',
     '../src/daemon/spec_parse.c',
     dependencies: cmocka,
     include_directories: includes,

@@ -37,6 +37,10 @@ The file is read at the start, so run *systemctl restart boomer* after a change.
 	Programs whose /dev/audioctl means the real device. A semicolon separates names too, so only a
 	lone # begins a comment here.
 
+*channel_order* = _PROGRAM ORDER_
+	The order of that program's channels, if it sets none: *alsa*, or a speaker for each channel out
+	of L, R, C, LFE, LS, RS, LR, RR and RC. One on each line.
+
 *hda_pin* = _ADDRESS CODEC NID CONFIG_
 	Replaces the firmware's description of one pin of an HDA codec.
 

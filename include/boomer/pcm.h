@@ -141,6 +141,8 @@ unsigned sample_bits(enum sample_type sample);
 void samples_silence(enum sample_type sample, void *out, size_t samples);
 
 struct channel_map channel_map_default(unsigned channels);
+/* As ALSA's programs and PCMs have it, unless they say otherwise: the rear pair comes second. */
+struct channel_map channel_map_alsa(unsigned channels);
 enum side speaker_side(unsigned speaker);
 
 /* Clamped. The middle follows the louder side, so that a change of balance leaves it alone. */

@@ -56,6 +56,8 @@ struct request {
 	 * A handler that waits may say when it expects to finish, and how late its retry may come.
 	 */
 	int64_t due_in_ns, slack_ns;
+	/* If its first try sets this, and it is still blocked that much later, it gets EAGAIN. */
+	int64_t timeout_ns;
 };
 
 /* The daemon fetches and returns the argument, by the size and direction within the number. */

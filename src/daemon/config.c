@@ -13,6 +13,7 @@
 #include <unistd.h>
 
 #include "config_strip.h"
+#include "order_parse.h"
 #include "spec_parse.h"
 #include "util/log.h"
 #include "util/settings.h"
@@ -115,6 +116,12 @@ static bool user_device_take(struct config *config, const struct setting *settin
 	return true;
 }
 
+static bool order_take(struct config *config, const struct setting *setting, struct given value)
+{
+	return config->order_count < ORDERS_MAX &&
+	       order_parse(value.text, &config->orders[config->order_count++]);
+}
+
 /* Decimal, or hexadecimal after 0x. */
 static bool number_take(const char **text, uint32_t max, uint32_t *number)
 {
@@ -165,6 +172,9 @@ static const struct setting settings[] = {
 	  SETTING_REPEATS },
 	{ "sun_mixer_apps", "NAME, NAME", config_strip_programs, text_take, 0,
 	  offsetof(struct config, sun_mixer_apps) },
+	{ "channel_order",
+	  "PROGRAM ORDER, such as mplayer alsa, or game L C R LS RS LFE; at most 64 in all",
+	  config_strip_program_line, order_take, SETTING_REPEATS },
 	{ "hda_pin",
 	  "ADDRESS CODEC NID CONFIG, such as 0000:00:1b.0 0 0x14 0x90170110; at most 128 in all",
 	  config_strip_plain, override_take, SETTING_REPEATS, 0, OVERRIDE_HDA_PIN, 0x7f,

@@ -8,9 +8,11 @@
 
 #include "boomer/core.h"
 #include "boomer/spec.h"
+#include "personality/session/order.h"
 
 #define OVERRIDES_MAX    128
 #define USER_DEVICES_MAX 256
+#define ORDERS_MAX       64
 #define SETTINGS_MAX     32
 
 /* A value, with its line in the file so that a later failure can point there. */
@@ -31,6 +33,8 @@ struct config {
 	size_t user_device_count;
 	struct override overrides[OVERRIDES_MAX];
 	size_t override_count;
+	struct program_order orders[ORDERS_MAX];
+	size_t order_count;
 
 	uint32_t flagged, filed; /* a bit for each setting that a flag or the file has given */
 	const char *path;

@@ -116,3 +116,12 @@ char *config_strip_programs(char *value)
 	}
 	return value;
 }
+
+char *config_strip_program_line(char *value)
+{
+	if (quote_is_unclosed(value))
+		return quote_refuse(value);
+	*comment_find(value) = '\0';
+	text_flatten_blanks(value);
+	return text_unquote(text_trim(value));
+}

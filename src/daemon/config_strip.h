@@ -14,5 +14,7 @@ char *config_strip_spec(char *value);
 char *config_strip_name(char *value);
 /* A list of the names of programs. */
 char *config_strip_programs(char *value);
+/* A program's name, which keeps its quotes, and then words. */
+char *config_strip_program_line(char *value);
 
 #endif

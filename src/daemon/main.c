@@ -134,6 +134,7 @@ static int serve(struct daemon *daemon)
 		return error;
 	nodes_init(&server->transport.nodes, server->core, config->spec_count);
 	sun_set_mixer_apps(config->sun_mixer_apps.text);
+	orders_set(config->orders, config->order_count);
 	error = transport_serve(daemon);
 	if (!error)
 		error = server_launch(server, config->specs);

@@ -23,6 +23,7 @@ daemon_sources = files(
   'identity.c',
   'main.c',
   'options.c',
+  'order_parse.c',
   'seats.c',
   'server.c',
   'sleep/cgroup.c',

@@ -21,6 +21,7 @@ personality = static_library(
   'session/access.c',
   'session/default.c',
   'session/io.c',
+  'session/order.c',
   'session/quota.c',
   'session/session.c',
   'session/track.c',

@@ -5,6 +5,7 @@ fuzz_sources = {
     'config.c',
     '../../src/daemon/config.c',
     '../../src/daemon/config_strip.c',
+    '../../src/daemon/order_parse.c',
     '../../src/daemon/spec_parse.c',
   ),
   'dump': files('dump.c') + dump_sources,

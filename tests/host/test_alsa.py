@@ -362,7 +362,8 @@ def test_nothing_outlives_a_killed_daemon(files):
 
 
 @pytest.mark.counted
-@pytest.mark.parametrize("order", [[0], [0, 1, 2, 3], [0, 1, 4, 5, 2, 3], [0, 1, 6, 7, 2, 3, 4, 5]])
+@pytest.mark.parametrize("order", [[0], [0, 1, 2, 3], [0, 1, 4, 5, 2, 3], [0, 1, 4, 5, 2, 3, 6],
+                                   [0, 1, 6, 7, 2, 3, 4, 5], [0, 1, 6, 7, 2, 3, 4, 5, 8, 9]])
 def test_channels_go_in_alsas_order(files, order):
     """ALSA has FL FR RL RR FC LFE SL SR, and OSS has L R C LFE, the surrounds, then the rears."""
     noise = sound.noise(4800, len(order))

@@ -2,6 +2,7 @@
 
 import os
 import pwd
+import struct
 import subprocess
 import tempfile
 import wave
@@ -9,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from support import saving
+from support import oss, saving, sound, sun
 from support.daemon import Daemon
 
 CONFIG = """# Two devices.
@@ -160,3 +161,23 @@ def test_a_users_device_is_named_as_freely_as_in_a_spec(boomerd, line, number):
 def test_debug_takes_no_value_and_leaves_device_its_short_forms(boomerd):
     daemon = boomerd("null", flags=["--debug", "--d", "loop", "--de=wav:a.wav"])
     assert [device[0] for device in devices(daemon)] == ["loop", "wav:a.wav", "null"]
+
+
+@pytest.mark.parametrize("line, places", [
+    ("{} ALSA # as MPlayer", [0, 1, 4, 5, 2, 3]),
+    ("“/usr/bin/{}” l, c, r, ls, rs, lfe", [0, 2, 1, 5, 3, 4]),
+    ("'{} R L C LFE LS RS'", [1, 0, 2, 3, 4, 5]),
+    ("{} R L", range(6)),
+    ("not-{} alsa", range(6)),
+])
+def test_a_programs_channel_order_holds_until_it_sets_its_own(boomerd, line, places):
+    program, noise = Path("/proc/self/comm").read_text().strip(), sound.noise(500, channels=6)
+    Path("boomer.conf").write_text(f"channel_order = {line.format(program)}\n")
+    daemon = boomerd("wav:out.wav,channels=6", flags=["--config", "boomer.conf"])
+    dsp, audio = daemon.open().format(channels=6), sun.open(daemon)
+    audio.set(sun.linear(channels=6))
+    dsp.play(noise)
+    audio.sound(noise)
+    dsp.raw(oss.SET_CHNORDER, struct.pack("Q", 0x87654321))
+    dsp.play(noise)
+    sound.assert_played(daemon.played(), noise[:, places], noise[:, places], noise)

@@ -77,11 +77,17 @@ def test_boomer_converts_a_games_sound_and_asks_for_a_short_quantum(daemon, serv
     assert game_lead_us <= 16000 < 40000 < daemon.json("devices")["devices"][0]["lead_us"]
 
 
-def test_5_1_reaches_a_5_1_sink_in_its_places(daemon, server):
-    with server.recorded_sink("surround", True, channel_map=SURROUND) as recording:
-        noise = sound.noise(12000, channels=6)
-        pieces_write(daemon.open().format(channels=6), noise, 4800)
-        sound.assert_played(recording.sound(), noise[:, [0, 1, 4, 5, 2, 3]])
+@pytest.mark.parametrize("channels, sink, places", [
+    (6, SURROUND, [0, 1, 4, 5, 2, 3]),
+    (7, "front-left,front-right,rear-center,side-left,side-right,front-center,lfe",
+     [0, 1, 6, 4, 5, 2, 3]),
+    (10, SURROUND + ",side-left,side-right,aux0,aux1", [0, 1, 6, 7, 2, 3, 4, 5, 8, 9]),
+], ids=["6", "7", "10"])
+def test_surround_sound_reaches_a_sink_in_its_places(daemon, server, channels, sink, places):
+    with server.recorded_sink("surround", True, channel_map=sink) as recording:
+        noise = sound.noise(6000, channels=channels)
+        pieces_write(daemon.open().format(channels=channels), noise, 4800)
+        sound.assert_played(recording.sound(), noise[:, places])
 
 
 def test_a_stream_takes_the_rate_of_its_sink_and_of_the_next(daemon, server):

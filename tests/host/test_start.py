@@ -84,7 +84,8 @@ def test_a_bad_command_line(refused, arguments, cause, cure):
     "hda_pin = 00:1b.0 0 0x14", "hda_pin = 1b 0 0x14 0", "hda_pin = 00:1b.0 15 0x14 0",
     "hda_pin = 00:1b.0 0 0x14 0x100000000", "hda_gpio = 00:1b.0 0 1 -1", "hda_gpio",
     "hda_gpio = 00:1b.0 0 1 1 1", "sun_mixer_apps = b", "latency = 20 ms", "state =", "device",
-    'state = ""', "mount = # a comment", "debug = loud", "debug",
+    'state = ""', "mount = # a comment", "debug = loud", "debug", "channel_order = mplayer",
+    "channel_order = mplayer L", 'channel_order = "" alsa',
 ])
 def test_a_bad_setting_is_reported_with_its_line(refused, tmp_path_factory, line):
     config = tmp_path_factory.mktemp("config") / "boomer.conf"
@@ -107,6 +108,8 @@ def test_a_bad_setting_is_reported_with_its_line(refused, tmp_path_factory, line
                                  "`wav:take #2.wav`; put the name in quotes"),
     ("device = wav:this ; that.wav", "bad device: `; that.wav` may be a comment or a part"),
     ('user_device = root "null', 'an opening quote in `root "null` is never closed; close'),
+    ("channel_order = game L R back", "'back' is no speaker; after the program write alsa alone"),
+    ("channel_order = game L R l", "the speaker L is named twice"),
     ("user = \0", "this is not a small text file"),
 ])
 def test_a_line_that_cannot_be_obeyed_is_named(refused, tmp_path_factory, line, cause):

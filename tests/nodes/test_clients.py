@@ -6,10 +6,11 @@ import os
 import select
 import struct
 import termios
+import time
 
 import pytest
 
-from support import oss, sound
+from support import oss, sound, sun
 from support.daemon import elsewhere, until
 
 NONBLOCKING = os.O_WRONLY | os.O_NONBLOCK
@@ -53,6 +54,40 @@ def test_games_watch_a_pointer_that_never_steps_back_in_a_power_of_two_ring(boom
     assert [at.bytes for at in seen] == sorted(at.bytes for at in seen)
     assert all(at.ptr == at.bytes % total for at in seen)
     assert sum(at.blocks for at in seen) == dsp.space().fragstotal
+
+
+@pytest.mark.parametrize("node", ["dsp", "audio"])
+def test_doom_3_wants_the_mmap_bit_on_a_descriptor_that_cannot_be_mapped(boomerd, node):
+    daemon = boomerd("null")
+    for flags, bit in (os.O_WRONLY, oss.CAP_MMAP), (os.O_RDONLY, 0):
+        assert daemon.open(node, flags).call(oss.GETCAPS) & oss.CAP_MMAP == bit
+
+
+@pytest.mark.parametrize("flags", [os.O_RDONLY, os.O_RDWR])
+def test_pocketsphinx_stops_listening_with_sync(boomerd, flags):
+    daemon = boomerd("null")
+    dsp = daemon.open(flags=flags).format()
+    dsp.read(4)
+    until(lambda: dsp.space(oss.GETISPACE).bytes)
+    dsp.call(oss.SYNC)
+    until(lambda: not daemon.json("devices")["devices"][0]["running"])
+    assert dsp.space(oss.GETISPACE).bytes == 0 and dsp.call(oss.GETTRIGGER) & oss.ENABLE_INPUT
+    dsp.read(4096)
+
+
+@pytest.mark.counted
+@pytest.mark.parametrize("latency_ms, block_frames", [(16, 512), (100, 1024), (100, 4096),
+                                                      (400, 8192)])
+def test_sdls_sun_driver_keeps_time_by_play_samples(boomerd, latency_ms, block_frames):
+    """It reads the count straight after each write, and sleeps off all but a block."""
+    daemon, noise = boomerd(flags=["--latency", str(latency_ms)]), sound.noise(65536)
+    audio = sun.open(daemon)
+    audio.set(sun.linear())
+    for written in range(block_frames, len(noise) + 1, block_frames):
+        audio.write(noise[written - block_frames:written])
+        time.sleep(max(0, (written - audio.get().play.samples - block_frames) / 48000 - 0.01))
+    audio.close()
+    sound.assert_played(daemon.played(), noise)
 
 
 def test_openal_finds_devices_gets_its_format_and_reuses_the_descriptor(boomerd):

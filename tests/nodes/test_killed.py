@@ -34,7 +34,8 @@ def sun_filled(daemon):
 CALLS = {
     "open": (sun_filled, lambda daemon, _: sun.open(daemon, "sound/1")),
     "write": (filled, lambda _, dsp: dsp.write(LONG)),
-    "held write": (lambda daemon: filled(daemon).held(), lambda _, dsp: dsp.write(LONG)),
+    "held write": (lambda daemon: filled(daemon).held_by_another_thread(),
+                   lambda _, dsp: dsp.write(LONG)),
     "read": (lambda daemon: slow(daemon, os.O_RDONLY), lambda _, dsp: dsp.read(len(LONG))),
     "poll": (lambda daemon: filled(daemon).held(), lambda _, dsp: dsp.poll(select.POLLOUT, 300)),
     "sync": (filled, lambda _, dsp: dsp.call(oss.SYNC)),

@@ -164,6 +164,44 @@ def test_each_program_has_a_slider_that_stays_its_own(boomerd):
     assert gains(daemon) == [0.1, 1]
 
 
+def test_a_timestamp_that_was_left_unset_is_ignored(boomerd):
+    daemon = boomerd("null")
+    mixer, _, dsp = daemon.open("mixer"), daemon.open(), daemon.open()
+    slider = sliders(mixer)[1]
+    for level, junk in enumerate([0, 1, 3, -1, 0x7ffc1234, 0x08048000, slider.timestamp + 1]):
+        unset = slider._replace(timestamp=junk)
+        assert mixer.control(unset, level) == mixer.control(unset) == level
+        assert dsp.call(oss.GETPLAYVOL) == level
+
+
+@pytest.mark.parametrize("channel, mute", [(oss.VOLUME, "mute"), (116, "mute"),
+                                           (oss.RECLEV, "record-mute"), (oss.IGAIN, "record-mute")])
+def test_oss_3_reads_a_muted_level_as_0_and_lifts_the_mute_with_any_other(boomerd, channel, mute):
+    mixer = boomerd("null").open("mixer")
+    mixer.control(mute, 1)
+    assert mixer.call(oss.READ + channel) == mixer.call(oss.WRITE + channel, 0) == 0
+    assert mixer.control(mute) == 1 and mixer.call(oss.READ + oss.PCM) == oss.pair(100)
+    assert mixer.call(oss.WRITE + channel, oss.pair(0, 60)) == oss.pair(0, 60)
+    assert mixer.control(mute) == 0 and mixer.call(oss.READ + channel) == oss.pair(0, 60)
+
+
+def test_each_device_leads_to_the_engines_of_its_programs(boomerd):
+    daemon, program = boomerd("null", "loop"), open("/proc/self/comm").read().strip()
+    mixer = daemon.open("mixer")
+    for node, flags in ("dsp1", os.O_RDWR), ("dsp0", os.O_WRONLY), ("sound/1", os.O_WRONLY):
+        daemon.open(node, flags)
+
+    def chain(info, offset):
+        while number := oss.int_at(info, offset):
+            info = mixer.ask(oss.ENGINEINFO, number)
+            yield number, oss.text_at(info, 4)
+
+    on_null, on_loop = f"{program} on null", f"{program} on loop"
+    assert [list(chain(mixer.ask(oss.AUDIOINFO, device), offset))
+            for device in (0, 1) for offset in (436, 440)] \
+        == [[(4, on_null)], [], [(2, on_loop), (5, on_loop)], [(3, on_loop)]]
+
+
 def test_the_system_describes_itself(boomerd):
     daemon = boomerd("null", "loop")
     mixer, dsp = daemon.open("mixer"), daemon.open("dsp1")
@@ -172,11 +210,12 @@ def test_the_system_describes_itself(boomerd):
     assert oss.text_at(system, 0) == "Boomer" and mixer.call(oss.NRMIX) == 2
     assert [oss.int_at(system, at) for at in (64, 196, 200, 244, 280, 284)] \
         == [0x040100, 2, 0b10, 2, 2, 3]
+    caps = dsp.call(oss.GETCAPS) & ~oss.CAP_MMAP
     for number in oss.AUDIOINFO, oss.AUDIOINFO_EX, oss.ENGINEINFO:
         audio = mixer.ask(number, 1)
         assert (oss.text_at(audio, 4), oss.text_at(audio, 404)) == ("loop", "/dev/dsp1")
         assert [oss.int_at(audio, at) for at in (68, 76, 84, 164, 172, 180, 184, 188, 192)] \
-            == [0, dsp.call(oss.GETCAPS), dsp.call(oss.GETFMTS), 1, 1, 4000, 192000, 1, 16]
+            == [0, caps, dsp.call(oss.GETFMTS), 1, 1, 4000, 192000, 1, 16]
     engine = mixer.ask(oss.ENGINEINFO, 2)
     assert engine == dsp.ask(oss.ENGINEINFO, -1)
     assert (oss.int_at(engine, 68), oss.int_at(engine, 72)) == (2, os.getpid())

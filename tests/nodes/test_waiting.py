@@ -5,6 +5,7 @@ import os
 import select
 import signal
 import subprocess
+import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -15,8 +16,7 @@ from support.daemon import until
 
 
 def held_and_full(daemon):
-    dsp = daemon.open().format()
-    dsp.call(oss.SETTRIGGER, 0)
+    dsp = daemon.open().format().held_by_another_thread()
     dsp.write(sound.noise(dsp.space().bytes // 4))
     return dsp
 
@@ -90,6 +90,33 @@ def test_a_signal_ends_a_write_to_a_held_stream(boomerd):
     dsp = held_and_full(boomerd("null"))
     with libc.alarms(), pytest.raises(InterruptedError):
         libc.call("write", dsp.fd, bytes(4), 4)
+
+
+@pytest.mark.parametrize("node", ["dsp", "audio"])
+@pytest.mark.parametrize("by_group", [False, True])
+def test_a_thread_does_not_wait_for_ever_on_a_stream_that_it_holds(boomerd, node, by_group):
+    daemon, noise = boomerd(), sound.noise(100000)
+    dsp = daemon.open(node, os.O_RDWR).format().fragments(4, 12)
+    group = oss.int_at(dsp.ask(oss.SYNCGROUP, 0, 3), 0) if by_group else dsp.held()
+    assert os.write(dsp.fd, noise.tobytes()) == 16384
+    with oss.refused(errno.EAGAIN):
+        os.read(dsp.fd, 4) if by_group else os.write(dsp.fd, bytes(4))
+    dsp.call(oss.SYNCSTART, group) if by_group else dsp.release()
+    dsp.call(oss.SYNC)
+    sound.assert_played(daemon.played(), noise[:4096])
+
+
+@pytest.mark.counted
+def test_a_write_outlasts_a_pause_by_another_thread(boomerd):
+    daemon, noise = boomerd(), sound.noise(20000)
+    dsp = daemon.open().format().held()
+    with ThreadPoolExecutor() as pool:
+        count = pool.submit(os.write, dsp.fd, noise.tobytes())
+        time.sleep(3)
+        dsp.release()
+        assert count.result() == noise.nbytes
+    dsp.close()
+    sound.assert_played(daemon.played(), noise)
 
 
 def test_a_signal_ends_a_drain(boomerd):

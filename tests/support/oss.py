@@ -5,6 +5,7 @@ import fcntl
 import os
 import select
 import struct
+import threading
 from collections import namedtuple
 
 import pytest
@@ -107,6 +108,13 @@ class Node:
 
     def held(self):
         self.call(SETTRIGGER, 0)
+        return self
+
+    def held_by_another_thread(self):
+        """As by a player's pause key. A call of this thread then waits for as long as it takes."""
+        thread = threading.Thread(target=self.held)
+        thread.start()
+        thread.join()
         return self
 
     def release(self):

@@ -21,6 +21,25 @@ struct channel_map channel_map_default(unsigned channels)
 	return map;
 }
 
+struct channel_map channel_map_alsa(unsigned channels)
+{
+	const uint8_t rear = channels >= 8 ? SPEAKER_REAR_LEFT : SPEAKER_SURROUND_LEFT;
+	struct channel_map map = channel_map_default(channels);
+
+	if (channels < 5)
+		return map;
+	map.speakers[2] = rear;
+	map.speakers[3] = rear + 1;
+	map.speakers[4] = SPEAKER_CENTRE;
+	if (channels >= 6)
+		map.speakers[5] = SPEAKER_LFE;
+	if (channels >= 8) {
+		map.speakers[6] = SPEAKER_SURROUND_LEFT;
+		map.speakers[7] = SPEAKER_SURROUND_RIGHT;
+	}
+	return map;
+}
+
 enum side speaker_side(unsigned speaker)
 {
 	if (speaker == SPEAKER_CENTRE || speaker == SPEAKER_LFE || speaker == SPEAKER_REAR_CENTRE)

@@ -242,15 +242,10 @@ static void call_detach_if_closing(struct call *call)
 }
 
 /* Runs first for the signal, and again whenever a grace is over. */
-static void call_timer_fired(evutil_socket_t fd, short events, void *argument)
+static void call_hasten(struct call *call)
 {
-	struct call *call = argument;
 	struct calls *calls = call->calls;
 
-	if (calls->is_freezing && call_can_detach(call)) {
-		call_detach(call);
-		return;
-	}
 	/* The grace is no use behind another call of the file, so this one goes to the front. */
 	call_unpark(call);
 	TAILQ_INSERT_HEAD(&calls->parked, call, link);
@@ -266,6 +261,21 @@ static void call_timer_fired(evutil_socket_t fd, short events, void *argument)
 				    call->wait == REQUEST_PATIENT ? &patient_grace : &signal_grace);
 		}
 	}
+}
+
+static void call_timer_fired(evutil_socket_t fd, short events, void *argument)
+{
+	struct call *call = argument;
+	struct calls *calls = call->calls;
+
+	if (call->is_interrupted && calls->is_freezing && call_can_detach(call)) {
+		call_detach(call);
+		return;
+	}
+	if (call->is_interrupted)
+		call_hasten(call);
+	else if (call->wait == REQUEST_BLOCKED)
+		call_finish(call, -EAGAIN);
 	calls->is_unsettled = true;
 	event_active(calls->settle, EV_TIMEOUT, 0);
 }
@@ -275,6 +285,7 @@ static void call_interrupted(fuse_req_t req, void *argument)
 {
 	struct call *call = argument;
 
+	call->is_interrupted = true;
 	if (!call->request.is_signalled)
 		event_active(call->timer, EV_TIMEOUT, 0);
 }
@@ -304,6 +315,10 @@ void call_submit(struct call *call)
 	if (log_is_debugging)
 		call_log(call, "waits");
 	calls->is_unsettled |= !call->kind->affects_only_own_file;
+	if (call->request.timeout_ns > 0)
+		evtimer_add(call->timer,
+			    (&(struct timeval){ call->request.timeout_ns / NS_PER_S,
+						call->request.timeout_ns % NS_PER_S / NS_PER_US }));
 	fuse_req_interrupt_func(call->req, call_interrupted, call);
 	call_detach_if_closing(call);
 }

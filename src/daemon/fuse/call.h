@@ -68,6 +68,7 @@ struct call {
 	TAILQ_ENTRY(call)
 	file_link;           /* in its file's queue, and then among its file's parked calls */
 	int64_t retry_at_ns; /* until then a tick is no reason to try it again */
+	bool is_interrupted; /* the kernel has told of a signal */
 	int64_t signalled_at_ns;
 	int wait;            /* the REQUEST_ code of its last try */
 	struct event *timer; /* while parked */

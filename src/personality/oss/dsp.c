@@ -27,8 +27,8 @@ void dsp_destroy(struct dsp *dsp)
 
 static bool plans_are_alike(const struct stream_params *a, const struct stream_params *b)
 {
-	return pcm_format_equal(&a->format, &b->format) && channel_map_equal(&a->map, &b->map) &&
-	       a->fragment_bytes == b->fragment_bytes && a->fragment_count == b->fragment_count;
+	return pcm_format_equal(&a->format, &b->format) && a->fragment_bytes == b->fragment_bytes &&
+	       a->fragment_count == b->fragment_count;
 }
 
 /* Returns false if the new settings give the same parameters, so the stream is not reset. */
@@ -40,7 +40,11 @@ static bool change_plan(const struct dsp *dsp, const struct dsp_settings *settin
 	const struct stream_params old = dsp_plan(&dsp->settings, *old_format, direction);
 
 	change->params = dsp_plan(settings, format ? *format : *old_format, direction);
-	return !plans_are_alike(&old, &change->params);
+	/* To ask for the order that is in force, whoever chose it, changes nothing. */
+	return !plans_are_alike(&old, &change->params) ||
+	       !(channel_map_equal(&change->params.map, &old.map) ||
+		 channel_map_equal(&change->params.map,
+				   &stream_params(change->track->stream)->map));
 }
 
 int dsp_apply(struct dsp *dsp, const struct dsp_settings *settings, const struct pcm_format *format)

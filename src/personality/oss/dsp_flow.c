@@ -29,6 +29,19 @@ static int dsp_halt(void *file, struct request *request)
 	return 0;
 }
 
+/* Programs stop listening with this, and expect none of the pause in what they read next. */
+static int dsp_sync(void *file, struct request *request)
+{
+	struct stream *capture = dsp_stream(file, DIRECTION_RECORD);
+	const int result = dsp_drain(file, request);
+
+	if (result == 0 && capture && !stream_is_mapped(capture)) {
+		stream_pause(capture);
+		stream_flush(capture);
+	}
+	return result;
+}
+
 static int dsp_post(void *file, struct request *request)
 {
 	struct stream *stream = dsp_stream(file, DIRECTION_PLAY);
@@ -85,10 +98,10 @@ static int trigger_get(void *file, struct request *request)
 	return request_return_int(request, bits);
 }
 
-static void direction_hold(struct dsp *dsp, enum direction direction, int sync_group)
+static void direction_hold(struct dsp *dsp, enum direction direction, const struct request *request)
 {
-	dsp->directions[direction].sync_group = sync_group;
 	track_hold(dsp->file.tracks[direction]);
+	dsp->file.tracks[direction]->holder_thread_id = request->thread_id;
 }
 
 /* Lists the stream if it is to start now. */
@@ -111,7 +124,7 @@ static int trigger_set(void *file, struct request *request)
 		if (request_int(request) & trigger_bits[direction])
 			direction_release(file, direction, streams, &count);
 		else
-			track_hold(((struct dsp *)file)->file.tracks[direction]);
+			direction_hold(file, direction, request);
 	}
 	return streams_start(streams, count);
 }
@@ -150,9 +163,12 @@ static int group_join(void *file, struct request *request)
 		return -ENOSPC;
 	if (group->id == 0)
 		group->id = last_id = last_id % INT_MAX + 1;
-	for (enum direction direction = 0; direction < DIRECTION_COUNT; direction++)
-		if (group->mode & open_bits & trigger_bits[direction])
-			direction_hold(file, direction, group->id);
+	for (enum direction direction = 0; direction < DIRECTION_COUNT; direction++) {
+		if (!(group->mode & open_bits & trigger_bits[direction]))
+			continue;
+		direction_hold(file, direction, request);
+		((struct dsp *)file)->directions[direction].sync_group = group->id;
+	}
 	return 0;
 }
 
@@ -176,7 +192,7 @@ const struct ioctl dsp_flow_ioctls[] = {
 	{ SNDCTL_DSP_HALT, dsp_halt },
 	{ SNDCTL_DSP_HALT_INPUT, dsp_halt },
 	{ SNDCTL_DSP_HALT_OUTPUT, dsp_halt },
-	{ SNDCTL_DSP_SYNC, dsp_drain },
+	{ SNDCTL_DSP_SYNC, dsp_sync },
 	{ SNDCTL_DSP_POST, dsp_post },
 	{ SNDCTL_DSP_SKIP, dsp_skip },
 	{ SNDCTL_DSP_SILENCE, dsp_silence },

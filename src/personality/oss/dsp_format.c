@@ -89,13 +89,18 @@ static int bits_get(void *file, struct request *request)
 	return request_return_int(request, (int)sample_bits(dsp_format(file)->sample));
 }
 
+/*
+ * A claim of MMAP that then fails crashes Quake II. But the kernel lets nobody map a write-only
+ * descriptor, so there the claim is harmless, and Doom 3 is silent without it.
+ */
 static int capabilities_get(void *file, struct request *request)
 {
 	struct dsp *dsp = file;
+	const bool claims_map = dsp->can_map || !dsp_stream(dsp, DIRECTION_RECORD);
 
 	dsp->has_asked_capabilities = true;
 	return request_return_int(request, oss_capabilities(file, oss_own_device(file)) |
-						   (dsp->can_map ? PCM_CAP_MMAP : 0));
+						   (claims_map ? PCM_CAP_MMAP : 0));
 }
 
 static int duplex_set(void *file, struct request *request)

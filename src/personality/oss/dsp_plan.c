@@ -52,7 +52,7 @@ static struct dsp_geometry fragments_plan(const struct dsp_settings *settings,
 				      MAX(count, FRAGMENT_COUNT_MIN) * fragment_bytes };
 }
 
-/* An order holds only if it names a different speaker for every channel. */
+/* An order holds only if it names a different speaker for every channel. Else the map is empty. */
 static struct channel_map order_to_map(uint64_t order, unsigned channels)
 {
 	struct channel_map map = { channels };
@@ -62,7 +62,7 @@ static struct channel_map order_to_map(uint64_t order, unsigned channels)
 		const unsigned id = order >> ORDER_ID_BITS * i & ORDER_ID_MASK;
 
 		if (id == CHID_UNDEF || id > CHID_RR || seen & 1U << id || map.channels == 1)
-			return channel_map_default(map.channels);
+			return (struct channel_map){ 0 };
 		seen |= 1U << id;
 		map.speakers[i] = (uint8_t)(id - CHID_L);
 	}

@@ -69,6 +69,22 @@ static void user_fill(const struct track *track, oss_audioinfo *info)
 	FIELD_PRINT(info->song_name, "%s", track->song);
 }
 
+/* The streams of a device are two chains of engines, which panels follow until a number is 0. */
+static void chain_fill(const struct oss_file *file, const struct device *device, int after,
+		       oss_audioinfo *info)
+{
+	int number = (int)device_sibling_count(device);
+
+	for (const struct track *track = oss_next_track(file, NULL); track;
+	     track = oss_next_track(file, track), number++) {
+		int *next = track->direction == DIRECTION_PLAY ? &info->next_play_engine
+							       : &info->next_rec_engine;
+
+		if (number > after && *next == 0 && device_is_same(track_device(track), device))
+			*next = number;
+	}
+}
+
 /* A device is never busy: any number of programs may open it. */
 static int audio_describe(void *file, struct request *request)
 {
@@ -79,6 +95,7 @@ static int audio_describe(void *file, struct request *request)
 	if (!device)
 		return -ENXIO;
 	audio_fill(file, device, info);
+	chain_fill(file, device, info->dev, info);
 	if (own)
 		user_fill(own, info);
 	return 0;
@@ -96,6 +113,9 @@ static int engine_describe(void *file, struct request *request)
 			info->dev = number;
 			audio_fill(file, track_device(track), info);
 			user_fill(track, info);
+			chain_fill(file, track_device(track), number, info);
+			FIELD_PRINT(info->name, "%s on %s", session_name(track->user),
+				    device_facts(track_device(track)).name);
 			info->busy = track->direction == DIRECTION_PLAY ? OPEN_WRITE : OPEN_READ;
 			return 0;
 		}

@@ -12,8 +12,9 @@
 static const struct channel {
 	const char *control;
 	enum direction own; /* the streams whose level it is, for a process that has some */
+	const char *mute;   /* the switch that silences it; or NULL */
 } channels[SOUND_MIXER_NRDEVICES] = {
-	[SOUND_MIXER_VOLUME] = { CONTROL_VOLUME, DIRECTION_PLAY },
+	[SOUND_MIXER_VOLUME] = { CONTROL_VOLUME, DIRECTION_PLAY, CONTROL_MUTE },
 	[SOUND_MIXER_BASS] = { "bass", NO_DIRECTION },
 	[SOUND_MIXER_TREBLE] = { "treble", NO_DIRECTION },
 	[SOUND_MIXER_PCM] = { CONTROL_PCM, DIRECTION_PLAY },
@@ -22,8 +23,8 @@ static const struct channel {
 	[SOUND_MIXER_MIC] = { PORT_MIC, NO_DIRECTION },
 	[SOUND_MIXER_CD] = { PORT_CD, NO_DIRECTION },
 	[SOUND_MIXER_ALTPCM] = { PORT_HEADPHONES, NO_DIRECTION },
-	[SOUND_MIXER_RECLEV] = { CONTROL_RECORD_GAIN, DIRECTION_RECORD },
-	[SOUND_MIXER_IGAIN] = { CONTROL_RECORD_GAIN, DIRECTION_RECORD },
+	[SOUND_MIXER_RECLEV] = { CONTROL_RECORD_GAIN, DIRECTION_RECORD, CONTROL_RECORD_MUTE },
+	[SOUND_MIXER_IGAIN] = { CONTROL_RECORD_GAIN, DIRECTION_RECORD, CONTROL_RECORD_MUTE },
 	[SOUND_MIXER_LINE1] = { PORT_AUX_IN, NO_DIRECTION },
 	[SOUND_MIXER_LINE2] = { PORT_LINE_IN "2", NO_DIRECTION },
 	[SOUND_MIXER_LINE3] = { PORT_MIC "2", NO_DIRECTION },
@@ -61,10 +62,31 @@ static void own_level_set(struct track *track, const struct request *request)
 	track_set_program_level(track, &level, track->uid);
 }
 
+/* OSS 3 has no mute. As on Linux, a muted level reads as 0, and writing any other lifts the mute.
+ */
+static const struct control *channel_active_mute(const struct device *device, int channel)
+{
+	const struct control *mute =
+		channels[channel].mute ? control_find(device, channels[channel].mute) : NULL;
+
+	return mute && mute->value ? mute : NULL;
+}
+
+/* The level goes first, so that the old one is never heard. */
+static int device_level_set(struct device *device, int channel, unsigned pair)
+{
+	const struct control *mute = channel_active_mute(device, channel);
+	const int error = control_write(device, channel_control(device, channel, ""), pair);
+
+	return !error && mute && pair & LEVEL_PAIR(0xffU, 0xffU) ? control_write(device, mute, 0)
+								 : error;
+}
+
 /* A descriptor for a stream speaks for that stream, whoever has inherited it. */
 static int level_access(struct oss_file *file, struct request *request, int channel)
 {
-	const struct control *control = channel_control(oss_own_device(file), channel, "");
+	struct device *device = oss_own_device(file);
+	const struct control *control = channel_control(device, channel, "");
 	const struct session *caller = session_find(request->thread_id);
 	struct track *own = NULL;
 	bool is_panel = true;
@@ -84,9 +106,12 @@ static int level_access(struct oss_file *file, struct request *request, int chan
 			own = track;
 	}
 	if (is_panel && request_writes(request))
-		error = control_write(oss_own_device(file), control,
-				      (unsigned)request_int(request));
-	request_return_int(request, (int)(own ? level_pair(&own->level) : control->value));
+		error = device_level_set(device, channel, (unsigned)request_int(request));
+	if (own)
+		request_return_int(request, (int)level_pair(&own->level));
+	else
+		request_return_int(request,
+				   channel_active_mute(device, channel) ? 0 : (int)control->value);
 	return error;
 }
 

@@ -1,6 +1,6 @@
 /*
  * The OSS 4 mixer tree: a root, a marker, the groups with their controls, and a slider for each
- * stream. Only the sliders come and go, and they come last. A slider's timestamp is its track's id,
+ * stream. Only the sliders come and go, and they come last. A slider's timestamp names its track,
  * so a panel whose numbers have gone stale still reaches the right program, or is told EIDRM.
  */
 #include <ctype.h>
@@ -11,6 +11,11 @@
 
 #define STATIC_TIMESTAMP 1
 #define PROGRAMS_GROUP   "programs"
+/*
+ * Some panels leave the timestamp unset, so it holds whatever was on their stack. A slider's is
+ * therefore far from small numbers, text and addresses, and one that was never given is ignored.
+ */
+#define SLIDER_TIMESTAMP_BASE 0x1b910000U
 
 static const struct {
 	const char *name;
@@ -52,6 +57,8 @@ struct walk {
 	struct entry found;
 	int programs_group;
 };
+
+static unsigned newest_described_id;
 
 static int walk_step(struct walk *walk, struct entry entry)
 {
@@ -97,6 +104,7 @@ int tree_size(const struct oss_file *file, const struct device *device)
 static int entry_find(const struct oss_file *file, int *device_number, int index, int timestamp,
 		      struct device **device, struct entry *entry)
 {
+	const unsigned id = (unsigned)timestamp - SLIDER_TIMESTAMP_BASE;
 	struct walk walk;
 
 	*device = oss_device(file, device_number);
@@ -104,8 +112,8 @@ static int entry_find(const struct oss_file *file, int *device_number, int index
 		return -ENXIO;
 	walk = tree_walk(file, *device, index);
 	*entry = walk.found;
-	if (index > walk.programs_group && timestamp != 0) {
-		*entry = (struct entry){ .track = track_find((unsigned)timestamp) };
+	if (index > walk.programs_group && id > 0 && id <= newest_described_id) {
+		*entry = (struct entry){ .track = track_find(id) };
 		return entry->track && track_device(entry->track) == *device ? 0 : -EIDRM;
 	}
 	return entry->name ? 0 : -EINVAL;
@@ -151,7 +159,8 @@ static void track_describe(struct track *track, oss_mixext *info)
 	FIELD_PRINT(info->extname, "%s.%s.%u", track->direction == DIRECTION_PLAY ? "play" : "rec",
 		    info->id, track_id(track));
 	info->flags |= MIXF_DYNAMIC | MIXF_DESCR;
-	info->timestamp = (int)track_id(track);
+	info->timestamp = (int)(SLIDER_TIMESTAMP_BASE + track_id(track));
+	newest_described_id = MAX(newest_described_id, track_id(track));
 	info->desc = track->direction == DIRECTION_PLAY ? MIXEXT_SCOPE_OUTPUT : MIXEXT_SCOPE_INPUT;
 	info->update_counter = (int)track->level_changes;
 }

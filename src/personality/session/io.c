@@ -6,6 +6,8 @@
 
 /* A write that waits is tried again before the queue gets shorter than this. */
 #define QUEUE_RESERVE_NS (8 * NS_PER_MS)
+/* Long enough for another thread or process that is about to start the stream. */
+#define OWN_HOLD_TIMEOUT_NS (500 * NS_PER_MS)
 
 static void track_note_user(struct track *track, const struct request *request)
 {
@@ -33,6 +35,7 @@ int track_wake(struct track *track)
 void track_hold(struct track *track)
 {
 	track->is_held = true;
+	track->holder_thread_id = -1;
 	stream_pause(track->stream);
 }
 
@@ -79,6 +82,9 @@ int track_transfer(struct track *track, struct request *request, bool is_nonbloc
 		return 0;
 	if (track->direction == DIRECTION_PLAY && !request->is_signalled)
 		write_forecast(track->stream, request);
+	/* A thread that waits for a stream which it has held itself would wait for ever. */
+	if (track->is_held && track->holder_thread_id == request->thread_id)
+		request->timeout_ns = OWN_HOLD_TIMEOUT_NS;
 	return track_refuse(track, request, is_nonblocking);
 }
 

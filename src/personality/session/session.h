@@ -12,6 +12,9 @@
 
 #include "boomer/client.h"
 
+/* The kernel keeps only the start of a longer name. */
+#define SESSION_NAME_BYTES 16
+
 /* How loud a program or a stream is. */
 struct level {
 	struct volume volume;
@@ -34,7 +37,7 @@ struct session {
 	pid_t pid;
 	int pidfd; /* tells it from a later process with the same pid; -1 if there is none */
 	unsigned holds;
-	char name[16];
+	char name[SESSION_NAME_BYTES];
 	bool has_choices;
 
 	struct level levels[DIRECTION_COUNT];

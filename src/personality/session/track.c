@@ -7,6 +7,7 @@
 #include <stdlib.h>
 
 #include "default.h"
+#include "order.h"
 #include "util/log.h"
 #include "util/text.h"
 
@@ -188,6 +189,7 @@ int tracks_configure(const struct track_change *changes, size_t count)
 		struct track *track = changes[i].track;
 
 		stream_changes[i] = (struct stream_change){ track->stream, changes[i].params };
+		order_fill(track->user, &stream_changes[i].params);
 		if (track_runs_without_writes(track) && stream_is_running(track->stream))
 			going_on[going_on_count++] = track->stream;
 		error = track_claim_either(track, &changes[i].params);

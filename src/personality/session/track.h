@@ -34,10 +34,11 @@ struct track {
 
 	char label[16];
 	char song[64];
-	bool is_draining;  /* its client has waited for its end, and written nothing since */
-	bool has_recorded; /* until then capture costs no mixing: many players open O_RDWR */
-	bool is_held;      /* its client, or a panel, has paused it */
-	uint64_t end_mark; /* see tracks_mark_ends() */
+	bool is_draining;       /* its client has waited for its end, and written nothing since */
+	bool has_recorded;      /* until then capture costs no mixing: many players open O_RDWR */
+	bool is_held;           /* its client, or a panel, has paused it */
+	pid_t holder_thread_id; /* which held it with an OSS call; or -1 if it was held otherwise */
+	uint64_t end_mark;      /* see tracks_mark_ends() */
 
 	/* Sun's panels show the tracks of every API. This is what Sun keeps about it, or NULL. */
 	void *sun_state;

@@ -115,7 +115,7 @@ static int audio_write(void *state, struct request *request)
 		result = track_refuse(sun->track, request, file->is_nonblocking);
 	}
 	if (sun_stream_client_frames(sun) > first_frame)
-		sun->newest_write_frame = first_frame;
+		sun_stream_note_write(sun, first_frame);
 	if (result != 0)
 		file->told_ready &= ~(unsigned)POLLOUT;
 	return result;

@@ -32,6 +32,7 @@ struct sun_stream {
 
 	uint64_t done_frames; /* played or recorded, at the last sun_stream_observe() */
 	uint64_t newest_write_frame;
+	bool was_low_at_write; /* little was queued when the newest write came */
 	unsigned samples_offset;
 	unsigned eof;
 	STAILQ_HEAD(, records) pending;
@@ -159,6 +160,8 @@ struct sun_stream *sun_stream_of(struct track *track);
 void sun_stream_observe(struct sun_stream *sun);
 /* Written or read, and whatever was recorded before the last change of format. */
 uint64_t sun_stream_client_frames(const struct sun_stream *sun);
+/* After a write that began at that frame. */
+void sun_stream_note_write(struct sun_stream *sun, uint64_t first_frame);
 void sun_stream_queue_eof(struct sun_stream *sun, uint64_t count);
 void sun_stream_flush(struct sun_stream *sun);
 void sun_stream_pause(struct sun_stream *sun, bool pauses);

@@ -55,11 +55,21 @@ uint64_t sun_stream_client_frames(const struct sun_stream *sun)
 	       at.client_bytes / pcm_frame_bytes(stream_format(sun->track->stream));
 }
 
+/* Twice the delay leaves a margin, so that a program on the border does not run dry. */
+void sun_stream_note_write(struct sun_stream *sun, uint64_t first_frame)
+{
+	const struct stream_position at = stream_position(sun->track->stream);
+	const uint64_t mixed = at.earlier_frames + at.mixer_frames;
+
+	sun->newest_write_frame = first_frame;
+	sun->was_low_at_write = first_frame < mixed + 2 * (at.mixer_frames - at.heard_frames);
+}
+
 /*
  * Sound counts as played when it is heard, with two exceptions. A stream that is stopped counts all
  * that the mixer took, so that its counts stand still. And programs that pace themselves by these
- * counts keep only a write or two ahead, which may be less than the device's delay: so when the
- * queue runs that low, all before the newest write counts, and they write again in time.
+ * counts keep only a write or two ahead, which may be less than the device's delay. So while the
+ * queue is that low, sound before the newest write counts once it is mixed, and they write in time.
  */
 static uint64_t played_frames(const struct sun_stream *sun, const struct stream_position *at)
 {
@@ -68,9 +78,8 @@ static uint64_t played_frames(const struct sun_stream *sun, const struct stream_
 
 	if (!stream_is_running(sun->track->stream))
 		return mixed;
-	if (mixed > sun->newest_write_frame &&
-	    sun_stream_client_frames(sun) - mixed < mixed - heard)
-		return MAX(heard, sun->newest_write_frame);
+	if (sun->was_low_at_write || sun_stream_client_frames(sun) - mixed < mixed - heard)
+		return MAX(heard, MIN(mixed, sun->newest_write_frame));
 	return heard;
 }
 

@@ -99,41 +99,45 @@ static unsigned position_speaker(unsigned position, bool has_sides)
 	}
 }
 
-/* Fails unless the positions are our speakers, each once. */
-static bool channels_match(struct pcm *pcm, const unsigned *positions)
+/* The PCM's own map if that names any speaker, and else ALSA's usual one. */
+static struct channel_map map_read(const struct pcm *pcm)
 {
-	const struct channel_map ours = channel_map_default(pcm->format.channels);
-	unsigned taken = 0;
-	bool has_sides = false;
+	snd_pcm_chmap_t *told = snd_pcm_get_chmap(pcm->handle);
+	struct channel_map map = { pcm->format.channels };
+	unsigned sides = 0, named = 0;
 
-	for (unsigned i = 0; i < ours.channels; i++)
-		has_sides |= positions[i] == SND_CHMAP_SL;
-	for (unsigned i = 0; i < ours.channels; i++) {
-		const uint8_t *speaker =
-			memchr(ours.speakers, (int)position_speaker(positions[i], has_sides),
-			       ours.channels);
-
-		if (!speaker)
-			return false;
-		pcm->our_channels[i] = (uint8_t)(speaker - ours.speakers);
-		taken |= 1U << pcm->our_channels[i];
+	for (unsigned i = 0; told && told->channels == map.channels && i < map.channels; i++)
+		sides += told->pos[i] == SND_CHMAP_SL || told->pos[i] == SND_CHMAP_SR;
+	for (unsigned i = 0; told && told->channels == map.channels && i < map.channels; i++) {
+		map.speakers[i] = (uint8_t)position_speaker(told->pos[i], sides == 2);
+		named += map.speakers[i] != SPEAKER_COUNT;
 	}
-	return taken == (1U << ours.channels) - 1;
+	free(told);
+	return named > 0 ? map : channel_map_alsa(map.channels);
 }
 
-/* By the PCM's own map, else by ALSA's custom, else as they come. */
+/* Each speaker that both sides have keeps its place. The other channels fill the rest in turn. */
 static void channels_order(struct pcm *pcm)
 {
-	static const unsigned custom[CHANNELS_MAX] = { SND_CHMAP_FL, SND_CHMAP_FR, SND_CHMAP_RL,
-						       SND_CHMAP_RR, SND_CHMAP_FC, SND_CHMAP_LFE,
-						       SND_CHMAP_SL, SND_CHMAP_SR };
-	snd_pcm_chmap_t *map = snd_pcm_get_chmap(pcm->handle);
+	const struct channel_map ours = channel_map_default(pcm->format.channels);
+	const struct channel_map theirs = map_read(pcm);
+	unsigned taken = 0, placed = 0;
 
-	if (!(map && map->channels == pcm->format.channels && channels_match(pcm, map->pos)) &&
-	    !channels_match(pcm, custom))
-		for (unsigned i = 0; i < pcm->format.channels; i++)
-			pcm->our_channels[i] = (uint8_t)i;
-	free(map);
+	for (unsigned i = 0; i < ours.channels; i++) {
+		const uint8_t *speaker = memchr(ours.speakers, theirs.speakers[i], ours.channels);
+
+		if (!speaker || taken & 1U << (speaker - ours.speakers))
+			continue;
+		pcm->our_channels[i] = (uint8_t)(speaker - ours.speakers);
+		taken |= 1U << pcm->our_channels[i];
+		placed |= 1U << i;
+	}
+	for (unsigned left = (1U << ours.channels) - 1 - placed; left; left &= left - 1) {
+		const int i = __builtin_ctz(left);
+
+		pcm->our_channels[i] = (uint8_t)__builtin_ctz(~taken);
+		taken |= 1U << pcm->our_channels[i];
+	}
 }
 
 void pcm_reorder(const struct pcm *pcm, uint8_t *data, size_t frames)
