@@ -2,6 +2,8 @@
 kernel_flags = {}
 if host_machine.cpu_family() == 'x86_64'
   kernel_flags = {'avx2': ['-mavx2', '-mfma'], 'avx512': ['-mavx512f', '-mavx512bw']}
+elif host_machine.cpu_family() == 'aarch64'
+  kernel_flags = {'neon': []}
 endif
 kernels = []
 foreach isa, flags : kernel_flags
@@ -21,6 +23,7 @@ dsp = static_library(
   'dsp/fader.c',
   'dsp/grc3/filter.c',
   'dsp/grc3/grc3.c',
+  'dsp/grc3/stage.c',
   'dsp/grc3/table.c',
   'dsp/kernel/isa.c',
   'dsp/kernel/portable.c',

@@ -2,8 +2,9 @@
  * The measurements that need no daemon, for tools/bench. Each prints numbers on a line.
  *
  *   time NAME IN OUT     ns for each output frame: that converter's, and soxr HQ's
- *   tones NAME IN OUT    a line for each tone across the band: Hz, gain and noise in dB
+ *   tones NAME IN OUT    a line for each tone up to half of IN: Hz, gain and noise in dB
  *   mix COUNT            ns for each output frame: the core's, and soxr HQ's with a sum
+ *   delay IN OUT         GRC3's, in ns
  *   tables               the longest and the mean time to make a converter, in ns
  *
  * Rivals take turns and each keeps its best round, so that a busy machine spoils neither. A
@@ -23,6 +24,7 @@
 #define ROUNDS       60
 #define ROUND_BLOCKS 100
 #define TONES        200
+#define TONES_PAST   100
 #define TONE_FRAMES  ((size_t)4096)
 #define AMPLITUDE    0.9
 
@@ -32,7 +34,8 @@
 #define MIX_ROUND_NS (200 * NS_PER_MS)
 #define MIX_MAX      1024
 
-static float input[BLOCK_FRAMES * CHANNELS], output[OUTPUT_FRAMES * CHANNELS];
+static struct block input;
+static float output[OUTPUT_FRAMES * CHANNELS];
 
 /* Time spent waiting for a processor does not count. */
 static double cpu_ns(void)
@@ -48,7 +51,7 @@ static double converter_round(const struct converter_kind *kind, void *converter
 	const double start_ns = cpu_ns();
 
 	for (int block = 0; block < ROUND_BLOCKS; block++)
-		kind->process(converter, input, output);
+		kind->process(converter, &input, output);
 	return (cpu_ns() - start_ns) / (ROUND_BLOCKS * BLOCK_FRAMES * ratio);
 }
 
@@ -86,11 +89,11 @@ static void tone_print(const struct converter_kind *kind, unsigned in_hz, unsign
 		size_t made;
 
 		for (size_t i = 0; i < BLOCK_FRAMES; i++, fed++)
-			input[i * CHANNELS] =
+			((float *)&input)[i * kind->frame_stride] =
 				(float)(AMPLITUDE * sin(2 * M_PI * tone_hz * (double)fed / in_hz));
-		made = kind->process(converter, input, output);
+		made = kind->process(converter, &input, output);
 		for (size_t i = 0; i < made; i++)
-			left[kept++] = output[i * CHANNELS];
+			left[kept++] = output[i * kind->frame_stride];
 	}
 	kind->destroy(converter);
 	fit = tone_fit(left + TONE_FRAMES, TONE_FRAMES, tone_hz / out_hz);
@@ -98,13 +101,22 @@ static void tone_print(const struct converter_kind *kind, unsigned in_hz, unsign
 	       decibels(AMPLITUDE * M_SQRT1_2 / fit.rest_rms));
 }
 
-/* The last tone of the band is number TONES. A few more lie past it, short of half the rate. */
+/*
+ * The last tone of the band is number TONES. The rest lie past it, and closest around half the
+ * lower rate, where images and aliases are the hardest to stop.
+ */
 static void tones_print(const struct converter_kind *kind, unsigned in_hz, unsigned out_hz)
 {
-	const double spacing_hz = MIN(in_hz, out_hz) * 20000.0 / 44100 / TONES;
+	const double half_hz = MIN(in_hz, out_hz) / 2.0, band_hz = half_hz * 20000 / 22050;
 
-	for (int i = 1; i * spacing_hz < MIN(in_hz, out_hz) / 2.0; i++)
-		tone_print(kind, in_hz, out_hz, i * spacing_hz);
+	for (int i = 1; i <= TONES; i++)
+		tone_print(kind, in_hz, out_hz, band_hz * i / TONES);
+	for (int i = TONES_PAST; i > 0; i--)
+		tone_print(kind, in_hz, out_hz,
+			   half_hz - (half_hz - band_hz) * pow(i / (TONES_PAST + 1.0), 1.5));
+	for (int i = 1; in_hz > out_hz && i <= TONES_PAST; i++)
+		tone_print(kind, in_hz, out_hz,
+			   half_hz + (in_hz / 2.0 - half_hz) * pow(i / (TONES_PAST + 1.0), 2.5));
 }
 
 static int64_t stepped_ns;
@@ -122,7 +134,7 @@ static double core_round(struct core *core, struct stream **streams, size_t coun
 	double start_ns;
 
 	for (size_t i = 0; i < ARRAY_SIZE(sound); i++)
-		sound[i] = (int16_t)(input[i % ARRAY_SIZE(input)] * INT16_MAX / (float)count);
+		sound[i] = (int16_t)(input.planes[0][i % BLOCK_FRAMES] * INT16_MAX / (float)count);
 	for (size_t i = 0; i < count; i++)
 		stream_write(streams[i], sound, sizeof(sound));
 	start_ns = cpu_ns();
@@ -138,10 +150,11 @@ static double peers_round(const struct converter_kind *kind, void **converters, 
 	const double start_ns = cpu_ns();
 
 	for (size_t turn = 0; turn < blocks * count; turn++) {
-		const size_t made = kind->process(converters[turn % count], input, output);
+		const size_t made = kind->process(converters[turn % count], &input, output);
 
-		for (size_t i = 0; i < made * CHANNELS; i++)
-			sum[i] = (turn % count ? sum[i] : 0) + output[i];
+		for (size_t first = 0; first < ARRAY_SIZE(sum); first += OUTPUT_FRAMES)
+			for (size_t i = first; i < first + made; i++)
+				sum[i] = (turn % count ? sum[i] : 0) + output[i];
 		__asm__ volatile("" : : "r"(sum) : "memory");
 	}
 	return (cpu_ns() - start_ns) / ((double)(blocks * BLOCK_FRAMES) * MIX_OUT_HZ / MIX_IN_HZ);
@@ -208,6 +221,15 @@ static void tables_print(void)
 	printf("%f %f\n", longest_ns, total_ns / count);
 }
 
+static void delay_print(unsigned in_hz, unsigned out_hz)
+{
+	const struct converter_kind *kind = converter_kind("GRC3");
+	struct grc3 *grc3 = kind->create(kind, in_hz, out_hz);
+
+	printf("%f\n", grc3_delay_frames(grc3) * NS_PER_S / in_hz);
+	kind->destroy(grc3);
+}
+
 static unsigned number(const char *text)
 {
 	return (unsigned)strtoul(text, NULL, 10);
@@ -215,13 +237,16 @@ static unsigned number(const char *text)
 
 int main(int argc, char **argv)
 {
-	tone_fill(input, ARRAY_SIZE(input), 0.01, 0.5);
+	for (unsigned channel = 0; channel < CHANNELS; channel++)
+		tone_fill(input.planes[channel], BLOCK_FRAMES, 0.01, 0.5);
 	if (argc == 5 && strcmp(argv[1], "time") == 0)
 		time_print(converter_kind(argv[2]), number(argv[3]), number(argv[4]));
 	else if (argc == 5 && strcmp(argv[1], "tones") == 0)
 		tones_print(converter_kind(argv[2]), number(argv[3]), number(argv[4]));
 	else if (argc == 3 && strcmp(argv[1], "mix") == 0)
 		mix_print(number(argv[2]));
+	else if (argc == 4 && strcmp(argv[1], "delay") == 0)
+		delay_print(number(argv[2]), number(argv[3]));
 	else if (argc == 2 && strcmp(argv[1], "tables") == 0)
 		tables_print();
 	else

@@ -52,7 +52,8 @@ def tidy_sources(files: list[Path]) -> list[Path]:
 def tidy_jobs(files: list[Path], build: Job, folder: str) -> list[Job]:
     sources = tidy_sources(files)
     programs = [path for path in sources if path.name.endswith(".bpf.c")]
-    others = [path for path in sources if path not in programs]
+    # The stage `neon` lints that file, since it has the headers.
+    others = [path for path in sources if path not in programs and path.name != "neon.c"]
     parts = [others[first:first + TIDY_FILES_PER_JOB]
              for first in range(0, len(others), TIDY_FILES_PER_JOB)]
     return [Job(f"clang-tidy from {part[0]}", ["sh", "-c", TIDY_EACH % flags, "sh", *part], [build])

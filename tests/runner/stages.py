@@ -80,6 +80,7 @@ def slow_jobs() -> list[Job]:
     service = [pytest_job("slow service", ["-m", "slow", "tests/service"], [boot], 200)]
     return [
         *card_jobs(True), *service * HAS_DPKG, mount_job("slow mount", "-m", "slow"),
+        Job("slow neon", ["tests/unit/aarch64/run", "build/aarch64-whole"], usual_s=30),
         guest_job("slow counted host", "mount", ["-m", "slow", f"{ROOT}/tests/host"], 170),
         guest_job("slow counted nodes", "mount", [f"{ROOT}/tests/nodes"], 60),
     ]
@@ -91,6 +92,7 @@ def stages(files_to_lint: list[Path]) -> dict[str, list[Job]]:
         "unit": [Job("unit", ["env", UBSAN, "meson", "test", "-C", SANITIZED, "--no-rebuild",
                               "--print-errorlogs", "--quiet"], [sanitized],
                      Path(SANITIZED, "meson-logs/testlog.junit.xml"), 30)],
+        "neon": [Job("neon", ["tests/unit/aarch64/run", "build/aarch64", "agrees"], usual_s=10)],
         # gcc 12's ThreadSanitizer cannot live with newer kernels' random addresses.
         "threads": [Job("threads", ["setarch", "-R", f"{THREADS}/tests/test_threads"], [threads],
                         usual_s=10)],

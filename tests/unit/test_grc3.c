@@ -1,5 +1,4 @@
-#include <stdio.h>
-
+/* Kernels that this processor lacks run in test_grc3_simulated, and in tests/unit/aarch64. */
 #include "tone.h"
 #include "unit.h"
 
@@ -74,10 +73,45 @@ static void nothing_folds_into_the_band(void **state)
 		for (int step = 0; step < 40; step++) {
 			const double tone_hz = first_hz + (params.in_rate_hz / 2.0 - first_hz) *
 								  pow(step / 40.0, 3);
-			const struct tone_response response = tone_convert(&params, tone_hz);
 
-			assert_between(response.gain_db, -INFINITY, -130);
-			assert_between(response.noise_db, 130, INFINITY);
+			assert_between(tone_convert(&params, tone_hz).noise_db, 130, INFINITY);
+		}
+	}
+}
+
+static const unsigned low_ratios[][2] = { { 8000, 48000 },  { 11025, 48000 }, { 22050, 44100 },
+					  { 32000, 48000 }, { 22051, 48000 }, { 44099, 44100 } };
+
+/* The first lobes of a filter's stop band are the highest, so most tones lie near half the rate. */
+static void edge_check(const struct grc3_params *params)
+{
+	const double half_hz = MIN(params->in_rate_hz, params->out_rate_hz) / 2.0;
+
+	for (int i = 1; i <= 12; i++) {
+		const double distance = 0.001 * pow(1.45, i);
+		const double tone_hz =
+			half_hz *
+			(params->in_rate_hz < params->out_rate_hz ? 1 - distance : 1 + distance);
+		const double noise_db =
+			tone_convert(params, MIN(tone_hz, params->in_rate_hz * 0.49999)).noise_db;
+
+		if (!(noise_db >= 130))
+			fail_msg("%s, %u to %u Hz: a tone of %.0f Hz leaves %.1f dB",
+				 isa_name(params->isa), params->in_rate_hz, params->out_rate_hz,
+				 tone_hz, noise_db);
+	}
+}
+
+static void low_rates_leave_no_image_or_alias_of_any_tone(void **state)
+{
+	for (enum isa isa = 0; isa < ISA_COUNT; isa++) {
+		for (size_t i = 0; isa_kernels(isa) && i < ARRAY_SIZE(low_ratios); i++) {
+			const unsigned back[2] = { low_ratios[i][1], low_ratios[i][0] };
+			const struct grc3_params up = params_for(low_ratios[i], isa);
+			const struct grc3_params down = params_for(back, isa);
+
+			edge_check(&up);
+			edge_check(&down);
 		}
 	}
 }
@@ -112,6 +146,77 @@ static size_t noise_convert(const struct grc3_params *params, uint32_t seed,
 	}
 	grc3_destroy(grc3);
 	return fed;
+}
+
+/* Around that frequency, under a window whose own leakage is far below a float's precision. */
+static double power_at(const float *samples, size_t count, double cycles_per_sample)
+{
+	double real = 0, imaginary = 0;
+
+	for (size_t i = 0; i < count; i++) {
+		const double share = 2 * (double)i / (double)count - 1;
+		const double value = samples[i] * exp(-22 * share * share);
+
+		real += value * cos(2 * M_PI * cycles_per_sample * (double)i);
+		imaginary += value * sin(2 * M_PI * cycles_per_sample * (double)i);
+	}
+	return real * real + imaginary * imaginary;
+}
+
+static void white_noise_at_a_low_rate_leaves_nothing_above_half_of_it(void **state)
+{
+	static float played[1][RUN_FRAMES];
+	const size_t settled = RUN_FRAMES / 3;
+
+	for (enum isa isa = 0; isa < ISA_COUNT; isa++) {
+		for (size_t i = 0; isa_kernels(isa) && i < ARRAY_SIZE(low_ratios) - 1; i++) {
+			const struct grc3_params params = params_for(low_ratios[i], isa);
+			const double half = 0.5 * params.in_rate_hz / params.out_rate_hz;
+			double below = 0, above = 0;
+
+			noise_convert(&params, 3, played);
+			for (int n = 0; n < 25; n++) {
+				const double share = (n + 0.5) / 25;
+
+				below += power_at(played[0] + settled, RUN_FRAMES - settled,
+						  0.9 * half * share);
+				above += power_at(played[0] + settled, RUN_FRAMES - settled,
+						  half + 0.005 + (0.495 - half) * share * share);
+			}
+			assert_between(decibels(sqrt(below / above)), 130, INFINITY);
+		}
+	}
+}
+
+static void the_delay_is_as_told_and_under_8_ms_from_8_khz_up(void **state)
+{
+	static struct block in, out;
+
+	for (size_t i = 0; i < ARRAY_SIZE(ratios); i++) {
+		const struct grc3_params params = params_for(ratios[i], isa_best());
+		double told_s, sum = 0, moment = 0;
+		struct grc3 *grc3;
+		size_t made = 0;
+
+		assert_int_equal(grc3_create(&params, &grc3), 0);
+		told_s = grc3_delay_frames(grc3) / params.in_rate_hz;
+		for (size_t fed = 0; fed < grc3_taps(grc3) + BLOCK_FRAMES; fed += BLOCK_FRAMES) {
+			in.planes[0][0] = fed == 0;
+			grc3_feed(grc3, &in, BLOCK_FRAMES);
+			for (size_t frames = 1; frames > 0;) {
+				block_clear(&out, 1, BLOCK_FRAMES);
+				frames = grc3_pull(grc3, &out, 0, BLOCK_FRAMES);
+				for (size_t n = 0; n < frames; n++, made++) {
+					sum += out.planes[0][n];
+					moment += out.planes[0][n] * (double)made;
+				}
+			}
+		}
+		grc3_destroy(grc3);
+		assert_between(moment / sum - told_s * params.out_rate_hz, -0.05, 0.05);
+		if (MIN(params.in_rate_hz, params.out_rate_hz) >= 8000)
+			assert_between(told_s, 0, 0.00799);
+	}
 }
 
 static void each_kernel_agrees_with_the_portable_one(void **state)
@@ -155,13 +260,12 @@ int main(void)
 		cmocka_unit_test(every_ratio_is_flat_and_130_db_clean),
 		cmocka_unit_test(random_ratios_are_as_clean),
 		cmocka_unit_test(nothing_folds_into_the_band),
+		cmocka_unit_test(low_rates_leave_no_image_or_alias_of_any_tone),
+		cmocka_unit_test(white_noise_at_a_low_rate_leaves_nothing_above_half_of_it),
+		cmocka_unit_test(the_delay_is_as_told_and_under_8_ms_from_8_khz_up),
 		cmocka_unit_test(each_kernel_agrees_with_the_portable_one),
 		cmocka_unit_test(the_cutting_of_blocks_changes_nothing_and_nothing_drifts),
 	};
 
-	for (enum isa isa = 0; isa < ISA_COUNT; isa++)
-		if (!isa_kernels(isa))
-			fprintf(stderr, "no %s here: test_grc3_simulated runs that kernel\n",
-				isa_name(isa));
 	return cmocka_run_group_tests(tests, NULL, NULL);
 }

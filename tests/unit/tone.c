@@ -16,6 +16,7 @@ void tone_fill(float *samples, size_t count, double cycles_per_sample, double am
 
 struct tone_fit tone_fit(const float *samples, size_t count, double cycles_per_sample)
 {
+	const bool is_held = cycles_per_sample < 0.5;
 	const double step = 2 * M_PI * cycles_per_sample;
 	double ss = 0, cc = 0, sc = 0, ys = 0, yc = 0, a, b, rest = 0;
 
@@ -28,8 +29,8 @@ struct tone_fit tone_fit(const float *samples, size_t count, double cycles_per_s
 		ys += samples[i] * s;
 		yc += samples[i] * c;
 	}
-	a = (ys * cc - yc * sc) / (ss * cc - sc * sc);
-	b = (yc * ss - ys * sc) / (ss * cc - sc * sc);
+	a = is_held ? (ys * cc - yc * sc) / (ss * cc - sc * sc) : 0;
+	b = is_held ? (yc * ss - ys * sc) / (ss * cc - sc * sc) : 0;
 	for (size_t i = 0; i < count; i++)
 		rest += pow(samples[i] - a * sin(step * (double)i) - b * cos(step * (double)i), 2);
 	return (struct tone_fit){ hypot(a, b), sqrt(rest / (double)count) };

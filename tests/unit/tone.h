@@ -10,7 +10,7 @@ struct tone_fit {
 };
 
 void tone_fill(float *samples, size_t count, double cycles_per_sample, double amplitude);
-/* By least squares, so that no window hides anything. */
+/* By least squares, so that no window hides anything. From half the rate up, all is the rest. */
 struct tone_fit tone_fit(const float *samples, size_t count, double cycles_per_sample);
 double decibels(double ratio);
 
@@ -19,7 +19,7 @@ struct tone_response {
 	double noise_db; /* below the tone that went in */
 };
 
-/* A tone above the output's band has a gain only if it folds into the band. */
+/* Whatever comes of a tone above half of the output's rate counts as noise. */
 struct tone_response tone_convert(const struct grc3_params *params, double tone_hz);
 
 #endif

@@ -1,20 +1,38 @@
 /* Designs GRC3's filters: a sinc under a Kaiser window. filter.h has the contract. */
 #include "filter.h"
 
+#define LIFT_TERMS 8U
+
 /*
- * The band is 20,000/44,100 of the lower rate, and its first image begins as far above half that
- * rate. Each cutoff is the lowest that keeps the band's edge well within 0.1 dB, which leaves the
- * most room for the fall, and each beta is then the best for the length.
+ * The band is 20,000/44,100 of the lower rate. Each cutoff is the lowest that keeps the band's edge
+ * well within 0.1 dB, which leaves the most room for the fall, and each beta is then the best for
+ * the length. The fall ends where the band's first image begins, or for a sharp filter at half the
+ * rate. The gentle one has from a quarter of its rate to three quarters.
+ *
+ * The first sharp filter must delay 8 kHz by under 8 ms, so it is too short for that. Cosines under
+ * the same window lift the edge of its band, from the cutoff downwards. A linear program chose
+ * their weights, for the least ripple with the gentle filter after it, which is 0.09 dB above 0.39
+ * of the rate.
  */
 static const struct design {
 	unsigned taps;
 	double beta;
-	double cutoff; /* of the lower rate */
-} designs[QUALITY_COUNT] = {
-	[QUALITY_LOW] = { 32, 4.8, 0.498 },     /* images 52 dB down */
-	[QUALITY_MEDIUM] = { 48, 7.9, 0.4945 }, /* 79 dB */
-	[QUALITY_HIGH] = { 80, 14.2, 0.49 },    /* 137 dB */
-	[QUALITY_BEST] = { 96, 15.9, 0.4915 },  /* 153 dB, which is past a float's precision */
+	double cutoff, lift_spacing; /* of the filter's rate */
+	double lifts[LIFT_TERMS];
+} designs[FILTER_COUNT] = {
+	[FILTER_LOW] = { 32, 4.8, 0.498 },          /* images 52 dB down */
+	[FILTER_MEDIUM] = { 48, 7.9, 0.4945 },      /* 79 dB */
+	[FILTER_HIGH] = { 80, 14.2, 0.49 },         /* 137 dB */
+	[FILTER_BEST] = { 96, 15.9, 0.4915 },       /* 153 dB, which is past a float's precision */
+	[FILTER_SHARP_BEST] = { 168, 15.2, 0.471 }, /* 146 dB */
+	[FILTER_GENTLE] = { 16, 15.6, 0.4375 },     /* 148 dB */
+	/* 137 dB */
+	[FILTER_SHARP_HIGH] = { 118,
+				18.5,
+				0.455,
+				0.006,
+				{ -0.276493, 17.128767, -28.514155, 17.46432, 4.493902, -14.789042,
+				  9.922447, -2.53054 } },
 };
 
 #define COS_PI_8  0.92387953251128676
@@ -53,9 +71,12 @@ static double bessel_i0(double x)
 static double design_at(const struct design *design, double time)
 {
 	const double share = 2 * time / design->taps;
+	double value = sin(2 * M_PI * design->cutoff * time) / (M_PI * time);
 
-	return sin(2 * M_PI * design->cutoff * time) / (M_PI * time) *
-	       bessel_i0(design->beta * sqrt(1 - share * share));
+	for (unsigned i = 0; i < LIFT_TERMS && design->lift_spacing > 0; i++)
+		value += design->lifts[i] / design->taps *
+			 cos(2 * M_PI * (design->cutoff - i * design->lift_spacing) * time);
+	return value * bessel_i0(design->beta * sqrt(1 - share * share));
 }
 
 static void filter_design(struct filter *filter, const struct design *design)
@@ -76,11 +97,11 @@ static void filter_design(struct filter *filter, const struct design *design)
 	}
 }
 
-const struct filter *filter_get(enum quality quality)
+const struct filter *filter_get(enum filter_kind kind)
 {
-	static struct filter filters[QUALITY_COUNT];
+	static struct filter filters[FILTER_COUNT];
 
-	if (filters[quality].taps == 0)
-		filter_design(&filters[quality], &designs[quality]);
-	return &filters[quality];
+	if (filters[kind].taps == 0)
+		filter_design(&filters[kind], &designs[kind]);
+	return &filters[kind];
 }

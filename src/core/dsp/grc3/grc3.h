@@ -1,5 +1,5 @@
 /*
- * GRC3, the rate converter: a windowed-sinc filter for any two rates.
+ * GRC3, the resampler: one or two windowed-sinc filters, for any two rates.
  *
  * The position is kept as an exact fraction, so nothing drifts, and the output does not depend on
  * how the input is cut into blocks. Creating and destroying belong to the event thread, and the

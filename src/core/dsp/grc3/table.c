@@ -1,10 +1,9 @@
 /* Builds GRC3's tables and keeps those that are in use. table.h has the layouts. Event thread. */
 #include "table.h"
 
-#include "filter.h"
 #include "util/memory.h"
 
-/* 288 KiB: enough for 11,025 to 48,000 Hz, and at home in a second-level cache. */
+/* 288 KiB: enough for 44,100 to 192,000 Hz, and at home in a second-level cache. */
 #define TILES_MAX_WEIGHTS 73728U
 /* A short period is repeated up to this length, so that few of its tiles' lanes are idle. */
 #define PERIOD_FILL_FRAMES 256U
@@ -12,6 +11,8 @@
 #define TILES_MAX_STEP 6U
 /* With this many, a cubic's error is 150 dB down at the top of the band. */
 #define CUBIC_SEGMENTS 32
+/* So near to its end a filter is as good as zero, and is not worth another tap. */
+#define EDGE_FRAMES 0.01
 
 static LIST_HEAD(, grc3_table) tables = LIST_HEAD_INITIALIZER(tables);
 
@@ -24,21 +25,16 @@ static double tap_weight(const struct grc3_table *table, const struct filter *fi
 	return table->band * filter_at(filter, table->band * time);
 }
 
-static size_t tile_count(const struct grc3_table *table)
-{
-	return howmany(table->period_frames, TILE_FRAMES);
-}
-
 static void tiles_fill(const struct grc3_table *table, float *weights, uint32_t *window_starts)
 {
-	const struct filter *filter = filter_get(table->quality);
+	const struct filter *filter = filter_get(table->filter);
 
 	for (size_t output = 0; output < table->period_frames; output++) {
 		const size_t tile = output / TILE_FRAMES, lane = output % TILE_FRAMES;
 		const uint32_t first_input = (uint32_t)(output * table->step / table->phases);
 		const double fraction =
 			(double)(output * table->step % table->phases) / table->phases;
-		float *matrix = weights + tile * table->window_frames * TILE_FRAMES;
+		float *matrix = weights + tile * table->tiles.window_frames * TILE_FRAMES;
 
 		if (lane == 0)
 			window_starts[tile] = first_input;
@@ -46,13 +42,13 @@ static void tiles_fill(const struct grc3_table *table, float *weights, uint32_t 
 			matrix[tile_index(first_input - window_starts[tile] + tap, lane)] =
 				(float)tap_weight(table, filter, tap, fraction);
 	}
-	window_starts[tile_count(table)] =
+	window_starts[table->tiles.count] =
 		(uint32_t)(table->period_frames * table->step / table->phases);
 }
 
 static void cubics_fill(const struct grc3_table *table, float *rows)
 {
-	const struct filter *filter = filter_get(table->quality);
+	const struct filter *filter = filter_get(table->filter);
 
 	for (unsigned segment = 0; segment < table->segments; segment++) {
 		double fractions[CUBIC_TERMS], values[CUBIC_TERMS], terms[CUBIC_TERMS];
@@ -73,13 +69,13 @@ static void cubics_fill(const struct grc3_table *table, float *rows)
 static size_t weight_count(const struct grc3_table *table)
 {
 	return table->segments ? table->taps * CUBIC_TERMS * table->segments
-			       : tile_count(table) * table->window_frames * TILE_FRAMES;
+			       : table->tiles.count * table->tiles.window_frames * TILE_FRAMES;
 }
 
 static struct grc3_table *table_build(const struct grc3_table *shape)
 {
 	const size_t header_bytes = roundup(
-		sizeof(*shape) + (tile_count(shape) + 1) * sizeof(uint32_t), CACHE_LINE_BYTES);
+		sizeof(*shape) + (shape->tiles.count + 1) * sizeof(uint32_t), CACHE_LINE_BYTES);
 	void *memory = resident_alloc(header_bytes + weight_count(shape) * sizeof(float));
 	struct grc3_table *table = memory;
 	uint32_t *window_starts;
@@ -90,8 +86,8 @@ static struct grc3_table *table_build(const struct grc3_table *shape)
 	weights = (float *)memory + header_bytes / sizeof(float);
 	window_starts = (uint32_t *)(table + 1);
 	*table = *shape;
-	table->weights = weights;
-	table->window_starts = window_starts;
+	table->cubics = table->tiles.weights = weights;
+	table->tiles.window_starts = window_starts;
 	if (table->segments)
 		cubics_fill(table, weights);
 	else
@@ -100,39 +96,41 @@ static struct grc3_table *table_build(const struct grc3_table *shape)
 	return table;
 }
 
-static struct grc3_table table_plan(enum quality quality, unsigned step, unsigned phases)
+static struct grc3_table table_plan(enum filter_kind filter, double band, unsigned step,
+				    unsigned phases)
 {
-	/* Going down, the filter is stretched to the output's band, and so has more taps. */
-	const double band = MIN(1, (double)phases / step);
-	const size_t taps = 2 * (size_t)ceil(filter_get(quality)->taps / band / 2);
+	/* Going down, the filter is stretched to a lower rate, and so has more taps. */
+	const size_t taps = 2 * (size_t)ceil(filter_get(filter)->taps / band / 2 - EDGE_FRAMES);
 	const size_t spread_frames = howmany((TILE_FRAMES - 1) * step, phases);
-	struct grc3_table tiles = { .taps = taps,
+	struct grc3_table tiled = { .taps = taps,
 				    .period_frames = phases,
-				    .window_frames =
+				    .tiles.window_frames =
 					    roundup(taps + spread_frames, TILE_WINDOW_MULTIPLE),
-				    .quality = quality,
+				    .filter = filter,
 				    .step = step,
 				    .phases = phases,
 				    .band = band };
 
-	while (tiles.period_frames % TILE_FRAMES != 0 &&
-	       tiles.period_frames + phases <= PERIOD_FILL_FRAMES)
-		tiles.period_frames += phases;
-	if (step <= TILES_MAX_STEP * phases && weight_count(&tiles) <= TILES_MAX_WEIGHTS)
-		return tiles;
+	while (tiled.period_frames % TILE_FRAMES != 0 &&
+	       tiled.period_frames + phases <= PERIOD_FILL_FRAMES)
+		tiled.period_frames += phases;
+	tiled.tiles.count = howmany(tiled.period_frames, TILE_FRAMES);
+	if (step <= TILES_MAX_STEP * phases && weight_count(&tiled) <= TILES_MAX_WEIGHTS)
+		return tiled;
 	return (struct grc3_table){ .taps = roundup(taps, CUBIC_TAP_MULTIPLE),
 				    .segments = (unsigned)ceil(CUBIC_SEGMENTS * band),
-				    .quality = quality,
+				    .filter = filter,
 				    .band = band };
 }
 
-struct grc3_table *grc3_table_get(enum quality quality, unsigned step, unsigned phases)
+struct grc3_table *grc3_table_get(enum filter_kind filter, double band, unsigned step,
+				  unsigned phases)
 {
-	const struct grc3_table shape = table_plan(quality, step, phases);
+	const struct grc3_table shape = table_plan(filter, band, step, phases);
 	struct grc3_table *table;
 
 	LIST_FOREACH(table, &tables, link)
-		if (table->quality == quality && table->step == shape.step &&
+		if (table->filter == filter && table->step == shape.step &&
 		    table->phases == shape.phases && table->band == shape.band)
 			break;
 	if (!table)

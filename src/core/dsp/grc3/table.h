@@ -1,5 +1,5 @@
 /*
- * GRC3's tables of weights. They never change once built, and converters that need the same one
+ * GRC3's tables of weights. They never change once built, and stages that need the same one
  * share it. Getting and putting belong to the event thread.
  *
  * An output frame falls a fraction of the way between two input frames, and each fraction has its
@@ -18,29 +18,28 @@
 
 #include <sys/queue.h>
 
-#include "boomer/pcm.h"
 #include "core/dsp/kernel/kernel.h"
+#include "filter.h"
 
 struct grc3_table {
-	const float *weights;
 	size_t taps; /* the input frames that one output frame depends on */
 
+	const float *cubics;
 	unsigned segments; /* 0 in a table of tiles */
 
+	struct tiles tiles;
 	size_t period_frames; /* of output */
-	size_t window_frames; /* of input, for one tile */
-	/* Where each tile's window begins in the period's input, and then where that input ends. */
-	const uint32_t *window_starts;
 
 	LIST_ENTRY(grc3_table) link;
 	unsigned users;
-	enum quality quality;
+	enum filter_kind filter;
 	unsigned step, phases; /* both 0 in a table of cubics, which serves many ratios */
-	double band;           /* the lower rate as a share of the input rate */
+	double band;           /* the filter's rate as a share of the input rate */
 };
 
 /* For `phases` output frames to every `step` input frames, in lowest terms. NULL if no memory. */
-struct grc3_table *grc3_table_get(enum quality quality, unsigned step, unsigned phases);
+struct grc3_table *grc3_table_get(enum filter_kind filter, double band, unsigned step,
+				  unsigned phases);
 void grc3_table_put(struct grc3_table *table);
 
 #endif

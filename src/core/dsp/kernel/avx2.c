@@ -2,7 +2,7 @@
 #include <immintrin.h>
 #include <string.h>
 
-#include "kernel.h"
+#include "loops.h"
 
 #define LANES        ((size_t)8)
 #define TILE_VECTORS (2 * TILE_FRAMES / LANES)
@@ -18,57 +18,46 @@ ALWAYS_INLINE __m256 pair_spread(const float *in)
 /* Lane n of the result is the sum of lanes 2n and 2n + 1 of the two vectors, end to end. */
 ALWAYS_INLINE __m256 pairs_total(__m256 low, __m256 high)
 {
-	const __m256d totals = _mm256_castps_pd(_mm256_hadd_ps(low, high));
+	const __m256 totals = _mm256_add_ps(_mm256_shuffle_ps(low, high, _MM_SHUFFLE(2, 0, 2, 0)),
+					    _mm256_shuffle_ps(low, high, _MM_SHUFFLE(3, 1, 3, 1)));
 
-	return _mm256_castpd_ps(_mm256_permute4x64_pd(totals, _MM_SHUFFLE(3, 1, 2, 0)));
+	return _mm256_castpd_ps(
+		_mm256_permute4x64_pd(_mm256_castps_pd(totals), _MM_SHUFFLE(3, 1, 2, 0)));
 }
 
-/* One end of the window at a time: its eight sums for two planes keep the multipliers busy. */
-ALWAYS_INLINE void half_tile_sum(const float *weights, const struct planes *planes, unsigned count,
-				 size_t input, size_t pairs, size_t stride, __m256 totals[2][2])
+ALWAYS_INLINE void pair_add(const float *weights, const struct planes *planes, unsigned plane_count,
+			    size_t input, __m256 sums[2][TILE_VECTORS])
+{
+	for (size_t i = 0; i < TILE_VECTORS; i++) {
+		__m256 column = _mm256_load_ps(weights + input * TILE_FRAMES + i * LANES);
+
+		KEEP_IN_REGISTER(column);
+		for (unsigned plane = 0; plane < plane_count; plane++)
+			sums[plane][i] = _mm256_fmadd_ps(
+				column, pair_spread(planes->in[plane] + input), sums[plane][i]);
+	}
+}
+
+/* Its eight sums for two planes keep the multipliers busy. */
+ALWAYS_INLINE void tile_run(const float *weights, size_t window_frames, const struct planes *planes,
+			    unsigned plane_count)
 {
 	__m256 sums[2][TILE_VECTORS] = { 0 };
 
-	for (; pairs > 0; pairs--, input += stride) {
-		for (size_t i = 0; i < TILE_VECTORS; i++) {
-			__m256 column = _mm256_load_ps(weights + input * TILE_FRAMES + i * LANES);
-
-			KEEP_IN_REGISTER(column);
-			for (unsigned plane = 0; plane < count; plane++)
-				sums[plane][i] = _mm256_fmadd_ps(
-					column, pair_spread(planes->in[plane] + input),
-					sums[plane][i]);
-		}
+	for (size_t input = 0; input < window_frames / 2; input += 2) {
+		pair_add(weights, planes, plane_count, input, sums);
+		pair_add(weights, planes, plane_count, window_frames - 2 - input, sums);
 	}
-	for (unsigned plane = 0; plane < count; plane++)
-		for (size_t i = 0; i < 2; i++)
-			totals[plane][i] = pairs_total(sums[plane][2 * i], sums[plane][2 * i + 1]);
-}
-
-ALWAYS_INLINE void tile_run(const float *weights, size_t window_frames, const struct planes *planes,
-			    unsigned count)
-{
-	const size_t pairs = window_frames / 4;
-	__m256 early[2][2], late[2][2];
-
-	half_tile_sum(weights, planes, count, 0, pairs, 2, early);
-	half_tile_sum(weights, planes, count, window_frames - 2, pairs, (size_t)-2, late);
-	for (unsigned plane = 0; plane < count; plane++) {
+#pragma GCC unroll 2
+	for (unsigned plane = 0; plane < plane_count; plane++) {
 		for (size_t i = 0; i < 2; i++) {
-			const __m256 total = _mm256_add_ps(early[plane][i], late[plane][i]);
+			const __m256 total =
+				pairs_total(sums[plane][2 * i], sums[plane][2 * i + 1]);
 			float *out = planes->out[plane] + i * LANES;
 
 			_mm256_storeu_ps(out, _mm256_add_ps(_mm256_loadu_ps(out), total));
 		}
 	}
-}
-
-static void tile_apply(const float *weights, size_t window_frames, const struct planes *planes)
-{
-	if (planes->count == 2)
-		tile_run(weights, window_frames, planes, 2);
-	else
-		tile_run(weights, window_frames, planes, 1);
 }
 
 ALWAYS_INLINE __m256 cubic_evaluate(const float *term, size_t taps, float at)
@@ -94,8 +83,8 @@ ALWAYS_INLINE __m128 sums_total(const __m256 sums[CUBIC_BATCH_FRAMES])
 	return _mm_add_ps(_mm256_castps256_ps128(all), _mm256_extractf128_ps(all, 1));
 }
 
-ALWAYS_INLINE void cubics_run(const struct cubic_batch *batch, size_t taps,
-			      const struct planes *planes, unsigned count)
+ALWAYS_INLINE void batch_run(const struct cubic *cubics, size_t taps, const struct planes *planes,
+			     unsigned plane_count)
 {
 	__m256 sums[2][CUBIC_BATCH_FRAMES] = { 0 };
 
@@ -103,10 +92,10 @@ ALWAYS_INLINE void cubics_run(const struct cubic_batch *batch, size_t taps,
 #pragma GCC unroll 4
 		for (size_t i = 0; i < CUBIC_BATCH_FRAMES; i++) {
 			const __m256 weights =
-				cubic_evaluate(batch->rows[i] + tap, taps, batch->x[i]);
+				cubic_evaluate(cubics[i].rows + tap, taps, cubics[i].x);
 
-			for (unsigned plane = 0; plane < count; plane++) {
-				const float *in = planes->in[plane] + batch->first_frames[i] + tap;
+			for (unsigned plane = 0; plane < plane_count; plane++) {
+				const float *in = planes->in[plane] + cubics[i].first_frame + tap;
 
 				sums[plane][i] = _mm256_fmadd_ps(weights, _mm256_loadu_ps(in),
 								 sums[plane][i]);
@@ -114,19 +103,11 @@ ALWAYS_INLINE void cubics_run(const struct cubic_batch *batch, size_t taps,
 		}
 	}
 #pragma GCC unroll 2
-	for (unsigned plane = 0; plane < count; plane++) {
+	for (unsigned plane = 0; plane < plane_count; plane++) {
 		float *out = planes->out[plane];
 
 		_mm_storeu_ps(out, _mm_add_ps(_mm_loadu_ps(out), sums_total(sums[plane])));
 	}
-}
-
-static void cubics_apply(const struct cubic_batch *batch, size_t taps, const struct planes *planes)
-{
-	if (planes->count == 2)
-		cubics_run(batch, taps, planes, 2);
-	else
-		cubics_run(batch, taps, planes, 1);
 }
 
 ALWAYS_INLINE void side_add(float *out, __m256i samples, __m256 gain)
@@ -163,4 +144,4 @@ static void stereo_add(const void *in, size_t frames, const float gains[2], floa
 					    (float *const[]){ left + whole, right + whole }, peaks);
 }
 
-const struct kernels kernels_avx2 = { tile_apply, cubics_apply, stereo_add };
+const struct kernels kernels_avx2 = { tiles_apply, cubics_apply, stereo_add };

@@ -2,7 +2,7 @@
 #include <immintrin.h>
 #include <string.h>
 
-#include "kernel.h"
+#include "loops.h"
 
 #define LANES        ((size_t)16)
 #define TILE_VECTORS (2 * TILE_FRAMES / LANES)
@@ -15,14 +15,14 @@ ALWAYS_INLINE __m512 pair_spread(const float *in)
 	return _mm512_castpd_ps(_mm512_set1_pd(pair));
 }
 
-ALWAYS_INLINE void pair_add(const float *weights, const struct planes *planes, unsigned count,
+ALWAYS_INLINE void pair_add(const float *weights, const struct planes *planes, unsigned plane_count,
 			    size_t input, __m512 sums[2][TILE_VECTORS])
 {
 	for (size_t i = 0; i < TILE_VECTORS; i++) {
 		__m512 column = _mm512_load_ps(weights + input * TILE_FRAMES + i * LANES);
 
 		KEEP_IN_REGISTER(column);
-		for (unsigned plane = 0; plane < count; plane++)
+		for (unsigned plane = 0; plane < plane_count; plane++)
 			sums[plane][i] = _mm512_fmadd_ps(
 				column, pair_spread(planes->in[plane] + input), sums[plane][i]);
 	}
@@ -30,7 +30,7 @@ ALWAYS_INLINE void pair_add(const float *weights, const struct planes *planes, u
 
 /* Both ends of the window at once: their eight sums for two planes keep the multipliers busy. */
 ALWAYS_INLINE void tile_run(const float *weights, size_t window_frames, const struct planes *planes,
-			    unsigned count)
+			    unsigned plane_count)
 {
 	const __m512i evens =
 		_mm512_setr_epi32(0, 2, 4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24, 26, 28, 30);
@@ -38,11 +38,11 @@ ALWAYS_INLINE void tile_run(const float *weights, size_t window_frames, const st
 	__m512 early[2][TILE_VECTORS] = { 0 }, late[2][TILE_VECTORS] = { 0 };
 
 	for (size_t input = 0; input < window_frames / 2; input += 2) {
-		pair_add(weights, planes, count, input, early);
-		pair_add(weights, planes, count, window_frames - 2 - input, late);
+		pair_add(weights, planes, plane_count, input, early);
+		pair_add(weights, planes, plane_count, window_frames - 2 - input, late);
 	}
 #pragma GCC unroll 2
-	for (unsigned plane = 0; plane < count; plane++) {
+	for (unsigned plane = 0; plane < plane_count; plane++) {
 		const __m512 low = _mm512_add_ps(early[plane][0], late[plane][0]);
 		const __m512 high = _mm512_add_ps(early[plane][1], late[plane][1]);
 		const __m512 total = _mm512_add_ps(_mm512_permutex2var_ps(low, evens, high),
@@ -51,14 +51,6 @@ ALWAYS_INLINE void tile_run(const float *weights, size_t window_frames, const st
 
 		_mm512_storeu_ps(out, _mm512_add_ps(_mm512_loadu_ps(out), total));
 	}
-}
-
-static void tile_apply(const float *weights, size_t window_frames, const struct planes *planes)
-{
-	if (planes->count == 2)
-		tile_run(weights, window_frames, planes, 2);
-	else
-		tile_run(weights, window_frames, planes, 1);
 }
 
 ALWAYS_INLINE __m512 cubic_evaluate(const float *term, size_t taps, float at)
@@ -87,8 +79,8 @@ ALWAYS_INLINE __m128 sums_total(const __m512 sums[CUBIC_BATCH_FRAMES])
 	return _mm_add_ps(_mm256_castps256_ps128(half), _mm256_extractf128_ps(half, 1));
 }
 
-ALWAYS_INLINE void cubics_run(const struct cubic_batch *batch, size_t taps,
-			      const struct planes *planes, unsigned count)
+ALWAYS_INLINE void batch_run(const struct cubic *cubics, size_t taps, const struct planes *planes,
+			     unsigned plane_count)
 {
 	__m512 sums[2][CUBIC_BATCH_FRAMES] = { 0 };
 
@@ -96,10 +88,10 @@ ALWAYS_INLINE void cubics_run(const struct cubic_batch *batch, size_t taps,
 #pragma GCC unroll 4
 		for (size_t i = 0; i < CUBIC_BATCH_FRAMES; i++) {
 			const __m512 weights =
-				cubic_evaluate(batch->rows[i] + tap, taps, batch->x[i]);
+				cubic_evaluate(cubics[i].rows + tap, taps, cubics[i].x);
 
-			for (unsigned plane = 0; plane < count; plane++) {
-				const float *in = planes->in[plane] + batch->first_frames[i] + tap;
+			for (unsigned plane = 0; plane < plane_count; plane++) {
+				const float *in = planes->in[plane] + cubics[i].first_frame + tap;
 
 				sums[plane][i] = _mm512_fmadd_ps(weights, _mm512_loadu_ps(in),
 								 sums[plane][i]);
@@ -107,19 +99,11 @@ ALWAYS_INLINE void cubics_run(const struct cubic_batch *batch, size_t taps,
 		}
 	}
 #pragma GCC unroll 2
-	for (unsigned plane = 0; plane < count; plane++) {
+	for (unsigned plane = 0; plane < plane_count; plane++) {
 		float *out = planes->out[plane];
 
 		_mm_storeu_ps(out, _mm_add_ps(_mm_loadu_ps(out), sums_total(sums[plane])));
 	}
-}
-
-static void cubics_apply(const struct cubic_batch *batch, size_t taps, const struct planes *planes)
-{
-	if (planes->count == 2)
-		cubics_run(batch, taps, planes, 2);
-	else
-		cubics_run(batch, taps, planes, 1);
 }
 
 ALWAYS_INLINE void side_add(float *out, __mmask16 wanted, __m512i samples, __m512 gain)
@@ -168,4 +152,4 @@ static void stereo_add(const void *in, size_t frames, const float gains[2], floa
 	memcpy(peaks, &folded, 2 * sizeof(*peaks));
 }
 
-const struct kernels kernels_avx512 = { tile_apply, cubics_apply, stereo_add };
+const struct kernels kernels_avx512 = { tiles_apply, cubics_apply, stereo_add };

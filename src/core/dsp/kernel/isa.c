@@ -3,7 +3,7 @@
 
 const char *isa_name(enum isa isa)
 {
-	static const char *const names[ISA_COUNT] = { "portable", "AVX2", "AVX-512" };
+	static const char *const names[ISA_COUNT] = { "portable", "NEON", "AVX2", "AVX-512" };
 
 	return names[isa];
 }
@@ -18,6 +18,9 @@ const struct kernels *isa_kernels(enum isa isa)
 	/* NOLINTNEXTLINE(misc-redundant-expression) */
 	if (isa == ISA_AVX2 && __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"))
 		return &kernels_avx2;
+#elif defined(__aarch64__)
+	if (isa == ISA_NEON)
+		return &kernels_neon;
 #endif
 	return isa == ISA_PORTABLE ? &kernels_portable : NULL;
 }

@@ -21,6 +21,7 @@
 /* Slowest first. */
 enum isa {
 	ISA_PORTABLE,
+	ISA_NEON,
 	ISA_AVX2,
 	ISA_AVX512,
 	ISA_COUNT
@@ -47,20 +48,33 @@ static inline size_t tile_index(size_t input, size_t output)
 	return (input - input % 2) * TILE_FRAMES + 2 * output + input % 2;
 }
 
+/* The tiles of one period, after which they repeat. */
+struct tiles {
+	const float *weights;
+	size_t count;
+	size_t window_frames; /* of input, for one tile */
+	/* Where each tile's window begins in the period's input, and then where that input ends. */
+	const uint32_t *window_starts;
+};
+
 /* Rows of cubics are whole 512-bit vectors, so that no kernel needs a scalar tail. */
 #define CUBIC_TAP_MULTIPLE 16U
-#define CUBIC_BATCH_FRAMES 4U
+/* Kernels make this many frames at once. */
+#define CUBIC_BATCH_FRAMES ((size_t)4)
 
-/* For each frame of a batch: four rows of terms, where to evaluate them, and its first input. */
-struct cubic_batch {
-	const float *rows[CUBIC_BATCH_FRAMES];
-	float x[CUBIC_BATCH_FRAMES];
-	size_t first_frames[CUBIC_BATCH_FRAMES];
+/* For one output frame: four rows of terms, where to evaluate them, and its first input. */
+struct cubic {
+	const float *rows;
+	float x;
+	uint32_t first_frame;
 };
 
 struct kernels {
-	void (*tile_apply)(const float *weights, size_t window_frames, const struct planes *planes);
-	void (*cubics_apply)(const struct cubic_batch *batch, size_t taps,
+	/* Makes `count` tiles from `first` on. The planes' input is at the first one's window. */
+	void (*tiles_apply)(const struct tiles *tiles, size_t first, size_t count,
+			    const struct planes *planes);
+	/* `frames` must be whole batches. */
+	void (*cubics_apply)(const struct cubic *cubics, size_t frames, size_t taps,
 			     const struct planes *planes);
 	/*
 	 * What nearly every program sends, in one pass: native 16-bit stereo is scaled and added to
@@ -70,11 +84,19 @@ struct kernels {
 			   uint16_t peaks[2]);
 };
 
-extern const struct kernels kernels_portable, kernels_avx2, kernels_avx512;
+extern const struct kernels kernels_portable, kernels_neon, kernels_avx2, kernels_avx512;
 
 const char *isa_name(enum isa isa);
 /* NULL if this processor lacks the set. */
 const struct kernels *isa_kernels(enum isa isa);
 enum isa isa_best(void);
+
+static inline void planes_advance(struct planes *planes, ptrdiff_t in_frames, size_t out_frames)
+{
+	for (unsigned plane = 0; plane < 2; plane++) {
+		planes->in[plane] += in_frames;
+		planes->out[plane] += out_frames;
+	}
+}
 
 #endif

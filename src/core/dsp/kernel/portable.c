@@ -4,7 +4,7 @@
  */
 #include <string.h>
 
-#include "kernel.h"
+#include "loops.h"
 
 #define TILE_LANES  (2 * TILE_FRAMES)
 #define CUBIC_LANES 8
@@ -23,11 +23,12 @@ ALWAYS_INLINE void half_tile_sum(const float *weights, const float *in, size_t i
 	}
 }
 
-static void tile_apply(const float *weights, size_t window_frames, const struct planes *planes)
+ALWAYS_INLINE void tile_run(const float *weights, size_t window_frames, const struct planes *planes,
+			    unsigned plane_count)
 {
 	const size_t pairs = window_frames / 4;
 
-	for (unsigned plane = 0; plane < planes->count; plane++) {
+	for (unsigned plane = 0; plane < plane_count; plane++) {
 		float early[TILE_LANES] = { 0 }, late[TILE_LANES] = { 0 };
 		const float *in = planes->in[plane];
 		float *out = planes->out[plane];
@@ -65,16 +66,12 @@ ALWAYS_INLINE void cubic_apply(const float *row, float x, size_t taps, size_t fi
 	}
 }
 
-static void cubics_apply(const struct cubic_batch *batch, size_t taps, const struct planes *planes)
+ALWAYS_INLINE void batch_run(const struct cubic *cubics, size_t taps, const struct planes *planes,
+			     unsigned plane_count)
 {
-	for (size_t i = 0; i < CUBIC_BATCH_FRAMES; i++) {
-		const size_t first_frame = batch->first_frames[i];
-
-		if (planes->count == 2)
-			cubic_apply(batch->rows[i], batch->x[i], taps, first_frame, planes, 2, i);
-		else
-			cubic_apply(batch->rows[i], batch->x[i], taps, first_frame, planes, 1, i);
-	}
+	for (size_t i = 0; i < CUBIC_BATCH_FRAMES; i++)
+		cubic_apply(cubics[i].rows, cubics[i].x, taps, cubics[i].first_frame, planes,
+			    plane_count, i);
 }
 
 static void stereo_add(const void *in, size_t frames, const float gains[2], float *const out[2],
@@ -101,4 +98,4 @@ static void stereo_add(const void *in, size_t frames, const float gains[2], floa
 		peaks[side] = (uint16_t)MAX(peaks[side], MAX(highest[side], -lowest[side]));
 }
 
-const struct kernels kernels_portable = { tile_apply, cubics_apply, stereo_add };
+const struct kernels kernels_portable = { tiles_apply, cubics_apply, stereo_add };
