@@ -10,7 +10,7 @@ if cmocka.found()
     include_directories: includes,
   )
   units = ['grc3', 'hda_codec', 'limiter', 'oss', 'play', 'record', 'ring', 'matrix', 'sample']
-  units += ['ac97', 'ak4531', 'kernel', 'mapped', 'ledger', 'health', 'lead', 'reports', 'threads', 'wrap']
+  units += ['ac97', 'ak4531', 'kernel', 'mapped', 'ledger', 'health', 'lead', 'reports', 'threads', 'tick', 'wrap']
   foreach name : units
     program = executable(
       'test_' + name,

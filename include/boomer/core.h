@@ -11,6 +11,8 @@
 #define CORE_DEVICES_MAX   16U
 #define CORE_INSTANCES_MAX 112U
 #define CORE_TICK_NEVER    INT64_MAX
+/* Below the kernel's interrupt threads, which have 50, and within most distributions' limit. */
+#define CORE_AUDIO_PRIORITY 20
 
 struct core;
 struct device;
@@ -20,8 +22,9 @@ struct spec;
 struct core_config {
 	int64_t lead_ns;           /* how far ahead of a device to mix, if its driver allows it */
 	int64_t (*clock_ns)(void); /* monotonic_ns() wherever the audio thread is to run */
-	bool shortens_lead; /* a private engine gets a shorter one if its stream's buffer is short
-			     */
+	/* The lead follows the streams' buffers: shorter for a private engine, or longer to sleep.
+	 */
+	bool adapts_lead;
 };
 
 int core_create(const struct core_config *config, struct core **created);
@@ -68,7 +71,10 @@ void core_service(struct core *core);
 void core_watch_ticks(struct core *core, int64_t from_ns);
 void core_unwatch_ticks(struct core *core);
 
-/* The same for the interrupts of devices that have no driver thread. */
+/*
+ * The same for the interrupts of devices that have no driver thread. While ticks are far apart it
+ * also becomes readable soon after a watch's `from_ns`, since a buffer gains room between ticks.
+ */
 int core_interrupt_fd(const struct core *core);
 void core_serve_interrupts(struct core *core);
 

@@ -91,6 +91,9 @@ struct node_ops {
 	 * Optional. Called whenever anything may have changed. Returns true to be called each tick.
 	 */
 	bool (*settle)(void *file);
+	/* Optional. While POLLOUT is off, it fills in the two times of a request that waits for it.
+	 */
+	void (*forecast)(void *file, struct request *request);
 };
 
 /* Searches a list of tables that ends with NULL. Each table ends with a row of zeros. */

@@ -25,12 +25,16 @@ int core_create(const struct core_config *config, struct core **created)
 		return log_out_of_memory();
 	TAILQ_INIT(&core->gates.streams);
 	core->interrupt_fd = epoll_create1(EPOLL_CLOEXEC);
+	core->watch.timer_fd = -1;
 	error = core->interrupt_fd < 0 ? log_failure(errno, "cannot make an epoll: %m")
-				       : rt_init(&core->rt, config);
+				       : watch_init(&core->watch, core->interrupt_fd);
+	if (!error)
+		error = rt_init(&core->rt, config);
 	if (!error) {
 		*created = core;
 		return 0;
 	}
+	watch_fini(&core->watch);
 	if (core->interrupt_fd >= 0)
 		close(core->interrupt_fd);
 	free(core);
@@ -61,6 +65,7 @@ void core_destroy(struct core *core)
 		device_destroy(core->devices[--core->device_count]);
 	trace_flush(&core->rt.trace);
 	rt_fini(&core->rt);
+	watch_fini(&core->watch);
 	close(core->interrupt_fd);
 	free(core);
 }
@@ -241,24 +246,17 @@ void core_serve_interrupts(struct core *core)
 
 	for (int i = 0; i < count; i++) {
 		struct device *device = events[i].data.ptr;
-		const unsigned news = device->desc.ops->interrupt(device->desc.driver);
+		unsigned news;
 
+		/* The watch's timer has only to wake the host. */
+		if (!device)
+			continue;
+		news = device->desc.ops->interrupt(device->desc.driver);
 		device->thread.news |= news;
 		if (news & DEVICE_NEWS_VOLUMES)
 			volumes_fetch(device);
 		device_service(device);
 	}
-}
-
-void core_watch_ticks(struct core *core, int64_t from_ns)
-{
-	if (from_ns < core->rt.watched_from_ns)
-		core->rt.watched_from_ns = from_ns;
-}
-
-void core_unwatch_ticks(struct core *core)
-{
-	core->rt.watched_from_ns = CORE_TICK_NEVER;
 }
 
 void core_wind_down(struct core *core)

@@ -4,9 +4,11 @@
 
 #include "gate.h"
 #include "rt/rt.h"
+#include "watch.h"
 
 struct core {
 	struct rt rt;
+	struct watch watch;
 	/* Those that have a number of their own come first, and instances follow. */
 	struct device *devices[CORE_DEVICES_MAX + CORE_INSTANCES_MAX];
 	unsigned device_count, numbered_count;

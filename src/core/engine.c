@@ -113,7 +113,7 @@ struct engine_request engine_request_make(const struct engine *engine)
 	if (stream->slot.mapping.data)
 		request.buffer_ns = MIN(request.buffer_ns, MAPPED_BUFFER_NS);
 	/* A program that asks for a short buffer wants little delay, and keeps better time. */
-	if (engine->is_private && config->shortens_lead)
+	if (engine->is_private && config->adapts_lead)
 		request.lead_ns = CLAMP(request.buffer_ns / 2, SHORT_LEAD_MIN_NS, config->lead_ns);
 	return request;
 }

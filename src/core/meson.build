@@ -56,6 +56,7 @@ core = static_library(
   'supervisor.c',
   'transfer.c',
   'volume.c',
+  'watch.c',
   'rt/bus.c',
   'rt/lead.c',
   'rt/mapping.c',

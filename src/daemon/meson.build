@@ -21,6 +21,7 @@ daemon_sources = files(
   'fuse/node.c',
   'hotplug.c',
   'identity.c',
+  'load.c',
   'main.c',
   'options.c',
   'order_parse.c',

@@ -158,6 +158,7 @@ static void server_step(struct server *server)
 		server->error = -EIO;
 	server->is_stopping |= server->error != 0 || server->transport.is_hung_up;
 	state_settle(server->state);
+	event_load_update(&server->load, server->transport.files.calls.submitted_count);
 }
 
 static void watchdog_is_due(evutil_socket_t fd, short events, void *core)
@@ -211,11 +212,13 @@ int server_run(struct server *server, const char *state_path)
 	/* Not earlier: the bus would go on taking the connection for root's. */
 	server->logind = logind_connect(server->events, core_device(server->core, 0),
 					&server->transport.files, &server->sleep_keeper);
+	event_load_start(&server->load);
 	log_info("ready");
 	log_limit_rate();
 	notify_ready();
 	while (!server->is_stopping)
 		server_step(server);
 	server_wind_down(server);
+	event_load_stop(&server->load);
 	return server->error;
 }

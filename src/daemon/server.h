@@ -6,12 +6,14 @@
 
 #include "fuse/connection.h"
 #include "hotplug.h"
+#include "load.h"
 #include "util/keeper.h"
 
 struct server {
 	struct core *core;
 	struct event_base *events;
 	struct transport transport;
+	struct event_load load;
 
 	struct logind *logind; /* or NULL */
 	struct state *state;   /* or NULL */

@@ -22,6 +22,7 @@ personality = static_library(
   'session/default.c',
   'session/io.c',
   'session/order.c',
+  'session/overload.c',
   'session/quota.c',
   'session/session.c',
   'session/track.c',

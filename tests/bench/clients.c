@@ -2,17 +2,17 @@
  * OSS programs for tools/bench to measure boomerd with.
  *
  *   play NODE COUNT PIECE_MS BUFFER_MS RATE...
- *	COUNT threads write 16-bit stereo, taking the rates in turn. It prints a line once all are
- *	playing, and for each line of input the underruns so far. It ends with its input.
+ *	COUNT threads write 16-bit stereo, taking the rates in turn. It prints a line once all have
+ *	begun, and for each line of input the underruns and refusals so far. It ends with its input.
  *   echo NODE FRAGMENT_BYTES
  *	Copies clicks round a loop device, and prints each trip in ns.
  *   way NODE
  *	Writes clicks to an empty stream, and prints the ns from each write until it sounds.
  *   stairs NODE
- *	Writes the sound of stairs.h into 4 fragments of 512 bytes, and prints what it knew of each
- *step.
+ *	Writes the sound of stairs.h into 4 fragments of 512 bytes, and prints each step's times.
  */
 #include <err.h>
+#include <errno.h>
 #include <fcntl.h>
 #include <math.h>
 #include <pthread.h>
@@ -42,6 +42,7 @@ struct player {
 };
 
 static int16_t hum[PIECE_MAX * 2];
+static _Atomic unsigned refusals;
 
 static void setting_make(int fd, unsigned long number, unsigned value)
 {
@@ -53,6 +54,8 @@ static int dsp_open(const char *node, int flags, unsigned rate_hz, unsigned frag
 {
 	const int fd = open(node, flags);
 
+	if (fd < 0 && errno == EBUSY)
+		return -1;
 	if (fd < 0)
 		err(1, "%s", node);
 	setting_make(fd, SNDCTL_DSP_SETFRAGMENT, fragments);
@@ -72,9 +75,13 @@ static void *player_run(void *argument)
 {
 	const struct player *player = argument;
 
-	while (write(player->fd, hum, player->piece_bytes) == (ssize_t)player->piece_bytes)
+	while (player->fd >= 0 &&
+	       write(player->fd, hum, player->piece_bytes) == (ssize_t)player->piece_bytes)
 		;
-	err(1, "write");
+	if (player->fd >= 0 && errno != EBUSY)
+		err(1, "write");
+	refusals++;
+	return NULL;
 }
 
 static unsigned number(const char *text)
@@ -82,7 +89,7 @@ static unsigned number(const char *text)
 	return (unsigned)strtoul(text, NULL, 10);
 }
 
-static void players_run(const char *node, unsigned count, unsigned piece_ms, unsigned buffer_ms,
+static void players_run(const char *node, unsigned count, double piece_ms, unsigned buffer_ms,
 			char **rates, unsigned rate_count)
 {
 	static struct player players[PLAYERS_MAX];
@@ -111,13 +118,14 @@ static void players_run(const char *node, unsigned count, unsigned piece_ms, uns
 		unsigned underruns = 0;
 
 		for (unsigned i = 0; i < count && i < PLAYERS_MAX; i++) {
-			audio_errinfo errors;
+			audio_errinfo errors = { 0 };
 
-			if (ioctl(players[i].fd, SNDCTL_DSP_GETERROR, &errors) < 0)
+			if (players[i].fd >= 0 &&
+			    ioctl(players[i].fd, SNDCTL_DSP_GETERROR, &errors) < 0)
 				err(1, "ioctl");
 			underruns += players[i].underruns += (unsigned)errors.play_underruns;
 		}
-		printf("%u\n", underruns);
+		printf("%u %u\n", underruns, refusals);
 	}
 }
 
@@ -226,8 +234,8 @@ static void stairs_run(const char *node)
 int main(int argc, char **argv)
 {
 	if (argc > 6 && strcmp(argv[1], "play") == 0)
-		players_run(argv[2], number(argv[3]), number(argv[4]), number(argv[5]), argv + 6,
-			    (unsigned)argc - 6);
+		players_run(argv[2], number(argv[3]), strtod(argv[4], NULL), number(argv[5]),
+			    argv + 6, (unsigned)argc - 6);
 	else if (argc == 4 && strcmp(argv[1], "echo") == 0)
 		echo_run(argv[2], number(argv[3]));
 	else if (argc == 3 && strcmp(argv[1], "way") == 0)

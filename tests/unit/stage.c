@@ -73,12 +73,8 @@ static void card_destroy(void *driver)
 	assert_false(stage.play.is_open || stage.record.is_open);
 }
 
-int stage_setup(void **state)
-{
-	return stage_setup_with(NULL, 0);
-}
-
-int stage_setup_with(const struct control_desc *controls, unsigned control_count)
+static int stage_create(const struct control_desc *controls, unsigned control_count,
+			bool adapts_lead)
 {
 	static const struct engine_ops engine_ops = { card_open, card_close, card_start, card_stop,
 						      card_count };
@@ -102,11 +98,27 @@ int stage_setup_with(const struct control_desc *controls, unsigned control_count
 
 	memset(&stage, 0, sizeof(stage));
 	stage.now_ns = NS_PER_S;
-	if (core_create(&(struct core_config){ STAGE_LEAD_NS, stage_clock_ns }, &stage.core) < 0 ||
+	if (core_create(&(struct core_config){ STAGE_LEAD_NS, stage_clock_ns, adapts_lead },
+			&stage.core) < 0 ||
 	    device_register(stage.core, &desc) < 0)
 		return -1;
 	stage.device = core_device(stage.core, 0);
 	return 0;
+}
+
+int stage_setup(void **state)
+{
+	return stage_create(NULL, 0, false);
+}
+
+int stage_setup_with(const struct control_desc *controls, unsigned control_count)
+{
+	return stage_create(controls, control_count, false);
+}
+
+int stage_setup_adapting(void **state)
+{
+	return stage_create(NULL, 0, true);
 }
 
 int stage_teardown(void **state)

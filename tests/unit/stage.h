@@ -34,6 +34,8 @@ extern struct stage {
 
 int stage_setup(void **state);
 int stage_setup_with(const struct control_desc *controls, unsigned control_count);
+/* As the daemon runs without --latency. */
+int stage_setup_adapting(void **state);
 int stage_teardown(void **state);
 #define stage_test(test) cmocka_unit_test_setup_teardown(test, stage_setup, stage_teardown)
 

@@ -2,16 +2,18 @@
 
 import contextlib
 import itertools
+import os
 import statistics
 import subprocess
 import sys
 import time
+import wave
 from pathlib import Path
 from typing import NamedTuple
 
 from .pipewire import Environment, ask, await_state, measuring_sink, pipewire, real_time
-from .processes import (BUILD, KIB, MEASURE_S, MIB, SETTLE_S, anonymous_bytes, boomerd, players,
-                        status_total)
+from .processes import (BUILD, KIB, MEASURE_S, MIB, PIECE_4_KIB_MS, PIECE_512_BYTES_MS, SERVERS,
+                        SETTLE_S, anonymous_bytes, boomerd, cpu_ns, players, running, status_total)
 from .report import heading, row
 
 CLIENTS = BUILD / "tests/bench/bench_clients"
@@ -194,9 +196,45 @@ def memory_rows(env: Environment) -> None:
         idle_row("Nothing open, after those", daemon.pid)
 
 
+def chain_cost() -> float:
+    """Of one processor, for all that this program has started: server, sink, daemon and player."""
+    pids = family(os.getpid()).keys() - {os.getpid()}
+    before_ns, start_ns = sum(map(cpu_ns, pids)), time.monotonic_ns()
+    time.sleep(MEASURE_S)
+    return (sum(map(cpu_ns, pids)) - before_ns) / (time.monotonic_ns() - start_ns)
+
+
+def cost_rows(env: Environment) -> None:
+    song = Path(env["HOME"], "song.wav")
+    with wave.open(str(song), "wb") as file:
+        file.setparams((2, 2, 44100, 0, "NONE", ""))
+        file.writeframes(b"\x40\x00\x40\x00\xc0\xff\xc0\xff" * (44100 // 2 * 20))
+
+    def ours(piece_ms: float, buffer_ms: int) -> float:
+        with (boomerd("--device", "desktop", env=env) as daemon,
+              players(daemon, 1, piece_ms, buffer_ms, [44100])):
+            return chain_cost()
+
+    def theirs(delay_ms: int) -> float:
+        with running(SERVERS / "bin/pw-play", f"--latency={delay_ms}ms", song, env=env):
+            time.sleep(SETTLE_S)
+            return chain_cost()
+
+    heading("One stream at 44,100 Hz, with every process counted, against pw-play at its delay")
+    with measuring_sink(env, 0):
+        for work, piece_ms, buffer_ms, delay_ms in (
+                ("4 KiB writes into the default buffer", PIECE_4_KIB_MS, 0, 186),
+                ("512-byte writes into 2 KiB", PIECE_512_BYTES_MS, 12, 15)):
+            rounds = [(ours(piece_ms, buffer_ms), theirs(delay_ms)) for _ in range(2)]
+            own, native = map(min, zip(*rounds))
+            row(work, f"{own / native:.2f}  {own:.2%}", f"pw-play {native:.2%}", "2",
+                own <= 2 * native)
+
+
 def desktop() -> None:
     if not real_time(20):
         print("\nThis user may not have real-time priority, so expect gaps from every player")
     with pipewire() as env:
         delay_rows(env)
+        cost_rows(env)
         memory_rows(env)

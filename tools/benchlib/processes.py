@@ -15,6 +15,8 @@ ROOT = Path(__file__).resolve().parents[2]
 BUILD = ROOT / "build/bench"
 SERVERS = ROOT / "build/servers/usr"
 SETTLE_S, MEASURE_S = 1, 3
+# At 44,100 Hz, in 16-bit stereo.
+PIECE_4_KIB_MS, PIECE_512_BYTES_MS = 23.22, 2.903
 KIB, MIB = 1 << 10, 1 << 20
 
 
@@ -62,17 +64,27 @@ def anonymous_bytes(pid: int) -> int:
     return status_total(pid, "Anonymous", "smaps_rollup") * KIB
 
 
+def cpu_ns(pid: int) -> int:
+    return sum(int(path.read_text().split()[0])
+               for path in Path(f"/proc/{pid}/task").glob("*/schedstat"))
+
+
+class Tally(NamedTuple):
+    underruns: int
+    refusals: int
+
+
 @contextlib.contextmanager
-def players(daemon: Daemon, count: int, piece_ms: int, buffer_ms: int,
-            rates: list[int]) -> Iterator[tuple[int, Callable[[], int]]]:
-    """Yields their process, and a function that counts their underruns so far."""
-    with running(BUILD / "tests/bench/bench_clients", "play", daemon.dsp, count, piece_ms,
+def players(daemon: Daemon, count: int, piece_ms: float, buffer_ms: int, rates: list[int],
+            prefix: tuple[str, ...] = ()) -> Iterator[tuple[int, Callable[[], Tally]]]:
+    """Yields their process, and a function that counts what has gone wrong so far."""
+    with running(*prefix, BUILD / "tests/bench/bench_clients", "play", daemon.dsp, count, piece_ms,
                  buffer_ms, *rates, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
-        def underruns() -> int:
+        def tally() -> Tally:
             assert process.stdin and process.stdout
             print(file=process.stdin, flush=True)
-            return int(process.stdout.readline())
+            return Tally(*map(int, process.stdout.readline().split()))
 
         assert process.stdout and process.stdout.readline() == "playing\n"
         time.sleep(SETTLE_S)
-        yield process.pid, underruns
+        yield process.pid, tally

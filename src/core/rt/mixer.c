@@ -15,6 +15,8 @@
 /* A program that spins on its position must not make the audio thread spin too. */
 #define CATCH_UP_MIN_NS (50 * NS_PER_US)
 
+static const struct slot_limits no_limits = { INT64_MAX, INT64_MAX };
+
 static void faders_set(struct mixer *mixer, const struct fader_gains *gains, int64_t ramp_ns)
 {
 	for (enum fader_role role = 0; role < FADER_COUNT; role++)
@@ -35,7 +37,7 @@ void mixer_prepare(struct mixer *mixer, struct rt *rt, const struct mixer_params
 		setup->map = channel_map_default(setup->format.channels);
 	mixer->frame_bytes = pcm_frame_bytes(&setup->format);
 	mixer->kernels = isa_kernels(isa_best());
-	mixer->shortest_buffer_ns = INT64_MAX;
+	mixer->limits = no_limits;
 	mixer->played_out_at_ns = 0;
 	mixer->detached_at_frame = 0;
 	mixer->count_frames = 0;
@@ -91,6 +93,8 @@ static void stop_call(void *argument)
 	mixer->params.engine.ops->stop(mixer->params.engine.engine);
 	mixer->is_running = false;
 	LIST_REMOVE(mixer, link);
+	if (LIST_EMPTY(&mixer->rt->mixers))
+		mixer->rt->plays_long = false;
 }
 
 void mixer_stop(struct mixer *mixer)
@@ -139,6 +143,28 @@ static struct bus *bus_find(const struct mixer *mixer, const struct slot *slot)
 	return bus;
 }
 
+static void limits_add(struct slot_limits *limits, const struct slot *slot)
+{
+	limits->buffer_ns = MIN(limits->buffer_ns, slot->buffer_ns);
+	limits->ahead_max_ns = MIN(limits->ahead_max_ns, slot->ahead_max_ns);
+}
+
+/*
+ * A program must not notice a long tick. So a mapped ring, which is painted just ahead of the
+ * mixer, allows none. Capture comes twice in each fragment. And mixed sound stays within the part
+ * of the buffer that it may take up, so that it adds no delay.
+ */
+static int64_t slot_ahead_max_ns(const struct slot *slot)
+{
+	const struct stream_params *params = &slot->params;
+	size_t bytes = params->fragment_bytes / 2;
+
+	if (slot->direction == DIRECTION_PLAY)
+		bytes = params->fragment_bytes ? params->unheard_bytes : params->buffer_bytes / 2;
+	return slot->mapping.data ? 0
+				  : frames_to_ns(bytes / slot->frame_bytes, params->format.rate_hz);
+}
+
 struct attachment {
 	struct slot *slot;
 	struct bus *bus;
@@ -156,9 +182,9 @@ static void attach_call(void *argument)
 	LIST_INSERT_HEAD(&attachment->bus->slots, slot, bus_link);
 	slot->bus = attachment->bus;
 	slot->is_flowing = slot->direction == DIRECTION_RECORD;
-	mixer->active_at_ns = slot->empty_until_ns = rt_now_ns(mixer->rt);
+	mixer->active_at_ns = slot->empty_until_ns = slot->flowed_at_ns = rt_now_ns(mixer->rt);
 	mixer->slot_count++;
-	mixer->shortest_buffer_ns = MIN(mixer->shortest_buffer_ns, slot->buffer_ns);
+	limits_add(&mixer->limits, slot);
 	thread_tick_within(&mixer->rt->thread, mixer_tick_period_ns(mixer));
 }
 
@@ -183,6 +209,7 @@ int mixer_attach(struct mixer *mixer, struct slot *slot)
 	if (slot->mixer != mixer)
 		slot_forget_mixer(slot);
 	slot->mixer = mixer;
+	slot->ahead_max_ns = slot_ahead_max_ns(slot);
 	matrix_init(&slot->matrix, &slot->params.map, &mixer->setup.map, slot->direction);
 	matrix_set_gains(&slot->matrix, slot->gains, 0);
 	slot->mixer_frames_per_frame = (double)device->rate_hz / client->rate_hz;
@@ -192,9 +219,9 @@ int mixer_attach(struct mixer *mixer, struct slot *slot)
 	return 0;
 }
 
-static int64_t shortest_buffer_without_ns(const struct mixer *mixer, const struct slot *leaving)
+static struct slot_limits limits_without(const struct mixer *mixer, const struct slot *leaving)
 {
-	int64_t shortest_ns = INT64_MAX;
+	struct slot_limits limits = no_limits;
 	const struct slot *slot;
 	const struct bus *bus;
 
@@ -202,13 +229,13 @@ static int64_t shortest_buffer_without_ns(const struct mixer *mixer, const struc
 		LIST_FOREACH(bus, &mixer->buses[direction], link)
 			LIST_FOREACH(slot, &bus->slots, bus_link)
 				if (slot != leaving)
-					shortest_ns = MIN(shortest_ns, slot->buffer_ns);
-	return shortest_ns;
+					limits_add(&limits, slot);
+	return limits;
 }
 
 struct detachment {
 	struct slot *slot;
-	int64_t shortest_buffer_ns;
+	struct slot_limits limits;
 };
 
 static void detach_call(void *argument)
@@ -221,14 +248,14 @@ static void detach_call(void *argument)
 	slot->is_flowing = false;
 	slot->mixer->slot_count--;
 	slot->mixer->detached_at_frame = slot->mixer->done_frames;
-	slot->mixer->shortest_buffer_ns = detachment->shortest_buffer_ns;
+	slot->mixer->limits = detachment->limits;
 }
 
 void mixer_detach(struct mixer *mixer, struct slot *slot)
 {
 	assert(slot->bus && slot->mixer == mixer);
 	thread_call(&mixer->rt->thread, detach_call,
-		    &(struct detachment){ slot, shortest_buffer_without_ns(mixer, slot) });
+		    &(struct detachment){ slot, limits_without(mixer, slot) });
 	buses_prune(mixer, DIRECTION_RECORD);
 	if (mixer_plays(mixer))
 		mixer->played_out_at_ns =

@@ -17,6 +17,8 @@
 
 #define TICK_MIN_NS (500 * NS_PER_US)
 #define TICK_MAX_NS (5 * NS_PER_MS)
+/* With the default lead, a new sound or a change of volume is then still heard within 50 ms. */
+#define LONG_TICK_MAX_NS (36 * NS_PER_MS)
 
 enum fader_role {
 	FADER_PCM,    /* before the limiter */
@@ -37,6 +39,11 @@ struct mixer_params {
 	int64_t start_timeout_ns; /* how long the count may take to begin moving */
 };
 
+/* The least of each among some slots. */
+struct slot_limits {
+	int64_t buffer_ns, ahead_max_ns;
+};
+
 struct mixer {
 	/* Shared. */
 	struct rt *rt;
@@ -49,7 +56,7 @@ struct mixer {
 	LIST_ENTRY(mixer) link;
 	LIST_HEAD(, bus) buses[DIRECTION_COUNT];
 	unsigned slot_count;
-	int64_t shortest_buffer_ns; /* of those slots */
+	struct slot_limits limits;  /* of those slots */
 	uint64_t detached_at_frame; /* how far it had mixed when a slot last left */
 
 	/* The audio thread writes these. */
@@ -118,7 +125,7 @@ static inline unsigned mixer_lead_frames(const struct mixer *mixer)
 /* Four ticks fit into the lead, and into the shortest buffer of a client. */
 static inline int64_t mixer_tick_period_ns(const struct mixer *mixer)
 {
-	const int64_t shortest_ns = MIN(mixer->lead.ns, mixer->shortest_buffer_ns);
+	const int64_t shortest_ns = MIN(mixer->lead.ns, mixer->limits.buffer_ns);
 
 	return CLAMP(shortest_ns / 4, TICK_MIN_NS, TICK_MAX_NS);
 }

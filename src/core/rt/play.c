@@ -5,6 +5,9 @@
  * The mixer stays a lead ahead of the device. If a client is late, the mixer waits for it until
  * only the reserve is left, and then goes on without it. Past what is mixed the ring holds
  * silence, so a device that overtakes the mixer repeats nothing.
+ *
+ * Before a long tick it mixes that much further, so that it wakes with as much in hand as after a
+ * short one. It does so only if every sound has that much queued, and so never delays one.
  */
 #include "play.h"
 
@@ -13,20 +16,28 @@
 #include "record.h"
 #include "sum.h"
 
-/* The engine frames that can be mixed before a slot runs dry in the middle of a sound. */
-static size_t buses_survey(struct mixer *mixer)
+static size_t bus_frames_to_engine(const struct bus *bus, size_t frames)
 {
-	size_t ready_frames = SIZE_MAX;
+	if (!bus->resampler || frames == SIZE_MAX)
+		return frames;
+	return grc3_output_ready(bus->resampler, frames);
+}
+
+/* In the engine's frames. */
+static struct survey buses_survey(struct mixer *mixer)
+{
+	struct survey all = { SIZE_MAX, SIZE_MAX };
 	struct bus *bus;
 
 	LIST_FOREACH(bus, &mixer->buses[DIRECTION_PLAY], link) {
-		size_t frames = bus_survey(bus, mixer->now_ns);
+		const struct survey own = bus_survey(bus, mixer->now_ns);
+		const size_t ready_frames = bus_frames_to_engine(bus, own.ready_frames);
+		const size_t queued_frames = bus_frames_to_engine(bus, own.queued_frames);
 
-		if (bus->resampler && frames != SIZE_MAX)
-			frames = grc3_output_ready(bus->resampler, frames);
-		ready_frames = MIN(ready_frames, frames);
+		all.ready_frames = MIN(all.ready_frames, ready_frames);
+		all.queued_frames = MIN(all.queued_frames, queued_frames);
 	}
-	return ready_frames;
+	return all;
 }
 
 static void bus_resample(struct mixer *mixer, struct bus *bus, struct block *out, size_t frames)
@@ -138,11 +149,13 @@ static unsigned reserve_frames(const struct mixer *mixer, unsigned lead_frames)
 	return (unsigned)CLAMP(needed_frames, lead_frames / 2, lead_frames - lead_frames / 4);
 }
 
-void play_tick(struct mixer *mixer, uint64_t count_frames)
+int64_t play_tick(struct mixer *mixer, uint64_t count_frames, int64_t extra_ns)
 {
 	const struct engine_desc *engine = &mixer->params.engine;
 	const unsigned lead_frames = mixer_lead_frames(mixer);
-	const size_t ready_frames = buses_survey(mixer);
+	const uint64_t long_end_frame =
+		count_frames + lead_frames + ns_to_frames(extra_ns, mixer->setup.format.rate_hz);
+	const struct survey survey = buses_survey(mixer);
 	uint64_t end_frame;
 
 	ring_silence(mixer, mixer->count_frames, count_frames);
@@ -151,9 +164,12 @@ void play_tick(struct mixer *mixer, uint64_t count_frames)
 	/* A lead that grows before the device begins is filled with silence, as the first was. */
 	if (count_frames == 0 && mixer->done_frames < lead_frames)
 		mixer->done_frames = lead_frames;
-	end_frame = CLAMP(mixer->done_frames + MIN(ready_frames, lead_frames),
+	end_frame = CLAMP(mixer->done_frames + MIN(survey.ready_frames, lead_frames),
 			  count_frames + reserve_frames(mixer, lead_frames),
 			  count_frames + lead_frames);
+	if (survey.queued_frames != SIZE_MAX &&
+	    mixer->done_frames + survey.queued_frames > long_end_frame)
+		end_frame = MIN(long_end_frame, count_frames + mixer->setup.ring_frames / 2);
 	while (mixer->done_frames < end_frame) {
 		const struct span span =
 			mixer_span(mixer, mixer->done_frames,
@@ -166,4 +182,6 @@ void play_tick(struct mixer *mixer, uint64_t count_frames)
 	assert(mixer->done_frames - count_frames <= mixer->setup.ring_frames / 2);
 	if (engine->ops->commit)
 		engine->ops->commit(engine->engine, mixer->done_frames, lead_frames);
+	return mixer_frames_to_ns(
+		mixer, mixer->done_frames - MIN(mixer->done_frames, count_frames + lead_frames));
 }

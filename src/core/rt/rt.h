@@ -39,6 +39,7 @@ struct rt {
 
 	struct load load;
 	struct trace trace;
+	_Atomic bool plays_long; /* sound is playing, and ticks may be far apart */
 	/* The event thread asks to be woken after each tick from this time on, if ever. */
 	_Atomic int64_t watched_from_ns;
 	/* It asks to be woken at this time, if ever, even if no mixer runs. */

@@ -23,7 +23,9 @@ struct slot {
 	struct mixer *mixer;
 	struct stream_params params;
 	unsigned frame_bytes;
-	int64_t buffer_ns;             /* how long a full buffer lasts */
+	int64_t buffer_ns; /* how long a full buffer lasts */
+	/* The most sound that may lie in the engine's ring, for the sake of a long tick. */
+	int64_t ahead_max_ns;
 	double mixer_frames_per_frame; /* the ratio of the two rates */
 	struct mapping mapping;        /* with one, both ends of the ring are the audio thread's */
 	struct ring *copy_to; /* capture: the audio thread empties the ring into this one */
@@ -44,6 +46,7 @@ struct slot {
 	/* Playback: the ring's fill at the last look, less what was mixed since. */
 	size_t seen_frames;
 	int64_t empty_until_ns; /* playback: the last time that nothing was queued */
+	int64_t flowed_at_ns;   /* playback: the last tick at which it flowed, or its attaching */
 	struct meter meter;
 	struct dither dither;
 	struct matrix matrix;

@@ -6,6 +6,9 @@
 
 #include <assert.h>
 
+/* For this long after its last sound a program is likely to make another, and to want it soon. */
+#define EXPECTANT_NS (2 * NS_PER_S)
+
 /* Lets a slot begin. One that began on a first small write would run dry again at once. */
 static void slot_admit(struct slot *slot, int64_t now_ns)
 {
@@ -29,9 +32,9 @@ static void slot_look(struct slot *slot)
 	slot->seen_frames = (uint32_t)ring_used_bytes(&slot->ring) / slot->frame_bytes;
 }
 
-size_t bus_survey(struct bus *bus, int64_t now_ns)
+struct survey bus_survey(struct bus *bus, int64_t now_ns)
 {
-	size_t ready_frames = SIZE_MAX;
+	struct survey survey = { SIZE_MAX, SIZE_MAX };
 	struct slot *slot;
 
 	bus->flowing_slots = 0;
@@ -45,13 +48,18 @@ size_t bus_survey(struct bus *bus, int64_t now_ns)
 		slot_look(slot);
 		if (!slot->is_flowing)
 			slot_admit(slot, now_ns);
-		if (!slot->is_flowing)
+		if (!slot->is_flowing) {
+			if (slot->seen_frames > 0 || now_ns - slot->flowed_at_ns < EXPECTANT_NS)
+				survey.queued_frames = 0;
 			continue;
+		}
 		bus->flowing_slots++;
+		slot->flowed_at_ns = now_ns;
+		survey.queued_frames = MIN(survey.queued_frames, slot->seen_frames);
 		if (slot->posted_frames < slot->mixed_frames + slot->seen_frames)
-			ready_frames = MIN(ready_frames, slot->seen_frames);
+			survey.ready_frames = MIN(survey.ready_frames, slot->seen_frames);
 	}
-	return ready_frames;
+	return survey;
 }
 
 /* It is an underrun, unless the client had said that its sound ends there. */

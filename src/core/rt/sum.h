@@ -4,11 +4,15 @@
 
 #include "mixer.h"
 
-/*
- * Comes first in each tick. It lets slots begin that have enough queued. Returns how many frames
- * can be summed before a slot runs dry in the middle of a sound, or SIZE_MAX if none would.
- */
-size_t bus_survey(struct bus *bus, int64_t now_ns);
+/* Each is SIZE_MAX where no slot sets a limit. */
+struct survey {
+	size_t ready_frames; /* can be mixed before a slot runs dry in the middle of a sound */
+	/* Can be mixed before any sound ends. It is 0 while a slot may be about to begin one. */
+	size_t queued_frames;
+};
+
+/* Looks at every slot, and lets those begin that are ready to. It comes first in each tick. */
+struct survey bus_survey(struct bus *bus, int64_t now_ns);
 /*
  * Adds the bus's slots to `out`. The first frame will be played as the mixer's frame `played_at`.
  */

@@ -17,8 +17,6 @@
 #include "util/log.h"
 #include "util/util.h"
 
-/* Below the kernel's interrupt threads, which have 50, and within most distributions' limit. */
-#define PRIORITY          20
 #define EVENT_THREAD_NICE (-11)
 #define STACK_BYTES       ((size_t)256 << 10)
 
@@ -103,15 +101,16 @@ void thread_trim_memory(struct thread *thread)
 
 static void priority_raise(const struct thread *thread)
 {
-	const struct sched_param priority = { .sched_priority = PRIORITY };
+	const struct sched_param priority = { .sched_priority = CORE_AUDIO_PRIORITY };
 
-	/* Sound passes through the event thread too, but any user can keep that thread busy. */
+	/* Sound passes through the event thread too, which cannot always have real-time priority.
+	 */
 	if (getpriority(PRIO_PROCESS, 0) == 0)
 		setpriority(PRIO_PROCESS, 0, EVENT_THREAD_NICE);
 	if (pthread_setschedparam(thread->id, SCHED_FIFO, &priority) != 0)
 		log_warning("the mixer has no real-time priority, so load may break the sound; "
 			    "run as root or with `ulimit -r %d`",
-			    PRIORITY);
+			    CORE_AUDIO_PRIORITY);
 }
 
 int thread_start(struct thread *thread, int64_t (*tick)(void *context), void *context)

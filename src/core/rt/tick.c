@@ -30,7 +30,27 @@ static bool xrun_check(struct mixer *mixer, uint64_t count_frames, int64_t elaps
 	return true;
 }
 
-bool tick_mixer(struct mixer *mixer)
+/* The longest time until the next tick that the mixer's streams and its engine allow. */
+static int64_t mixer_long_period_ns(const struct mixer *mixer)
+{
+	const int64_t short_ns = mixer_tick_period_ns(mixer);
+	const int64_t ring_ns = mixer_frames_to_ns(mixer, mixer->setup.ring_frames);
+	const int64_t delay_ns = mixer_frames_to_ns(mixer, mixer->setup.report.delay_frames);
+	int64_t spare_ns = MIN(mixer->limits.ahead_max_ns, ring_ns / 2) - mixer->lead.ns;
+
+	if (!mixer->rt->config.adapts_lead || mixer->slot_count == 0 || mixer->count_frames == 0)
+		return short_ns;
+	if (!mixer_plays(mixer))
+		return CLAMP(MIN(mixer->limits.ahead_max_ns, ring_ns / 8), short_ns,
+			     LONG_TICK_MAX_NS);
+	/* A buffer that covers the device's own delay too must go on doing so. */
+	if (delay_ns <= spare_ns)
+		spare_ns -= delay_ns;
+	return CLAMP(short_ns + spare_ns, short_ns, LONG_TICK_MAX_NS);
+}
+
+/* `period_ns` comes as the longest time until the next tick, and is lowered if need be. */
+static bool mixer_serve(struct mixer *mixer, int64_t *period_ns)
 {
 	const struct engine_desc *engine = &mixer->params.engine;
 	const struct engine_report *report = &mixer->setup.report;
@@ -46,26 +66,49 @@ bool tick_mixer(struct mixer *mixer)
 	lead_follow(&mixer->lead, mixer_frames_to_ns(mixer, report->burst_frames), elapsed_ns,
 		    now_ns);
 	has_news |= xrun_check(mixer, count_frames, elapsed_ns);
-	if (mixer_plays(mixer))
-		play_tick(mixer, count_frames);
-	else
+	if (mixer_plays(mixer)) {
+		const int64_t short_ns = mixer_tick_period_ns(mixer);
+		const int64_t extra_ns =
+			play_tick(mixer, count_frames, MAX(*period_ns - short_ns, 0));
+
+		*period_ns = MIN(*period_ns, short_ns + extra_ns);
+	} else {
 		record_tick(mixer, count_frames);
+	}
 	mixer->count_frames = count_frames;
 	mixer->epoch_ns = now_ns - mixer_frames_to_ns(mixer, count_frames);
 	return has_news;
 }
 
+bool tick_mixer(struct mixer *mixer)
+{
+	return mixer_serve(mixer, &(int64_t){ 0 });
+}
+
+/* All mixers tick together, so that none works ahead in vain for a sleep that another cuts short.
+ */
 int64_t tick_run(struct rt *rt)
 {
 	const int64_t start_ns = rt_now_ns(rt), alarm_ns = rt->alarm_ns;
-	int64_t next_ns = CORE_TICK_NEVER, end_ns;
-	bool needs_service = false;
+	int64_t longest_ns = CORE_TICK_NEVER, next_ns = CORE_TICK_NEVER, end_ns;
+	bool needs_service = false, plays_long = false;
 	struct mixer *mixer;
 
 	LIST_FOREACH(mixer, &rt->mixers, link) {
-		needs_service |= tick_mixer(mixer) || start_ns >= rt->watched_from_ns;
-		next_ns = MIN(next_ns, mixer_tick_period_ns(mixer));
+		const int64_t period_ns = mixer_long_period_ns(mixer);
+
+		longest_ns = MIN(longest_ns, period_ns);
 	}
+	LIST_FOREACH(mixer, &rt->mixers, link) {
+		int64_t period_ns = longest_ns;
+
+		needs_service |= mixer_serve(mixer, &period_ns) || start_ns >= rt->watched_from_ns;
+		plays_long |= mixer_plays(mixer) && longest_ns > mixer_tick_period_ns(mixer);
+		next_ns = MIN(next_ns, period_ns);
+	}
+	/* The event thread must then time its own watch. */
+	needs_service |= plays_long && !rt->plays_long;
+	rt->plays_long = plays_long;
 	end_ns = rt_now_ns(rt);
 	if (alarm_ns <= end_ns)
 		needs_service = true;

@@ -139,17 +139,15 @@ static const struct call *call_ahead(const struct call *call)
 	return NULL;
 }
 
-/* A handler may say when it expects to finish, and how long it can be left. 0 is the next tick. */
-static int64_t call_retry_at_ns(const struct call *call)
+int64_t calls_plan_retry_ns(const struct calls *calls, const struct request *request)
 {
-	const struct request *request = &call->request;
 	int64_t now_ns, due_ns;
 
 	if (request->slack_ns <= 0)
 		return 0;
 	now_ns = monotonic_ns();
 	due_ns = now_ns + request->due_in_ns - DUE_EARLY_NS;
-	if (call->calls->parked_count >= BATCH_CALLS)
+	if (calls->parked_count >= BATCH_CALLS)
 		due_ns = roundup(MAX(due_ns, now_ns), BATCH_ROUND_NS);
 	if (due_ns <= now_ns + request->slack_ns)
 		return due_ns;
@@ -181,7 +179,7 @@ static bool call_attempt(struct call *call)
 		call_finish(call, result);
 		return true;
 	}
-	call->retry_at_ns = call_retry_at_ns(call);
+	call->retry_at_ns = calls_plan_retry_ns(call->calls, &call->request);
 	core_watch_ticks(call->calls->core, call->retry_at_ns);
 	return false;
 }
@@ -295,6 +293,7 @@ void call_submit(struct call *call)
 	struct calls *calls = call->calls;
 	int error;
 
+	calls->submitted_count++;
 	if (log_is_debugging)
 		call_log(call, "begins");
 	if (call_attempt(call))

@@ -26,6 +26,7 @@ struct calls {
 	struct event *settle; /* runs files_settle() after a signal has ended a call */
 	TAILQ_HEAD(, call) parked;
 	unsigned parked_count;
+	uint64_t submitted_count;
 	struct call *next_retry; /* during calls_retry() */
 	bool is_unsettled;       /* a call may have changed something beyond its own file */
 	bool is_freezing;        /* programs are being frozen for a sleep */
@@ -86,6 +87,8 @@ void call_submit(struct call *call);
 /* Answers it and frees it, whether or not it was ever attempted. */
 void call_finish(struct call *call, int result);
 
+/* When to try again, by the two times that a handler has given. 0 is the next tick. */
+int64_t calls_plan_retry_ns(const struct calls *calls, const struct request *request);
 /* A call whose retry time has not come is tried only if the calls are unsettled. */
 void calls_retry(struct calls *calls);
 /* Ends a file's parked calls with a negative errno. */

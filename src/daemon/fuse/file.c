@@ -88,19 +88,23 @@ static bool file_is_watched(const struct file *file)
 
 static void file_notify(struct file *file)
 {
-	bool wants_ticks =
-		file->state && file->node->ops->settle && file->node->ops->settle(file->state);
+	const struct node_ops *ops = file->node->ops;
+	struct calls *calls = &file->files->calls;
+	struct request wait = { 0 };
+	unsigned ready;
 
-	if (file->pollers) {
-		const unsigned ready = file_ready_events(file, 0) & file->polled_events;
-
-		if (ready & ~file->told_events)
-			fuse_lowlevel_notify_poll(file->pollers);
-		file->told_events = ready;
-		wants_ticks |= ready != file->polled_events;
-	}
-	if (wants_ticks)
-		core_watch_ticks(file->files->calls.core, 0);
+	if (file->state && ops->settle && ops->settle(file->state))
+		core_watch_ticks(calls->core, 0);
+	if (!file->pollers)
+		return;
+	ready = file_ready_events(file, 0) & file->polled_events;
+	if (ready & ~file->told_events)
+		fuse_lowlevel_notify_poll(file->pollers);
+	file->told_events = ready;
+	if ((file->polled_events & ~ready) == POLLOUT && ops->forecast)
+		ops->forecast(file->state, &wait);
+	if (ready != file->polled_events)
+		core_watch_ticks(calls->core, calls_plan_retry_ns(calls, &wait));
 }
 
 static void file_enqueue(struct call *call)

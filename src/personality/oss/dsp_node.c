@@ -116,23 +116,40 @@ static int dsp_read(void *file, struct request *request)
 	return dsp_transfer(file, DIRECTION_RECORD, request);
 }
 
+/* What poll waits for. Sound moves in whole frames, so the last few bytes may never be ready. */
+static size_t low_water_bytes(const struct dsp *dsp, enum direction direction)
+{
+	const struct dsp_geometry geometry = dsp_geometry(dsp, direction);
+	const size_t reachable_bytes = geometry.total_bytes - (dsp_frame_bytes(dsp, direction) - 1);
+
+	return dsp->low_water_bytes ? MIN(dsp->low_water_bytes, reachable_bytes)
+				    : geometry.fragment_bytes;
+}
+
 static bool direction_is_ready(const struct dsp *dsp, enum direction direction)
 {
 	struct stream *stream = dsp_stream(dsp, direction);
-	struct dsp_geometry geometry;
-	size_t reachable_bytes;
 
 	if (!stream)
 		return false;
-	geometry = dsp_geometry(dsp, direction);
 	if (stream_is_mapped(stream))
-		return stream_position(stream).client_bytes / geometry.fragment_bytes >
+		return stream_position(stream).client_bytes /
+			       dsp_geometry(dsp, direction).fragment_bytes >
 		       dsp->directions[direction].told_fragments;
-	/* Sound moves in whole frames, so the buffer's last few bytes may never be ready. */
-	reachable_bytes = geometry.total_bytes - (dsp_frame_bytes(dsp, direction) - 1);
-	return dsp_ready_bytes(dsp, direction) >=
-	       (dsp->low_water_bytes ? MIN(dsp->low_water_bytes, reachable_bytes)
-				     : geometry.fragment_bytes);
+	return dsp_ready_bytes(dsp, direction) >= low_water_bytes(dsp, direction);
+}
+
+static void dsp_forecast(void *file, struct request *request)
+{
+	const struct dsp *dsp = file;
+	size_t ready_bytes, wanted_bytes;
+
+	if (!dsp_stream(dsp, DIRECTION_PLAY))
+		return;
+	ready_bytes = dsp_ready_bytes(dsp, DIRECTION_PLAY);
+	wanted_bytes = low_water_bytes(dsp, DIRECTION_PLAY);
+	track_forecast(dsp->file.tracks[DIRECTION_PLAY],
+		       wanted_bytes - MIN(wanted_bytes, ready_bytes), request);
 }
 
 static unsigned dsp_poll(void *file, unsigned events)
@@ -157,5 +174,6 @@ static const struct ioctl *dsp_ioctl_find(unsigned number)
 }
 
 const struct node_ops oss_dsp_ops = {
-	dsp_open, dsp_read, dsp_write, dsp_poll, dsp_ioctl_find, dsp_drain, dsp_close,
+	dsp_open,       dsp_read,  dsp_write, dsp_poll,
+	dsp_ioctl_find, dsp_drain, dsp_close, .forecast = dsp_forecast,
 };

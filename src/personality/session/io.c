@@ -4,6 +4,8 @@
 #include <errno.h>
 #include <fcntl.h>
 
+#include "overload.h"
+
 /* A write that waits is tried again before the queue gets shorter than this. */
 #define QUEUE_RESERVE_NS (8 * NS_PER_MS)
 /* Long enough for another thread or process that is about to start the stream. */
@@ -47,15 +49,13 @@ bool track_release(struct track *track)
 	return track_runs_without_writes(track) || stream_position(track->stream).client_bytes > 0;
 }
 
-/* A write that waits need not be topped up at every tick, while plenty is queued. */
-static void write_forecast(const struct stream *stream, struct request *request)
+void track_forecast(const struct track *track, size_t missing_bytes, struct request *request)
 {
-	const struct pcm_format *format = stream_format(stream);
+	const struct pcm_format *format = stream_format(track->stream);
 	const size_t frame_bytes = pcm_frame_bytes(format);
-	const size_t left_frames = (request->bytes - request->done_bytes) / frame_bytes;
-	const size_t queued_frames = stream_queued_bytes(stream) / frame_bytes;
+	const size_t queued_frames = stream_queued_bytes(track->stream) / frame_bytes;
 
-	request->due_in_ns = frames_to_ns(left_frames, format->rate_hz);
+	request->due_in_ns = frames_to_ns(missing_bytes / frame_bytes, format->rate_hz);
 	request->slack_ns = (frames_to_ns(queued_frames, format->rate_hz) - QUEUE_RESERVE_NS) / 2;
 }
 
@@ -68,7 +68,11 @@ int track_transfer(struct track *track, struct request *request, bool is_nonbloc
 	if (!track)
 		return -ENXIO;
 	track_note_user(track, request);
-	error = track_wake(track);
+	error = request->is_retry ? 0
+				  : overload_note_transfer(track->stream, track->uid,
+							   request->bytes, &track->calls_hz);
+	if (!error)
+		error = track_wake(track);
 	if (error)
 		return error;
 	track->is_draining = false;
@@ -81,7 +85,7 @@ int track_transfer(struct track *track, struct request *request, bool is_nonbloc
 	if (request->done_bytes == request->bytes)
 		return 0;
 	if (track->direction == DIRECTION_PLAY && !request->is_signalled)
-		write_forecast(track->stream, request);
+		track_forecast(track, request->bytes - request->done_bytes, request);
 	/* A thread that waits for a stream which it has held itself would wait for ever. */
 	if (track->is_held && track->holder_thread_id == request->thread_id)
 		request->timeout_ns = OWN_HOLD_TIMEOUT_NS;

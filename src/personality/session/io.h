@@ -13,6 +13,9 @@ void track_hold(struct track *track);
 /* Returns true if it should start now. Playback with nothing written waits for a write. */
 bool track_release(struct track *track);
 
+/* Tells the daemon when playback should have room for that much more, to spare it early tries. */
+void track_forecast(const struct track *track, size_t missing_bytes, struct request *request);
+
 /* These return what a handler returns. A read or write, as far as the ring allows: */
 int track_transfer(struct track *track, struct request *request, bool is_nonblocking);
 /* One that cannot go on now: */

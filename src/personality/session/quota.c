@@ -2,7 +2,6 @@
 #include "quota.h"
 
 #include <assert.h>
-#include <stdbool.h>
 #include <stdlib.h>
 #include <sys/queue.h>
 
@@ -113,4 +112,15 @@ void claim_release(struct claim *held, uid_t uid)
 {
 	if (!claim_is_empty(held))
 		claim_change(held, uid, (struct claim){ 0 });
+}
+
+bool user_has_few_streams(uid_t uid)
+{
+	const struct account *account;
+
+	LIST_FOREACH(account, &accounts, link)
+		if (account->uid == uid)
+			return account->held.amounts[RESOURCE_STREAMS] <=
+			       limits[RESOURCE_STREAMS].user_most / MODEST_DIVISOR;
+	return true;
 }

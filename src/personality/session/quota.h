@@ -6,6 +6,7 @@
 #ifndef PERSONALITY_SESSION_QUOTA_H
 #define PERSONALITY_SESSION_QUOTA_H
 
+#include <stdbool.h>
 #include <stdint.h>
 #include <sys/types.h>
 
@@ -30,5 +31,6 @@ struct claim {
  */
 int claim_change(struct claim *held, uid_t uid, struct claim wanted);
 void claim_release(struct claim *held, uid_t uid);
+bool user_has_few_streams(uid_t uid);
 
 #endif

@@ -112,6 +112,7 @@ static int audio_write(void *state, struct request *request)
 		sun->is_full |= result != 0;
 		queue_takes_writes(sun);
 	} else {
+		queue_forecast(file, request);
 		result = track_refuse(sun->track, request, file->is_nonblocking);
 	}
 	if (sun_stream_client_frames(sun) > first_frame)
@@ -206,4 +207,5 @@ const struct node_ops sun_audio_ops = {
 	.close = audio_close,
 	.write_empty = audio_write_empty,
 	.settle = signals_settle,
+	.forecast = queue_forecast,
 };

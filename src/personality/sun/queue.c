@@ -12,17 +12,39 @@
 #define SOLARIS_FIONREAD 0x4004667fU
 #define SOLARIS_FIONBIO  0x8004667eU
 
-/* The low water mark is half of the high one. */
+/* The low water mark is half of this. */
+static size_t high_water_bytes(const struct stream *stream)
+{
+	const size_t buffer_bytes = stream_params(stream)->buffer_bytes;
+
+	return buffer_bytes - MIN(HEADROOM_BYTES, buffer_bytes / 2);
+}
+
 bool queue_takes_writes(struct sun_stream *sun)
 {
-	const struct stream *stream = sun->track->stream;
-	const size_t buffer_bytes = stream_params(stream)->buffer_bytes;
-	const size_t high_bytes = buffer_bytes - MIN(HEADROOM_BYTES, buffer_bytes / 2);
-	const size_t queued_bytes = stream_queued_bytes(stream);
+	const size_t high_bytes = high_water_bytes(sun->track->stream);
+	const size_t queued_bytes = stream_queued_bytes(sun->track->stream);
 
 	sun->is_full =
 		queued_bytes >= high_bytes || (sun->is_full && queued_bytes > high_bytes / 2);
 	return !sun->is_full;
+}
+
+void queue_forecast(void *state, struct request *request)
+{
+	const struct sun_file *file = state;
+	const struct track *track = file->tracks[DIRECTION_PLAY];
+	size_t queued_bytes;
+
+	if (file->oss_view) {
+		oss_dsp_ops.forecast(file->oss_view, request);
+	} else if (track) {
+		queued_bytes = stream_queued_bytes(track->stream);
+		track_forecast(track,
+			       queued_bytes -
+				       MIN(queued_bytes, high_water_bytes(track->stream) / 2),
+			       request);
+	}
 }
 
 /* No more comes while it is paused, so then any will do. */

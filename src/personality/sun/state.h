@@ -199,6 +199,8 @@ int subject_set(const struct subject *subject, audio_info_t *info, bool is_own);
  * queue.c. False from when the queue reaches its high water mark until it is down to the low one.
  */
 bool queue_takes_writes(struct sun_stream *sun);
+/* These two are a node's `forecast` and `poll`. */
+void queue_forecast(void *state, struct request *request);
 unsigned queue_poll(void *state, unsigned events);
 
 /* signals.c. The first is a node's `settle`. */
