@@ -81,7 +81,9 @@ _boomer_run() {
 	local cur prev words cword
 	_init_completion || return
 	if [[ $cword == 1 && $cur == -* ]]; then
-		_boomer_offer --help --version
+		_boomer_offer --preload --help --version
+	elif [[ ${words[1]} == --preload ]]; then
+		_command_offset 2
 	else
 		_command_offset 1
 	fi

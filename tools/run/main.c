@@ -52,7 +52,9 @@ static bool command_gains_rights(char **command)
 static int command_run(char **command, bool must_preload)
 {
 	if (!must_preload && command_gains_rights(command)) {
-		log_info("%s needs set-user-id rights, so it runs as with --preload", *command);
+		log_info("%s needs set-user-id rights, so it runs as with --preload; if it has no "
+			 "sound, do without them by `boomer-run env %s`",
+			 *command, *command);
 	} else if (!must_preload) {
 		struct log_hold failure;
 		int status;

@@ -6,10 +6,15 @@ preload_kwargs = {
   'override_options': ['b_sanitize=none', 'b_coverage=false'],
   'install': true,
 }
+# Before 2.34, glibc has dlsym() only in libdl, which a newer one no longer links by itself.
+preload_link_args = ['-Wl,--hash-style=both']
+if cc.has_link_argument('-l:libdl.so.2')
+  preload_link_args += '-Wl,--push-state,--no-as-needed,-l:libdl.so.2,--pop-state'
+endif
 shared_module(
   'boomer-run',
   c_args: strict_args,
-  link_args: '-ldl',
+  link_args: preload_link_args,
   install_dir: run_library_dir,
   kwargs: preload_kwargs,
 )

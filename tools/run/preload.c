@@ -2,6 +2,8 @@
  * The library of boomer-run --preload. The kernel passes no mmap() on to a CUSE device, so this
  * asks the daemon for the ring with an ioctl. Every other call goes where it always did, and the
  * library keeps no state, so any thread and any copy of a descriptor will do.
+ *
+ * A game may bring an old C library with it, so this uses nothing that is newer than glibc 2.4.
  */
 #undef _FILE_OFFSET_BITS /* or mmap would be another name for mmap64 */
 
@@ -13,11 +15,17 @@
 #include <sys/mman.h>
 #include <sys/shm.h>
 #include <sys/soundcard.h>
-#include <sys/stat.h>
 #include <sys/syscall.h>
 #include <unistd.h>
 
 #define MMAP2_UNIT_BYTES 4096
+
+/* glibc 2.34 moved dlsym() out of libdl, and gave it a new version beside the old one. */
+#if defined(__GLIBC__) && defined(__i386__)
+__asm__(".symver dlsym, dlsym@GLIBC_2.0");
+#elif defined(__GLIBC__) && defined(__x86_64__) && defined(__LP64__)
+__asm__(".symver dlsym, dlsym@GLIBC_2.2.5");
+#endif
 
 static void *(*next_mmap64)(void *, size_t, int, int, int, off64_t);
 static int (*next_ioctl)(int, unsigned long, ...);
@@ -50,11 +58,17 @@ static int ioctl_forward(int fd, unsigned long number, void *argument)
 			  : (int)syscall(SYS_ioctl, fd, number, argument);
 }
 
+/* The link reads `ipc:[INODE]`. stat() would need glibc 2.33, and strtoull() may need 2.38. */
 static uint64_t ipc_namespace(void)
 {
-	struct stat64 facts;
+	char link[32];
+	const ssize_t bytes = readlink("/proc/self/ns/ipc", link, sizeof(link));
+	uint64_t inode = 0;
 
-	return stat64("/proc/self/ns/ipc", &facts) == 0 ? facts.st_ino : 0;
+	for (ssize_t i = 0; i < bytes; i++)
+		if (link[i] >= '0' && link[i] <= '9')
+			inode = 10 * inode + (uint64_t)(link[i] - '0');
+	return inode;
 }
 
 static size_t pages_round(size_t bytes)

@@ -3,7 +3,7 @@ if get_option('run32').require(has_32_bit_libc, error_message: 'install gcc-mult
   shared_module(
     'boomer-run',
     c_args: strict_args + '-m32',
-    link_args: ['-m32', '-ldl'],
+    link_args: preload_link_args + '-m32',
     install_dir: run_library_dir / '32',
     kwargs: preload_kwargs,
   )

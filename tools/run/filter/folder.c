@@ -19,13 +19,29 @@
 /* boomerd lets sound play out for up to 3 s. */
 #define STOP_WAIT_NS (10 * NS_PER_S)
 
-void folder_init(struct folder *folder)
+/* NULL if none is named. */
+static const char *named_folder(void)
 {
 	const char *named = getenv("BOOMER_DEV_DIR");
+
+	return named && *named ? named : NULL;
+}
+
+/* Even beside a /dev/dsp, a named folder serves a program that gets a /dev of its own later. */
+bool folder_may_be_needed(void)
+{
+	struct stat facts;
+
+	return named_folder() || stat("/dev/dsp", &facts) < 0 || !S_ISCHR(facts.st_mode);
+}
+
+void folder_init(struct folder *folder)
+{
+	const char *named = named_folder();
 	char here[PATH_MAX] = "";
 
-	*folder = (struct folder){ .is_private = !named || !*named, .log_fd = -1 };
-	if (folder->is_private)
+	*folder = (struct folder){ .is_private = !named, .log_fd = -1 };
+	if (!named)
 		return;
 	if (*named == '/' || !getcwd(here, sizeof(here)))
 		FIELD_PRINT(folder->path, "%s", named);
@@ -73,7 +89,10 @@ static bool log_await(struct folder *folder, int64_t deadline_ns)
 	return true;
 }
 
-/* The child is outside the filter, so it may run fusermount3. Returns its pid, or -1. */
+/*
+ * The child is outside the filter, so it may run fusermount3. It does not get the libraries that a
+ * launcher has chosen for its game, which are often too old for boomerd. Returns its pid, or -1.
+ */
 static pid_t child_start(const char *const *command, int log_fd)
 {
 	const pid_t pid = fork();
@@ -85,6 +104,8 @@ static pid_t child_start(const char *const *command, int log_fd)
 	sigprocmask(SIG_SETMASK, &none, NULL);
 	prctl(PR_SET_PDEATHSIG, SIGTERM);
 	dup2(log_fd, STDERR_FILENO);
+	unsetenv("LD_LIBRARY_PATH");
+	unsetenv("LD_PRELOAD");
 	_exit(command_exec((char **)command));
 }
 

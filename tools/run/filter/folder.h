@@ -19,6 +19,9 @@ struct folder {
 	size_t line_bytes;
 };
 
+/* True if BOOMER_DEV_DIR is set, or /dev/dsp is no character device. */
+bool folder_may_be_needed(void);
+
 /* It comes before any change of the working folder. */
 void folder_init(struct folder *folder);
 /* Ends the private daemon, which first lets sound play out, and removes its folder. */

@@ -13,13 +13,14 @@
 #include <unistd.h>
 
 #include "../command.h"
+#include "folder.h"
 #include "rules.h"
 #include "supervisor.h"
 #include "util/log.h"
 
 struct launch {
 	char **command;
-	bool lacks_nodes;
+	bool traps_paths;
 	/* As the program must find them. */
 	sigset_t old_mask;
 	struct sigaction old_child_action;
@@ -28,7 +29,7 @@ struct launch {
 /* The program waits until the supervisor has the filter's descriptor, and closes its own copy. */
 static void program_main(const struct launch *launch, int supervisor_fd)
 {
-	const int listener_fd = rules_install(launch->lacks_nodes);
+	const int listener_fd = rules_install(launch->traps_paths);
 	char go;
 
 	if (send(supervisor_fd, &listener_fd, sizeof(listener_fd), MSG_NOSIGNAL) < 0 ||
@@ -39,7 +40,10 @@ static void program_main(const struct launch *launch, int supervisor_fd)
 	_exit(command_exec(launch->command));
 }
 
-/* Taking the descriptor as a game's will be taken shows that this is allowed here. */
+/*
+ * The descriptor is taken out of the program, as its nodes will be later. So a system that forbids
+ * that is found out now, while boomer-run can still fall back to the library.
+ */
 static int listener_take(pid_t program, int program_fd)
 {
 	int their_fd = -ECHILD, fd;
@@ -81,7 +85,10 @@ static void supervisor_main(const struct launch *launch, int front_fd)
 	outcome_send(front_fd, listener_fd);
 }
 
-/* A terminal signals the program too, except that it hangs up on a session's leader alone. */
+/*
+ * What the kernel sends is mostly from the terminal, and has reached the program too. The
+ * exceptions are an inherited alarm, and the hang-up that goes to a session's leader alone.
+ */
 static void signal_pass_on(int signal_fd, int supervisor_fd)
 {
 	struct signalfd_siginfo signal;
@@ -106,7 +113,10 @@ static int outcome_await(int signal_fd, int supervisor_fd)
 	return W_EXITCODE(EXIT_OWN_FAILURE, 0);
 }
 
-/* The first process of a pid namespace survives this, and so exits as a shell would report it. */
+/*
+ * Dies of the signal that the program died of. The first process of a pid namespace survives that,
+ * and then exits with the status that a shell would report.
+ */
 static int death_repeat(int number)
 {
 	sigset_t one;
@@ -158,12 +168,10 @@ int launch_filtered(char **command)
 {
 	static const int numbers[] = { SIGHUP,  SIGINT,  SIGQUIT, SIGTERM,
 				       SIGUSR1, SIGUSR2, SIGALRM, SIGWINCH };
-	struct launch launch = { command };
-	struct stat facts;
+	struct launch launch = { command, folder_may_be_needed() };
 	sigset_t passed_on;
 	int outcome;
 
-	launch.lacks_nodes = stat("/dev/dsp", &facts) < 0 || !S_ISCHR(facts.st_mode);
 	sigemptyset(&passed_on);
 	for (size_t i = 0; i < ARRAY_SIZE(numbers); i++)
 		sigaddset(&passed_on, numbers[i]);

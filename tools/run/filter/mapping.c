@@ -73,14 +73,14 @@ static int swap_make(const struct trap *trap, int node_fd, int memory_fd)
 
 	if (!swap)
 		return -ENOMEM;
-	*swap = (struct swap){ .thread_id = trap->thread_id,
-			       .pid = proc_has_own_pids() ? process_of_thread(trap->thread_id)
-							  : trap->thread_id,
-			       .their_fd = trap->fd,
-			       .node_fd = node_fd,
-			       .closes_on_exec =
-				       proc_has_own_pids() &&
-				       process_closes_on_exec(trap->thread_id, trap->fd) };
+	*swap = (struct swap){
+		.thread_id = trap->thread_id,
+		.pid = proc_has_own_pids() ? process_of_thread(trap->thread_id) : trap->thread_id,
+		.their_fd = trap->fd,
+		.node_fd = node_fd,
+		.closes_on_exec =
+			proc_has_own_pids() && process_closes_on_exec(trap->thread_id, trap->fd)
+	};
 	if (fstat(memory_fd, &swap->memory) < 0 ||
 	    trap_give_fd(trap, memory_fd, trap->fd, swap->closes_on_exec) < 0) {
 		free(swap);

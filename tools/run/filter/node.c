@@ -2,6 +2,8 @@
 #include "node.h"
 
 #include <assert.h>
+#include <fcntl.h>
+#include <limits.h>
 #include <linux/magic.h>
 #include <stdio.h>
 #include <string.h>
@@ -9,6 +11,7 @@
 #include <sys/vfs.h>
 #include <unistd.h>
 
+#include "util/text.h"
 #include "util/util.h"
 
 /* Those of /dev/dsp on Linux. */
@@ -56,11 +59,23 @@ static bool device_is_for_sound(const struct trap *trap, const struct statx *fac
 	       node_has_name(path + 5);
 }
 
-/* No program can give a file a change time of 0, which boomerd's have. */
+/* boomerd's files have a change time of 0, which no program can give to an ordinary file. */
 static bool file_looks_like_node(const struct statx *facts)
 {
 	return facts->stx_mode == (S_IFREG | 0660) && facts->stx_dev_major == 0 &&
 	       facts->stx_ctime.tv_sec == 0;
+}
+
+/* An ordinary file there is what root leaves by writing to a node that is missing. */
+bool node_exists(const struct trap *trap, const char *path)
+{
+	char seen[PATH_MAX];
+	struct statx facts;
+
+	FIELD_PRINT(seen, "/proc/%d/root%s", trap->thread_id, path);
+	return statx(AT_FDCWD, proc_has_own_pids() ? seen : path,
+		     AT_SYMLINK_NOFOLLOW | AT_STATX_DONT_SYNC, STATX_BASIC_STATS, &facts) == 0 &&
+	       (!S_ISREG(facts.stx_mode) || file_looks_like_node(&facts));
 }
 
 static bool file_is_in_fuse(int fd)

@@ -25,7 +25,7 @@ struct opening {
 	char path[PATH_MAX];
 };
 
-/* An empty one means the descriptor itself. Returns false if it is too long or cannot be read. */
+/* An empty path means the descriptor itself. Returns false if it is too long or cannot be read. */
 static bool path_read(const struct trap *trap, char path[NODE_PATH_BYTES])
 {
 	*path = '\0';
@@ -33,6 +33,7 @@ static bool path_read(const struct trap *trap, char path[NODE_PATH_BYTES])
 	       memchr(path, '\0', trap_read(trap, trap->path, path, NODE_PATH_BYTES));
 }
 
+/* The folder from which a relative path starts. */
 static bool start_read(const struct trap *trap, char start[NODE_PATH_BYTES])
 {
 	char link[48];
@@ -77,7 +78,10 @@ static bool path_redirect(const struct trap *trap, const char *path, struct fold
 	FIELD_PRINT(whole, "/%s/%s", start, path);
 	path_simplify(whole);
 	if (strncmp(whole, DEV, strlen(DEV)) != 0 || !node_has_name(whole + strlen(DEV)) ||
-	    access(whole, F_OK) == 0 || !folder_ensure(folder))
+	    node_exists(trap, whole))
+		return false;
+	/* A program that has been given some daemon's /dev/dsp would be misled by a second one. */
+	if ((folder->is_private && node_exists(trap, DEV "dsp")) || !folder_ensure(folder))
 		return false;
 	text_print(found, PATH_MAX, "%s/%s", folder->path, whole + strlen(DEV));
 	return true;
@@ -89,7 +93,10 @@ static int node_open_for(const char *path, pid_t thread_id, int flags)
 	char marked[PATH_MAX + 16];
 	int fd;
 
-	flags = (flags & (O_ACCMODE | O_NONBLOCK | O_EXCL)) | O_CLOEXEC;
+	/* No O_PATH descriptor can be handed over. One for the mixer makes no stream either. */
+	flags = (flags & O_PATH ? BOOMER_OPEN_AS_MIXER
+				: flags & (O_ACCMODE | O_NONBLOCK | O_EXCL)) |
+		(flags & O_DIRECTORY) | O_CLOEXEC;
 	FIELD_PRINT(marked, "%s%c%d", path, BOOMER_OPEN_FOR_MARK, thread_id);
 	fd = open(marked, flags);
 	if (fd < 0 && errno == ENOENT)

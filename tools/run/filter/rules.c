@@ -1,6 +1,9 @@
 /*
  * One table makes the filter and reads its traps. The filter is no sandbox: whatever it does not
  * know goes through.
+ *
+ * It traps as little as it can. A trap costs time, and a signal that comes before the supervisor
+ * has received it fails the call with EINTR, unless the signal's handler has SA_RESTART.
  */
 #include "rules.h"
 
@@ -62,24 +65,25 @@ static enum stat_layout rule_layout(const struct rule *rule, uint32_t arch)
 }
 
 /* Of other 32-bit processors only statx's layout is known here. */
-static bool rule_applies(const struct rule *rule, uint32_t arch, bool lacks_nodes)
+static bool rule_applies(const struct rule *rule, uint32_t arch, bool traps_paths)
 {
 	if (seccomp_syscall_resolve_name_arch(arch, rule->name) < 0)
 		return false;
 	if (rule->kind == TRAP_STAT && rule_layout(rule, arch) == STAT_NATIVE && sizeof(long) < 8)
 		return false;
-	return lacks_nodes || rule->kind == TRAP_IOCTL || rule->kind == TRAP_MMAP;
+	return traps_paths || rule->kind == TRAP_IOCTL || rule->kind == TRAP_MMAP;
 }
 
 /*
- * The loader's mappings have MAP_DENYWRITE, and a graphics card's mostly an offset. A character
- * device refuses a private mapping by itself, but a node in a folder needs help with that.
+ * Mappings that cannot be a ring's are left out: anonymous ones, the loader's, which have
+ * MAP_DENYWRITE, and those with an offset, as most of a graphics card's have. A character device
+ * refuses a private mapping by itself, so those are trapped only where a folder's nodes are used.
  */
 static int rule_add(scmp_filter_ctx filter, const struct rule *rule, uint32_t arch,
-		    bool lacks_nodes)
+		    bool traps_paths)
 {
 	const int number = seccomp_syscall_resolve_name(rule->name);
-	const scmp_datum_t shared = lacks_nodes ? 0 : MAP_SHARED;
+	const scmp_datum_t shared = traps_paths ? 0 : MAP_SHARED;
 
 	if (rule->kind == TRAP_IOCTL)
 		return seccomp_rule_add(
@@ -94,7 +98,7 @@ static int rule_add(scmp_filter_ctx filter, const struct rule *rule, uint32_t ar
 }
 
 /* NULL after a failure. The process ends or execs soon, so nothing is freed. */
-static scmp_filter_ctx filter_make(uint32_t arch, bool lacks_nodes)
+static scmp_filter_ctx filter_make(uint32_t arch, bool traps_paths)
 {
 	scmp_filter_ctx filter = seccomp_init(SCMP_ACT_ALLOW);
 	int error = filter ? seccomp_attr_set(filter, SCMP_FLTATR_ACT_BADARCH, SCMP_ACT_ALLOW) : -1;
@@ -103,22 +107,22 @@ static scmp_filter_ctx filter_make(uint32_t arch, bool lacks_nodes)
 		error = seccomp_arch_add(filter, arch) ||
 			seccomp_arch_remove(filter, SCMP_ARCH_NATIVE);
 	for (size_t i = 0; !error && i < ARRAY_SIZE(rules); i++)
-		if (rule_applies(&rules[i], arch, lacks_nodes))
-			error = rule_add(filter, &rules[i], arch, lacks_nodes);
+		if (rule_applies(&rules[i], arch, traps_paths))
+			error = rule_add(filter, &rules[i], arch, traps_paths);
 	return error ? NULL : filter;
 }
 
 /* libseccomp 2.5 cannot load a filter with the flags that are needed, so it only compiles it. */
-static int filter_compile(bool lacks_nodes, struct sock_fprog *program)
+static int filter_compile(bool traps_paths, struct sock_fprog *program)
 {
-	scmp_filter_ctx filter = filter_make(seccomp_arch_native(), lacks_nodes), other;
+	scmp_filter_ctx filter = filter_make(seccomp_arch_native(), traps_paths), other;
 	const int fd = memfd_create("filter", MFD_CLOEXEC);
 	ssize_t bytes;
 
 	if (!filter || fd < 0)
 		return -ENOSYS;
 	if (seccomp_arch_native() == SCMP_ARCH_X86_64 &&
-	    (!(other = filter_make(SCMP_ARCH_X86, lacks_nodes)) ||
+	    (!(other = filter_make(SCMP_ARCH_X86, traps_paths)) ||
 	     seccomp_merge(filter, other) < 0))
 		return -ENOSYS;
 	if (seccomp_export_bpf(filter, fd) < 0 ||
@@ -129,8 +133,9 @@ static int filter_compile(bool lacks_nodes, struct sock_fprog *program)
 }
 
 /*
- * Without the first flag an older kernel slows the whole program down, as it would a sandbox. With
- * the second, of Linux 5.19, a signal no longer interrupts a call that is being served.
+ * Without SPEC_ALLOW a kernel before 5.16 turns on its guards against speculation for the program,
+ * which slow it down. With WAIT_KILLABLE_RECV, of Linux 5.19, a signal no longer interrupts a call
+ * that the supervisor has received.
  */
 static int filter_load(const struct sock_fprog *program)
 {
@@ -144,11 +149,11 @@ static int filter_load(const struct sock_fprog *program)
 	return fd < 0 ? -errno : (int)fd;
 }
 
-int rules_install(bool lacks_nodes)
+int rules_install(bool traps_paths)
 {
 	struct sock_filter instructions[BPF_MAXINSNS];
 	struct sock_fprog program = { BPF_MAXINSNS, instructions };
-	int result = filter_compile(lacks_nodes, &program);
+	int result = filter_compile(traps_paths, &program);
 
 	if (result == 0)
 		result = filter_load(&program);

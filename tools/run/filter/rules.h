@@ -6,9 +6,10 @@
 
 /*
  * Puts this process, and all that it starts, under the filter for good. Calls that take a path are
- * trapped only if /dev lacks the nodes. Returns the listener's descriptor, or a negative errno.
+ * trapped only on request, since there are many. Returns the listener's descriptor, or a negative
+ * errno.
  */
-int rules_install(bool lacks_nodes);
+int rules_install(bool traps_paths);
 /* Fills in the rest of a trap that has been received. Its kind is TRAP_OTHER if it cannot. */
 void rules_decode(struct trap *trap);
 

@@ -36,7 +36,7 @@ void trap_hasten(int listener_fd)
 	ioctl(listener_fd, SECCOMP_IOCTL_NOTIF_SET_FLAGS, SECCOMP_USER_NOTIF_FD_SYNC_WAKE_UP);
 }
 
-/* A kernel that knows the request finds no such trap. */
+/* It asks about a trap that does not exist. A kernel that lacks the request says EINVAL instead. */
 bool trap_can_give_fd(int listener_fd)
 {
 	return trap_give_fd(&(struct trap){ listener_fd }, listener_fd, -1, false) == -ENOENT;
