@@ -126,7 +126,7 @@ executable(
 
 # In a folder of their own, so that no system header is replaced.
 install_subdir('include/sys', install_dir: get_option('includedir') / 'boomer')
-install_headers('include/stropts.h', subdir: 'boomer')
+install_headers('include/soundcard.h', 'include/stropts.h', subdir: 'boomer')
 import('pkgconfig').generate(
   name: 'boomer',
   description: 'Headers for the audio APIs that boomerd serves',

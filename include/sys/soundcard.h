@@ -73,10 +73,19 @@
 #define DSP_CAP_ANALOGIN   PCM_CAP_ANALOGIN
 #define DSP_CAP_DIGITALOUT PCM_CAP_DIGITALOUT
 #define DSP_CAP_DIGITALIN  PCM_CAP_DIGITALIN
+#define DSP_CAP_ADMASK     PCM_CAP_ADMASK
+#define DSP_CAP_SHADOW     PCM_CAP_SHADOW
 #define DSP_CAP_HIDDEN     PCM_CAP_HIDDEN
 #define DSP_CAP_FREERATE   PCM_CAP_FREERATE
 #define DSP_CAP_MODEM      PCM_CAP_MODEM
 #define DSP_CAP_DEFAULT    PCM_CAP_DEFAULT
+
+/* A field of the capabilities: the number of channels that a device prefers. */
+#define DSP_CH_MASK   0x06000000
+#define DSP_CH_ANY    0x00000000
+#define DSP_CH_MONO   0x02000000
+#define DSP_CH_STEREO 0x04000000
+#define DSP_CH_MULTI  0x06000000
 
 /* A channel order has one of these in each 4 bits, the first channel's lowest. */
 #define CHID_UNDEF      0
@@ -94,9 +103,12 @@
 #define DSP_BIND_REAR 0x00000200
 
 /* oss_audioinfo.busy */
-#define OPEN_READ      PCM_ENABLE_INPUT
-#define OPEN_WRITE     PCM_ENABLE_OUTPUT
-#define OPEN_READWRITE (OPEN_READ | OPEN_WRITE)
+#define OPEN_READ          PCM_ENABLE_INPUT
+#define OPEN_WRITE         PCM_ENABLE_OUTPUT
+#define OPEN_READWRITE     (OPEN_READ | OPEN_WRITE)
+#define OSS_OPEN_READ      OPEN_READ
+#define OSS_OPEN_WRITE     OPEN_WRITE
+#define OSS_OPEN_READWRITE OPEN_READWRITE
 
 #define OSS_ID_SIZE          16
 #define OSS_LABEL_SIZE       16
@@ -260,6 +272,7 @@ typedef struct oss_card_info {
 #define MIXF_WIDE      0x04000
 #define MIXF_DESCR     0x08000
 #define MIXF_DISABLE   0x10000
+#define MIXF_DISABLED  MIXF_DISABLE
 
 /* oss_mixext.desc */
 #define MIXEXT_SCOPE_MASK      0x3f
@@ -365,5 +378,93 @@ typedef struct oss_mixer_enuminfo {
 #define SOUND_MIXER_WRITE_MAINVOL MIXER_WRITE(116)
 #define SOUND_MIXER_READ_RECGAIN  MIXER_READ(119)
 #define SOUND_MIXER_WRITE_RECGAIN MIXER_WRITE(119)
+
+/*
+ * Boomer has no MIDI port, S/PDIF receiver or modem, and refuses the calls below. They are here so
+ * that a program which also knows such devices, as ossinfo does, can be compiled.
+ */
+
+/* oss_midi_info.caps */
+#define MIDI_CAP_INPUT    0x002
+#define MIDI_CAP_OUTPUT   0x004
+#define MIDI_CAP_INOUT    (MIDI_CAP_INPUT | MIDI_CAP_OUTPUT)
+#define MIDI_CAP_VIRTUAL  0x008
+#define MIDI_CAP_MTCINPUT 0x010
+#define MIDI_CAP_CLIENT   0x020
+#define MIDI_CAP_SERVER   0x040
+#define MIDI_CAP_INTERNAL 0x080
+#define MIDI_CAP_EXTERNAL 0x100
+#define MIDI_CAP_PTOP     0x200
+#define MIDI_CAP_MTC      0x400
+
+typedef struct oss_midi_info {
+	int dev;
+	oss_devname_t name;
+	int busy;
+	int pid;
+	oss_cmd_t cmd;
+	int caps;
+	int magic;
+	int card_number, port_number;
+	int enabled;
+	int flags;
+	oss_handle_t handle;
+	oss_longname_t song_name;
+	oss_label_t label;
+	int latency;
+	oss_devnode_t devnode;
+	int legacy_device;
+	int filler[235];
+} oss_midi_info;
+
+/* oss_digital_control: the bits of `valid`, and then the values of each field about the input. */
+#define VAL_CBITIN  0x01
+#define VAL_ISTATUS 0x10
+
+#define IND_UNKNOWN 0
+#define IND_AUDIO   1
+#define IND_DATA    2
+
+#define LOCK_NOT_INDICATED 0
+#define LOCK_UNLOCKED      1
+#define LOCK_LOCKED        2
+
+#define IN_QUAL_NOT_INDICATED 0
+#define IN_QUAL_POOR          1
+#define IN_QUAL_GOOD          2
+
+#define VBIT_NOT_INDICATED 0
+#define VBIT_OFF           1
+#define VBIT_ON            2
+
+#define INERR_CRC       0x1
+#define INERR_QCODE_CRC 0x2
+#define INERR_PARITY    0x4
+#define INERR_BIPHASE   0x8
+
+typedef struct oss_digital_control {
+	unsigned int caps;
+	unsigned int valid;
+	unsigned int request, param;
+	unsigned char cbitin[24], ubitin[24], cbitout[24], ubitout[24];
+	unsigned int outsel;
+	int in_data;
+	int in_locked;
+	int in_quality;
+	int in_vbit, out_vbit;
+	unsigned int in_errors;
+	int srate_in, srate_out;
+	int bits_in, bits_out;
+	int filler[32];
+} oss_digital_control;
+
+#define EV_SYSTEM 0x95 /* an event of the sequencer */
+
+#define SNDCTL_MIDIINFO            _SIOWR('X', 9, oss_midi_info)
+#define SNDCTL_SEQ_TIMING_ENABLE   _SIO('Q', 23)
+#define SNDCTL_SEQ_ACTSENSE_ENABLE _SIO('Q', 24)
+#define SNDCTL_SEQ_RT_ENABLE       _SIO('Q', 25)
+#define SNDCTL_DSP_READCTL         _SIOWR('P', 26, oss_digital_control)
+#define SNDCTL_DSP_MODEM_OFFHOOK   _SIOWR('P', 69, int)
 
 #endif
