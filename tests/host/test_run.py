@@ -2,6 +2,7 @@
 tests/nodes/test_filter.py has its mmap()."""
 
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -14,7 +15,7 @@ from support import desktop, mapped, sound
 from support.daemon import until
 
 NOISE = sound.noise(24000)
-USER = 1234
+USER = 65534  # fusermount3 wants one that has a name.
 AS_USER = ["setpriv", f"--reuid={USER}", f"--regid={USER}", "--clear-groups"]
 
 
@@ -98,6 +99,26 @@ def test_the_library_tells_a_program_in_another_ipc_namespace_that_it_cannot_map
     assert result.returncode == 1 and "DSP_CAP_MMAP" in result.stderr
 
 
+@pytest.mark.parametrize("folder", [".", "32"])
+def test_the_library_asks_for_nothing_newer_than_glibc_2_4(programs, folder):
+    headers = subprocess.check_output(
+        ["objdump", "-p", programs / "tools/run" / folder / "libboomer-run.so"], text=True)
+    assert max(map(int, re.findall(r"GLIBC_2\.(\d+)", headers))) <= 4
+    assert "libdl.so.2" in headers and " HASH " in headers
+
+
+def test_a_program_that_asks_for_the_segment_itself_still_gets_it(boomerd):
+    daemon = boomerd("null")
+    result = mapped.run(daemon, "boomer-run", sys.executable, "-c", """if True:
+        import ctypes, fcntl, os, struct, sys
+        request = struct.pack("QII16x", os.stat("/proc/self/ns/ipc").st_ino, 0, 4096)
+        answer = fcntl.ioctl(os.open(sys.argv[1], os.O_RDWR), 0xc02050e1, request)
+        attach = ctypes.CDLL(None).shmat
+        attach.restype = ctypes.POINTER(ctypes.c_uint8)
+        print(attach(struct.unpack_from("i", answer, 16)[0], None, 0)[0])""", daemon.folder / "dsp")
+    assert result.stdout == "128\n"
+
+
 def test_without_its_library_it_says_so(programs, tmp_path):
     shutil.copy(programs / "boomer-run", tmp_path)
     result = run(tmp_path, "--preload", "true")
@@ -107,13 +128,13 @@ def test_without_its_library_it_says_so(programs, tmp_path):
 @pytest.fixture
 def home(programs):
     """An ordinary user's, with the programs, since the checkout may be closed to that user."""
-    home = Path("/dev/shm/home")
-    home.mkdir()
-    (home / "tests").mkdir()
-    for name in "boomer-run", "tools/run/libboomer-run.so":
+    home = Path("/dev/shm/player")
+    for name in ("boomer-run", "tools/run/libboomer-run.so", "boomerd", "boomer-desktop",
+                 "boomer-pipewire", "tests/mapped_player32"):
         (home / name).parent.mkdir(parents=True, exist_ok=True)
         shutil.copy(programs / name, home / name)
-    os.chown(home, USER, USER)
+    shutil.copy(mapped.SOURCE.with_name("sdl_player.py"), home)
+    subprocess.run(["chown", "-R", f"{USER}:{USER}", home], check=True)
     yield home
     shutil.rmtree(home)
 
@@ -153,9 +174,20 @@ def test_a_close_in_the_folder_waits_for_the_sound(boomerd):
     daemon = boomerd()
     Path("sound.u8").write_bytes(b"\xc0" * 4000)
     result = mapped.run(daemon, "boomer-run", "sh", "-c",
-                        "dd status=none if=sound.u8 of=/dev/dsp; cp out.wav then.wav")
+                        "cp sound.u8 /dev/dsp && boomer-mixerctl set mute on")
     assert result.returncode == 0
-    assert sound.read("then.wav").trimmed(0.25).seconds == pytest.approx(0.5, abs=0.001)
+    assert daemon.played().trimmed(0.25).seconds == pytest.approx(0.5, abs=0.001)
+
+
+@pytest.mark.root
+def test_a_file_that_root_has_left_in_a_nodes_place_is_passed_over(boomerd):
+    daemon = boomerd("null")
+    Path("/dev/sndstat").write_text("stale")
+    try:
+        result = mapped.run(daemon, "boomer-run", "cat", "/dev/sndstat")
+    finally:
+        os.remove("/dev/sndstat")
+    assert "Boomer" in result.stdout and "stale" not in result.stdout
 
 
 @pytest.mark.root
@@ -172,16 +204,37 @@ def test_a_private_daemon_that_is_killed_leaves_nothing(programs, tmp_path):
     assert (result.returncode, result.stdout, os.listdir(tmp_path)) == (0, "", [])
 
 
-@pytest.mark.counted
-def test_with_boomer_run_alone_a_game_is_heard_through_pipewire(programs, tmp_path):
-    server = desktop.PipeWire(tmp_path / "server").start()
-    try:
-        NOISE.tofile(tmp_path / "noise.raw")
-        with subprocess.Popen([*server.wrapper, programs / "boomer-run",
-                               programs / "tests/mapped_player32", "/dev/dsp", "48000",
-                               tmp_path / "noise.raw"], stdout=sys.stderr) as game:
-            assert server.stream()["properties"]["application.name"] == "mapped_player32"
-        assert game.returncode == 0 and not list(server.folder.glob("boomer-run*"))
-        sound.assert_played(sound.Sound(server.await_end()), NOISE)
-    finally:
-        server.stop()
+@pytest.fixture
+def server(home):
+    """A PipeWire whose sockets are the user's, and /dev/fuse as udev leaves it."""
+    server = desktop.PipeWire(home / "run").start()
+    server.environment["PIPEWIRE_CONFIG_DIR"] = shutil.copytree(
+        server.environment["PIPEWIRE_CONFIG_DIR"], home / "pipewire")
+    server.as_user = [*AS_USER, *server.wrapper]
+    # Root's pactl does not look for a server in another user's folder.
+    server.environment["PULSE_SERVER"] = f"unix:{server.folder}/pulse/native"
+    subprocess.run(["chown", "-R", f"{USER}:{USER}", home], check=True)
+    os.chmod("/dev/fuse", 0o666)
+    yield server
+    os.chmod("/dev/fuse", 0o600)
+    server.stop()
+
+
+@pytest.mark.root
+def test_with_boomer_run_alone_an_ordinary_user_hears_games_through_pipewire(home, server):
+    """The first game has brought a library that boomerd could not use."""
+    NOISE.tofile(home / "noise.raw")
+    (home / "libsndfile.so.1").touch()
+    game = [home / "tests/mapped_player32", "/dev/dsp", "48000", "noise.raw"]
+    sandbox = [*mapped.SANDBOX, "--ro-bind", home, home, "--clearenv"]
+    runs = [(f"LD_LIBRARY_PATH={home}", game, "mapped_player32"),
+            ("SDL_AUDIODRIVER=dsp", [sys.executable, "-IS", "sdl_player.py", "noise.raw"], "python"),
+            ("LANG=C", [*sandbox, *game], "mapped_player32")]
+    for setting, command, name in runs:
+        with subprocess.Popen([*server.as_user, setting, home / "boomer-run", *command],
+                              cwd=home, stdout=sys.stderr, stderr=subprocess.PIPE) as program:
+            assert server.stream()["properties"]["application.name"].startswith(name)
+            assert program.stderr.read() == b""
+        assert program.returncode == 0 and not list(server.folder.glob("boomer-run*"))
+        until(lambda: not server.streams())
+    sound.assert_played(sound.Sound(server.await_end()), *[NOISE] * len(runs))

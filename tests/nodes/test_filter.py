@@ -9,10 +9,18 @@ import subprocess
 import pytest
 
 from support import mapped, oss, sound
-from support.daemon import elsewhere, opened_as, until
+from support.daemon import elsewhere, until
 
 MIRROR, MIRROR_COPY = 0xc02050e3, 0xd02042e9
-SANDBOX = ["unshare", "--map-root-user", "--ipc", "--pid", "--fork"]
+UNSHARE = "unshare --map-root-user --ipc --pid --fork"
+# Each is followed by a game that opens /dev/dsp.
+LAUNCHERS = {
+    "inside unshare": f"{UNSHARE} boomer-run env LD_LIBRARY_PATH=/",
+    "outside bwrap": "env BOOMER_DEV_DIR={folder} boomer-run {bwrap} --clearenv",
+    "inside bwrap": "{bwrap} --dev-bind {folder} /mnt/dev env BOOMER_DEV_DIR=/mnt/dev boomer-run",
+    "outside bwrap, bound": "env -u BOOMER_DEV_DIR boomer-run {bwrap} {bind}",
+    "inside bwrap, bound": "{bwrap} {bind} env -u BOOMER_DEV_DIR boomer-run",
+}
 NOISE = sound.noise(24000)
 
 
@@ -31,20 +39,26 @@ def test_every_way_to_map(boomerd, bits, node):
     assert "boomer-run" not in daemon.log
 
 
+@pytest.mark.parametrize("bits", [32, 64])
+def test_a_timer_that_restarts_calls_fails_none(boomerd, bits):
+    calls_run(boomerd("null"), "timer", "second", "thread", bits=bits)
+
+
 @pytest.mark.counted
 def test_both_directions_are_mapped_bit_for_bit(boomerd):
     calls_run(boomerd("loop"), "duplex", bits=32)
 
 
 @pytest.mark.counted
-@pytest.mark.parametrize("launcher", [["boomer-run", *SANDBOX, "env", "-i"],
-                                      [*SANDBOX, "boomer-run", "env", "LD_LIBRARY_PATH=/"]],
-                         ids=["outside", "inside"])
+@pytest.mark.parametrize("launcher", LAUNCHERS.values(), ids=LAUNCHERS)
 def test_a_static_game_in_a_sandbox_is_heard_bit_for_bit(boomerd, launcher):
     daemon = boomerd()
     NOISE.tofile("noise.raw")
-    result = mapped.run(daemon, *launcher, daemon.programs / "tests/mapped_player32",
-                        daemon.folder / "dsp", "48000", "noise.raw")
+    launcher = launcher.format(
+        folder=daemon.folder, bind=f"--dev-bind {daemon.folder}/dsp /dev/dsp",
+        bwrap=" ".join(mapped.SANDBOX) + " --ro-bind noise.raw /mnt/noise.raw --chdir /mnt")
+    result = mapped.run(daemon, *launcher.split(), daemon.programs / "tests/mapped_player32",
+                        "/dev/dsp", "48000", "noise.raw")
     assert (result.stdout, result.stderr) == ("32-bit, with a ring of 65536 bytes\n", "")
     sound.assert_played(daemon.played(), NOISE)
 
@@ -106,7 +120,7 @@ def test_a_copy_stays_within_the_ring(boomerd):
 def test_another_user_can_neither_read_nor_paint_a_ring(boomerd):
     daemon = boomerd("null")
     stream = oss.int_at(daemon.open().ask(MIRROR, 0, 1024), 8)
-    mixer = opened_as(daemon, 1234, "mixer")
+    mixer = daemon.open("mixer")
     for is_to_ring in False, True:
         with oss.refused(errno.EIDRM):
             elsewhere(lambda: mixer.ask(MIRROR_COPY, stream, is_to_ring, 0, 4), 1234)

@@ -6,6 +6,7 @@
 #include <fcntl.h>
 #include <poll.h>
 #include <pthread.h>
+#include <signal.h>
 #include <stddef.h>
 #include <stdint.h>
 #include <string.h>
@@ -13,6 +14,7 @@
 #include <sys/soundcard.h>
 #include <sys/stat.h>
 #include <sys/syscall.h>
+#include <sys/time.h>
 #include <unistd.h>
 
 #include "need.h"
@@ -213,6 +215,32 @@ static void closed_rings_linger(void)
 	NEED(write(STDOUT_FILENO, "closed\n", 7) == 7 && getchar() == EOF);
 }
 
+static volatile sig_atomic_t ticks;
+
+static void tick_count(int number)
+{
+	ticks++;
+}
+
+/* Doom mixes in such a handler. The timer goes on through the checks that follow. */
+static void timer_fails_no_call(void)
+{
+	const struct sigaction action = { .sa_handler = tick_count, .sa_flags = SA_RESTART };
+	const struct itimerval period = { { 0, 1000 }, { 0, 1000 } };
+	struct stat facts;
+
+	NEED(sigaction(SIGALRM, &action, NULL) == 0 && setitimer(ITIMER_REAL, &period, NULL) == 0);
+	for (int first_fd = -1; ticks < 200;) {
+		const int fd = node_open(O_RDWR);
+		uint8_t *ring = ring_map(fd, (size_t)ring_measure(fd), BOTH);
+
+		first_fd = first_fd < 0 ? fd : first_fd;
+		NEED(fd == first_fd && ring[0] == 0x80 && stat("/", &facts) == 0);
+		format_set(fd);
+		NEED(ring[0] == 0 && munmap(ring, RING_BYTES) == 0 && close(fd) == 0);
+	}
+}
+
 /* The raw calls, since the C library of today uses only one of each kind. */
 static void node_is_character_device(void)
 {
@@ -234,6 +262,8 @@ static void node_is_character_device(void)
 	NEED(S_ISCHR(extended.stx_mode) && access("//dev/sound/0ctl", R_OK | W_OK) == 0);
 	NEED(open("/dev/dsp9", O_WRONLY | O_CREAT, 0600) < 0 && errno == ENOENT);
 	NEED(fcntl(fd, F_GETFD) == 0 && fcntl(node_open(O_WRONLY | O_CLOEXEC), F_GETFD) != 0);
+	NEED(open(node, O_PATH | O_DIRECTORY) < 0 && errno == ENOTDIR);
+	NEED(fstat(node_open(O_PATH), &facts) == 0 && S_ISCHR(facts.st_mode));
 	NEED(fstat(folder, &facts) == 0 && S_ISDIR(facts.st_mode));
 }
 
@@ -253,6 +283,7 @@ int main(int argc, char **argv)
 		{ "writers", writers_print },
 		{ "write", write_ends_mapping },
 		{ "linger", closed_rings_linger },
+		{ "timer", timer_fails_no_call },
 		{ "device", node_is_character_device },
 	};
 

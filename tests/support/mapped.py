@@ -12,6 +12,9 @@ import numpy as np
 from . import oss
 
 SOURCE = Path(__file__).resolve().parent.parent / "programs/mapped_player.c"
+# As Flatpak and Steam's runtime make one, with every namespace and a /dev of its own.
+SANDBOX = ["bwrap", "--unshare-all", "--unshare-user", "--die-with-parent", "--new-session",
+           "--ro-bind", "/", "/", "--dev", "/dev", "--proc", "/proc", "--tmpfs", "/mnt"]
 FAILED = ctypes.c_void_p(-1).value
 
 
@@ -21,8 +24,10 @@ def player_build(path, *flags):
 
 
 def environment(daemon):
-    """The build's programs and those of its tests are on its path."""
+    """The build's programs and those of its tests are on its path. Nobody names /dev as a folder,
+    which would have boomer-run trap more calls."""
     return daemon.environment | {
+        "BOOMER_DEV_DIR": "" if daemon.folder == Path("/dev") else str(daemon.folder),
         "PATH": f"{daemon.programs}:{daemon.programs}/tests:{os.environ['PATH']}"}
 
 

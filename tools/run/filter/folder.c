@@ -49,6 +49,10 @@ void folder_init(struct folder *folder)
 		FIELD_PRINT(folder->path, "%s/%s", here, named);
 }
 
+/*
+ * boomerd's warnings at its start are left out. They tell every ordinary user of the same missing
+ * rights, which is no news at each start of a game.
+ */
 static void line_take(struct folder *folder)
 {
 	folder->line[folder->line_bytes] = '\0';
@@ -56,7 +60,7 @@ static void line_take(struct folder *folder)
 	if (strcmp(folder->line, "boomerd: ready") == 0)
 		folder->is_ready = true;
 	else if (strncmp(folder->line, "boomerd: ", 9) != 0 || strstr(folder->line, ": error: ") ||
-		 strstr(folder->line, ": warning: "))
+		 (folder->is_ready && strstr(folder->line, ": warning: ")))
 		fprintf(stderr, "%s\n", folder->line);
 }
 

@@ -29,7 +29,7 @@ void folder_fini(struct folder *folder);
 
 /* Returns false if there are no nodes to be had. The first call logs why, and may take a while. */
 bool folder_ensure(struct folder *folder);
-/* For a readable `log_fd`. It passes on the daemon's warnings and errors. */
+/* For a readable `log_fd`. It passes on the daemon's errors, and its warnings once it runs. */
 void folder_relay_log(struct folder *folder);
 /* For each child that has been reaped. */
 void folder_note_death(struct folder *folder, pid_t pid);
