@@ -20,12 +20,11 @@
 
 #define MMAP2_UNIT_BYTES 4096
 
-/* glibc 2.34 moved dlsym() out of libdl, and gave it a new version beside the old one. */
-#if defined(__GLIBC__) && defined(__i386__)
-__asm__(".symver dlsym, dlsym@GLIBC_2.0");
-#elif defined(__GLIBC__) && defined(__x86_64__) && defined(__LP64__)
-__asm__(".symver dlsym, dlsym@GLIBC_2.2.5");
-#endif
+/*
+ * glibc 2.34 moved dlsym() from libdl to libc. A version would tie it to one of them, so it is
+ * asked for without any.
+ */
+__asm__(".symver dlsym, dlsym@");
 
 static void *(*next_mmap64)(void *, size_t, int, int, int, off64_t);
 static int (*next_ioctl)(int, unsigned long, ...);
