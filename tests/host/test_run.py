@@ -13,6 +13,7 @@ import pytest
 
 from support import desktop, mapped, sound
 from support.daemon import until
+from support.machine import status
 
 NOISE = sound.noise(24000)
 USER = 65534  # fusermount3 wants one that has a name.
@@ -52,6 +53,24 @@ def test_a_signal_reaches_the_program_and_its_death_is_repeated(programs):
     assert process.wait() == -signal.SIGUSR1
 
 
+def test_a_program_is_traced_only_for_a_timers_handler_and_still_stops_and_dies(programs):
+    def is_traced():
+        return status(process.said)["TracerPid"] != ["0"]
+
+    process = start(programs, """echo $$; read line; trap : ALRM; echo; read line
+        exec sh -c "echo; read line; trap : ALRM; echo; read line" """)
+    for is_wanted in True, False, True:
+        assert is_traced() != is_wanted
+        print(file=process.stdin, flush=True)
+        process.stdout.readline()
+        assert is_traced() == is_wanted
+    for number, states in (signal.SIGSTOP, "tT"), (signal.SIGCONT, "S"):
+        os.kill(int(process.said), number)
+        until(lambda: status(process.said)["State"][0] in states)
+    process.terminate()
+    assert process.wait() == -signal.SIGTERM
+
+
 def test_killing_boomer_run_kills_the_program(programs):
     process = start(programs, "echo $$; read line")
     process.kill()
@@ -67,15 +86,15 @@ def test_a_game_outlives_the_launcher_that_started_it(boomerd, programs):
     until(lambda: not Path("/proc", process.said, "fd/0").exists())
 
 
-@pytest.mark.parametrize("command, status, words", [
+@pytest.mark.parametrize("command, code, words", [
     ([], 125, "boomer-run PROGRAM"),
     (["--fast", "true"], 125, "unknown option '--fast'"),
     (["no-such-game"], 127, "./NAME"),
     (["/dev/null"], 126, "cannot run /dev/null"),
 ])
-def test_a_bad_command_line(programs, command, status, words):
+def test_a_bad_command_line(programs, command, code, words):
     result = run(programs, *command)
-    assert result.returncode == status and words in result.stderr
+    assert result.returncode == code and words in result.stderr
 
 
 @pytest.mark.counted
@@ -102,9 +121,10 @@ def test_the_library_tells_a_program_in_another_ipc_namespace_that_it_cannot_map
 @pytest.mark.parametrize("folder", [".", "32"])
 def test_the_library_asks_for_nothing_newer_than_glibc_2_4(programs, folder):
     headers = subprocess.check_output(
-        ["objdump", "-p", programs / "tools/run" / folder / "libboomer-run.so"], text=True)
+        ["objdump", "-pT", programs / "tools/run" / folder / "libboomer-run.so"], text=True)
     assert max(map(int, re.findall(r"GLIBC_2\.(\d+)", headers))) <= 4
     assert "libdl.so.2" in headers and " HASH " in headers
+    assert re.search(r"(?m)(Base|0) +dlsym$", headers)
 
 
 def test_a_program_that_asks_for_the_segment_itself_still_gets_it(boomerd):

@@ -40,8 +40,11 @@ def test_every_way_to_map(boomerd, bits, node):
 
 
 @pytest.mark.parametrize("bits", [32, 64])
-def test_a_timer_that_restarts_calls_fails_none(boomerd, bits):
-    calls_run(boomerd("null"), "timer", "second", "thread", bits=bits)
+@pytest.mark.parametrize("timer", ["restarting", "interrupting"])
+def test_a_timer_fails_no_call_that_would_not_have_waited(boomerd, timer, bits):
+    daemon = boomerd("null")
+    os.mkfifo("fifo")
+    calls_run(daemon, timer, bits=bits)
 
 
 @pytest.mark.counted

@@ -222,23 +222,63 @@ static void tick_count(int number)
 	ticks++;
 }
 
-/* Doom mixes in such a handler. The timer goes on through the checks that follow. */
-static void timer_fails_no_call(void)
+static void timer_start(int flags)
 {
-	const struct sigaction action = { .sa_handler = tick_count, .sa_flags = SA_RESTART };
+	const struct sigaction action = { .sa_handler = tick_count, .sa_flags = flags };
 	const struct itimerval period = { { 0, 1000 }, { 0, 1000 } };
-	struct stat facts;
 
 	NEED(sigaction(SIGALRM, &action, NULL) == 0 && setitimer(ITIMER_REAL, &period, NULL) == 0);
-	for (int first_fd = -1; ticks < 200;) {
-		const int fd = node_open(O_RDWR);
+}
+
+static void *ticked_calls_run(void *unused)
+{
+	const int last_tick = ticks + 200;
+	struct stat facts;
+
+	for (int first_fd = -1; ticks < last_tick;) {
+		const int fd = node_open(O_RDWR | O_NONBLOCK);
 		uint8_t *ring = ring_map(fd, (size_t)ring_measure(fd), BOTH);
 
 		first_fd = first_fd < 0 ? fd : first_fd;
-		NEED(fd == first_fd && ring[0] == 0x80 && stat("/", &facts) == 0);
+		NEED(fd == first_fd && ring[0] == 0x80);
+		for (int i = 0; i < 20; i++)
+			NEED(stat("/", &facts) == 0 && close(open("/", O_RDONLY)) == 0);
 		format_set(fd);
 		NEED(ring[0] == 0 && munmap(ring, RING_BYTES) == 0 && close(fd) == 0);
 	}
+	return NULL;
+}
+
+/* Doom mixes in such a handler. */
+static void restarting_timer_fails_no_call(void)
+{
+	timer_start(SA_RESTART);
+	ticked_calls_run(NULL);
+}
+
+static void *ticked_thread_run(void *alarms)
+{
+	pthread_sigmask(SIG_UNBLOCK, alarms, NULL);
+	return ticked_calls_run(NULL);
+}
+
+/* It must still end the calls that really wait. It needs a FIFO named `fifo`. */
+static void interrupting_timer_fails_only_waits(void)
+{
+	pthread_t thread;
+	sigset_t alarms;
+	int ends[2];
+	char byte;
+
+	timer_start(0);
+	ticked_calls_run(NULL);
+	NEED(open("fifo", O_RDONLY) < 0 && errno == EINTR);
+	NEED(pipe(ends) == 0 && read(ends[0], &byte, 1) < 0 && errno == EINTR);
+	sigemptyset(&alarms);
+	sigaddset(&alarms, SIGALRM);
+	pthread_sigmask(SIG_BLOCK, &alarms, NULL);
+	NEED(pthread_create(&thread, NULL, ticked_thread_run, &alarms) == 0 &&
+	     pthread_join(thread, NULL) == 0);
 }
 
 /* The raw calls, since the C library of today uses only one of each kind. */
@@ -283,7 +323,8 @@ int main(int argc, char **argv)
 		{ "writers", writers_print },
 		{ "write", write_ends_mapping },
 		{ "linger", closed_rings_linger },
-		{ "timer", timer_fails_no_call },
+		{ "restarting", restarting_timer_fails_no_call },
+		{ "interrupting", interrupting_timer_fails_only_waits },
 		{ "device", node_is_character_device },
 	};
 

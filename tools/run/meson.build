@@ -41,6 +41,7 @@ if libseccomp.found()
     'filter/mirror.c',
     'filter/node.c',
     'filter/paths.c',
+    'filter/restart.c',
     'filter/rules.c',
     'filter/supervisor.c',
     'filter/trap.c',

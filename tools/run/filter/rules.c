@@ -2,8 +2,7 @@
  * One table makes the filter and reads its traps. The filter is no sandbox: whatever it does not
  * know goes through.
  *
- * It traps as little as it can. A trap costs time, and a signal that comes before the supervisor
- * has received it fails the call with EINTR, unless the signal's handler has SA_RESTART.
+ * It traps as little as it can, since a trap costs time and a signal can fail it (restart.h).
  */
 #include "rules.h"
 
@@ -11,6 +10,7 @@
 #include <fcntl.h>
 #include <linux/filter.h>
 #include <seccomp.h>
+#include <signal.h>
 #include <string.h>
 #include <sys/mman.h>
 #include <sys/prctl.h>
@@ -28,8 +28,9 @@
 
 /*
  * Each letter of `arguments` stands for one: d is the descriptor, p the path, a the address of the
- * data, b the bytes, r the protection, f the flags, F the address of the flags, o an offset that
- * must be 0, and - one that does not matter.
+ * data, b the bytes, r the protection, f the flags, F the address of the flags, i an ioctl's
+ * number, o an offset that must be 0, h a signal's handler, H the address of a handler and its
+ * flags, M the same with a mask between them, and - one that does not matter.
  */
 static const struct rule {
 	const char *name;
@@ -37,7 +38,7 @@ static const struct rule {
 	const char *arguments;
 	int flags; /* for a call that has none */
 } rules[] = {
-	{ "ioctl", TRAP_IOCTL, "dfa" },        { "mmap", TRAP_MMAP, "-brfdo" },
+	{ "ioctl", TRAP_IOCTL, "dia" },        { "mmap", TRAP_MMAP, "-brfdo" },
 	{ "mmap2", TRAP_MMAP, "-brfdo" },      { "open", TRAP_OPEN, "pf" },
 	{ "openat", TRAP_OPEN, "dpf" },        { "openat2", TRAP_OPEN, "dpF" },
 	{ "creat", TRAP_OPEN, "p", O_WRONLY }, { "access", TRAP_ACCESS, "pf" },
@@ -46,7 +47,8 @@ static const struct rule {
 	{ "fstat", TRAP_STAT, "da" },          { "newfstatat", TRAP_STAT, "dpa" },
 	{ "stat64", TRAP_STAT, "pa" },         { "lstat64", TRAP_STAT, "pa" },
 	{ "fstat64", TRAP_STAT, "da" },        { "fstatat64", TRAP_STAT, "dpa" },
-	{ "statx", TRAP_STAT, "dp--a" },
+	{ "statx", TRAP_STAT, "dp--a" },       { "signal", TRAP_SIGACTION, "-h" },
+	{ "sigaction", TRAP_SIGACTION, "-M" }, { "rt_sigaction", TRAP_SIGACTION, "-H" },
 };
 
 /* On i386 the call of that name takes the address of its six arguments. */
@@ -71,7 +73,20 @@ static bool rule_applies(const struct rule *rule, uint32_t arch, bool traps_path
 		return false;
 	if (rule->kind == TRAP_STAT && rule_layout(rule, arch) == STAT_NATIVE && sizeof(long) < 8)
 		return false;
-	return traps_paths || rule->kind == TRAP_IOCTL || rule->kind == TRAP_MMAP;
+	return traps_paths || rule->kind == TRAP_IOCTL || rule->kind == TRAP_MMAP ||
+	       rule->kind == TRAP_SIGACTION;
+}
+
+/* Only the signals that keep coming, and only a call that changes their action. */
+static int sigaction_rules_add(scmp_filter_ctx filter, int number)
+{
+	static const scmp_datum_t signals[] = { SIGALRM, SIGVTALRM, SIGPROF, SIGIO };
+	int error = 0;
+
+	for (size_t i = 0; !error && i < ARRAY_SIZE(signals); i++)
+		error = seccomp_rule_add(filter, SCMP_ACT_NOTIFY, number, 2,
+					 SCMP_A0(SCMP_CMP_EQ, signals[i]), SCMP_A1(SCMP_CMP_NE, 0));
+	return error;
 }
 
 /*
@@ -85,6 +100,8 @@ static int rule_add(scmp_filter_ctx filter, const struct rule *rule, uint32_t ar
 	const int number = seccomp_syscall_resolve_name(rule->name);
 	const scmp_datum_t shared = traps_paths ? 0 : MAP_SHARED;
 
+	if (rule->kind == TRAP_SIGACTION)
+		return sigaction_rules_add(filter, number);
 	if (rule->kind == TRAP_IOCTL)
 		return seccomp_rule_add(
 			filter, SCMP_ACT_NOTIFY, number, 1,
@@ -177,6 +194,21 @@ static const struct rule *rule_find(const struct seccomp_data *call)
 	return NULL;
 }
 
+/* The struct begins with the handler, and its members are as wide as the program's addresses. */
+static bool action_decode(struct trap *trap, uint64_t address, size_t flags_index)
+{
+	uint32_t narrow[3];
+	uint64_t wide[3];
+	const bool is_narrow = trap->raw.arch == SCMP_ARCH_X86 || sizeof(long) < 8;
+	const size_t bytes = is_narrow ? sizeof(narrow) : sizeof(wide);
+
+	if (trap_read(trap, address, is_narrow ? (void *)narrow : wide, bytes) != bytes)
+		return false;
+	trap->handler = is_narrow ? narrow[0] : wide[0];
+	trap->flags = (int)(is_narrow ? narrow[flags_index] : wide[flags_index]);
+	return true;
+}
+
 /* Returns false if the call turns out to be of no interest. */
 static bool argument_decode(struct trap *trap, char letter, uint64_t value)
 {
@@ -196,6 +228,15 @@ static bool argument_decode(struct trap *trap, char letter, uint64_t value)
 	case 'r':
 		trap->protection = (int)value;
 		return true;
+	case 'h':
+		trap->handler = value;
+		return true;
+	case 'H':
+	case 'M':
+		return action_decode(trap, value, letter == 'H' ? 1 : 2);
+	case 'i':
+		trap->flags = (int)value;
+		return (value & IOCTL_GROUP_MASK) == IOCTL_GROUP_DSP;
 	case 'F':
 		if (trap_read(trap, value, &value, sizeof(value)) != sizeof(value))
 			return false;

@@ -16,6 +16,7 @@
 #include "mapping.h"
 #include "mirror.h"
 #include "paths.h"
+#include "restart.h"
 #include "rules.h"
 #include "util/util.h"
 
@@ -88,16 +89,24 @@ static void trap_serve(struct supervisor *supervisor)
 	case TRAP_STAT:
 		paths_serve(&trap, &supervisor->folder);
 		break;
+	case TRAP_SIGACTION:
+		restart_serve_sigaction(&trap);
+		break;
 	default:
 		trap_continue(&trap);
 	}
 }
 
+/* The threads that are traced report here too. */
 static void children_reap(struct supervisor *supervisor)
 {
 	int status;
 
-	for (pid_t pid; (pid = waitpid(-1, &status, WNOHANG)) > 0;) {
+	for (pid_t pid; (pid = waitpid(-1, &status, WNOHANG | __WALL)) > 0;) {
+		if (WIFSTOPPED(status)) {
+			restart_serve_stop(pid, status);
+			continue;
+		}
 		folder_note_death(&supervisor->folder, pid);
 		if (pid == supervisor->program) {
 			supervisor->program = 0;

@@ -19,6 +19,7 @@ enum trap_kind {
 	TRAP_OPEN,
 	TRAP_ACCESS,
 	TRAP_STAT,
+	TRAP_SIGACTION,
 };
 
 enum stat_layout {
@@ -40,8 +41,9 @@ struct trap {
 	uint64_t path;  /* an address, or 0 */
 	uint64_t data;  /* the address of an ioctl's argument, or of the struct that a stat fills */
 	uint64_t bytes; /* of a mapping */
+	uint64_t handler; /* of a signal */
 	int protection;
-	int flags; /* of a mapping or an open; an ioctl's number; an access's mode */
+	int flags; /* of a mapping, an open or a handler; an ioctl's number; an access's mode */
 	enum stat_layout layout;
 };
 
