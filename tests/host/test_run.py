@@ -182,6 +182,12 @@ def test_the_folders_nodes_pass_for_character_devices_in_dev(boomerd, bits):
 
 
 @pytest.mark.root
+def test_ls_shows_a_node_of_the_folder_without_complaint(boomerd):
+    result = mapped.run(boomerd("null"), "boomer-run", "ls", "-l", "/dev/dsp")
+    assert (result.stdout[:11], result.stderr) == ("crw-rw---- ", "")
+
+
+@pytest.mark.root
 def test_a_stream_in_the_folder_is_its_programs_own(boomerd):
     daemon = boomerd("null")
     result = mapped.run(daemon, "boomer-run", "sh", "-c", """

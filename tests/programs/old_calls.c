@@ -136,7 +136,7 @@ static void oldest_mmap_works(void)
 	close(fd);
 }
 
-/* On `loop`, as PulseAudio's module-oss does it. */
+/* On `loop`. The input's mapping is private, as in OSS 4's own sample. */
 static void duplex_hears_itself(void)
 {
 	const int fd = node_open(O_RDWR | O_NONBLOCK), bytes = 1 << 18;
@@ -147,7 +147,8 @@ static void duplex_hears_itself(void)
 
 	ask(fd, SNDCTL_DSP_SETFRAGMENT, 16 << 16 | 14);
 	format_set(fd);
-	heard = (void *)ring_map(fd, bytes, PROT_READ);
+	heard = mmap(NULL, bytes, PROT_READ, MAP_PRIVATE, fd, 0);
+	NEED(heard != MAP_FAILED);
 	played = (void *)ring_map(fd, bytes, PROT_WRITE);
 	for (uint32_t i = 0; i < 4096; i++)
 		played[i] = i + 1;

@@ -24,8 +24,8 @@ def player_build(path, *flags):
 
 
 def environment(daemon):
-    """The build's programs and those of its tests are on its path. Nobody names /dev as a folder,
-    which would have boomer-run trap more calls."""
+    """The build's programs and those of its tests are on its path. BOOMER_DEV_DIR is not set to
+    /dev, since boomer-run then traps more calls than it does for a user of the service."""
     return daemon.environment | {
         "BOOMER_DEV_DIR": "" if daemon.folder == Path("/dev") else str(daemon.folder),
         "PATH": f"{daemon.programs}:{daemon.programs}/tests:{os.environ['PATH']}"}

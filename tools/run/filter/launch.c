@@ -135,7 +135,8 @@ static int refusal_explain(int error)
 	const char *cause = strerror(error);
 
 	if (error == EBUSY)
-		cause = "another supervisor has one here, such as another boomer-run";
+		cause = "another supervisor has one here, such as another boomer-run, or WSL with "
+			"mirrored networking";
 	else if (error == ENOSYS || error == EINVAL)
 		cause = "it needs Linux 5.9";
 	else if (error == EPERM)

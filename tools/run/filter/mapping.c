@@ -101,18 +101,22 @@ static int node_map(const struct trap *trap, int node_fd)
 	return memory_fd < 0 ? memory_fd : swap_make(trap, node_fd, memory_fd);
 }
 
-/* A device that is not Boomer's refuses the ioctl, and the kernel then gives its own answer. */
+/*
+ * A private mapping shows the ring for as long as it is not written to, so it can serve for the
+ * input alone. A device that is not Boomer's refuses the ioctl, and the kernel then gives its own
+ * answer.
+ */
 void mapping_serve_mmap(const struct trap *trap)
 {
-	const bool is_shared = trap->flags & MAP_SHARED;
+	const bool can_be_ring = trap->flags & MAP_SHARED || !(trap->protection & PROT_WRITE);
 	enum node_kind kind = NODE_NONE;
 	int node_fd = -1;
 
 	if (!(trap->flags & MAP_ANONYMOUS))
 		node_fd = node_take(trap, &kind);
-	if (node_fd >= 0 && !(is_shared && node_map(trap, node_fd) == 0))
+	if (node_fd >= 0 && !(can_be_ring && node_map(trap, node_fd) == 0))
 		close(node_fd);
-	if (kind == NODE_FILE && !is_shared)
+	if (kind == NODE_FILE && !can_be_ring)
 		trap_answer(trap, -ENODEV);
 	else
 		trap_continue(trap);

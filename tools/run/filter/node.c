@@ -47,16 +47,22 @@ bool node_has_name(const char *name)
 	return false;
 }
 
+bool node_name_ends(const char *path)
+{
+	const char *slash = strrchr(path, '/');
+
+	return node_has_name(slash ? slash + 1 : path) || strstr(path, "sound/");
+}
+
 /* Where OSS's major is taken, or for a node without a fixed number, only the name tells. */
 static bool device_is_for_sound(const struct trap *trap, const struct statx *facts)
 {
-	char link[48], path[32] = "";
+	char link[48], path[PATH_MAX] = "";
 
 	if (facts->stx_rdev_major == SOUND_MAJOR || !proc_has_own_pids())
 		return true;
 	snprintf(link, sizeof(link), "/proc/%d/fd/%d", trap->thread_id, trap->fd);
-	return readlink(link, path, sizeof(path) - 1) > 0 && strncmp(path, "/dev/", 5) == 0 &&
-	       node_has_name(path + 5);
+	return readlink(link, path, sizeof(path) - 1) > 0 && node_name_ends(path);
 }
 
 /* boomerd's files have a change time of 0, which no program can give to an ordinary file. */

@@ -12,6 +12,8 @@ enum node_kind {
 
 /* For a path below /dev, without that part. */
 bool node_has_name(const char *name);
+/* The same for the end of a path in any folder. */
+bool node_name_ends(const char *path);
 /* True if the trap's process has a node at that path. It may have another /dev than this one. */
 bool node_exists(const struct trap *trap, const char *path);
 /* Returns a copy of the trap's descriptor if that is a node, and else -1. */

@@ -68,10 +68,9 @@ static void path_simplify(char *path)
 static bool path_redirect(const struct trap *trap, const char *path, struct folder *folder,
 			  char found[PATH_MAX])
 {
-	const char *last = strrchr(path, '/') ? strrchr(path, '/') + 1 : path;
 	char start[NODE_PATH_BYTES] = "", whole[2 * NODE_PATH_BYTES + 2];
 
-	if (!node_has_name(last) && !strstr(path, "sound/"))
+	if (!node_name_ends(path))
 		return false;
 	if (*path != '/' && !start_read(trap, start))
 		return false;
@@ -169,6 +168,8 @@ void paths_serve(const struct trap *trap, struct folder *folder)
 		open_start(trap, found);
 	else if (trap->kind == TRAP_ACCESS)
 		trap_answer(trap, access(found, trap->flags) < 0 ? -errno : 0);
+	else if (trap->kind == TRAP_XATTR)
+		trap_answer(trap, access(found, F_OK) < 0 ? -errno : -ENOTSUP);
 	else if (statx(AT_FDCWD, found, 0, STATX_BASIC_STATS, &facts) < 0)
 		trap_answer(trap, -errno);
 	else

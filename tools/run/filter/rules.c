@@ -47,7 +47,9 @@ static const struct rule {
 	{ "fstat", TRAP_STAT, "da" },          { "newfstatat", TRAP_STAT, "dpa" },
 	{ "stat64", TRAP_STAT, "pa" },         { "lstat64", TRAP_STAT, "pa" },
 	{ "fstat64", TRAP_STAT, "da" },        { "fstatat64", TRAP_STAT, "dpa" },
-	{ "statx", TRAP_STAT, "dp--a" },       { "signal", TRAP_SIGACTION, "-h" },
+	{ "statx", TRAP_STAT, "dp--a" },       { "getxattr", TRAP_XATTR, "p" },
+	{ "lgetxattr", TRAP_XATTR, "p" },      { "listxattr", TRAP_XATTR, "p" },
+	{ "llistxattr", TRAP_XATTR, "p" },     { "signal", TRAP_SIGACTION, "-h" },
 	{ "sigaction", TRAP_SIGACTION, "-M" }, { "rt_sigaction", TRAP_SIGACTION, "-H" },
 };
 
@@ -91,14 +93,11 @@ static int sigaction_rules_add(scmp_filter_ctx filter, int number)
 
 /*
  * Mappings that cannot be a ring's are left out: anonymous ones, the loader's, which have
- * MAP_DENYWRITE, and those with an offset, as most of a graphics card's have. A character device
- * refuses a private mapping by itself, so those are trapped only where a folder's nodes are used.
+ * MAP_DENYWRITE, and those with an offset, as most of a graphics card's have.
  */
-static int rule_add(scmp_filter_ctx filter, const struct rule *rule, uint32_t arch,
-		    bool traps_paths)
+static int rule_add(scmp_filter_ctx filter, const struct rule *rule, uint32_t arch)
 {
 	const int number = seccomp_syscall_resolve_name(rule->name);
-	const scmp_datum_t shared = traps_paths ? 0 : MAP_SHARED;
 
 	if (rule->kind == TRAP_SIGACTION)
 		return sigaction_rules_add(filter, number);
@@ -109,7 +108,7 @@ static int rule_add(scmp_filter_ctx filter, const struct rule *rule, uint32_t ar
 	if (rule->kind == TRAP_MMAP && !rule_is_indirect(rule, arch))
 		return seccomp_rule_add(
 			filter, SCMP_ACT_NOTIFY, number, 2,
-			SCMP_A3(SCMP_CMP_MASKED_EQ, MAP_ANONYMOUS | MAP_DENYWRITE | shared, shared),
+			SCMP_A3(SCMP_CMP_MASKED_EQ, MAP_ANONYMOUS | MAP_DENYWRITE, 0),
 			SCMP_A5(SCMP_CMP_EQ, 0));
 	return seccomp_rule_add(filter, SCMP_ACT_NOTIFY, number, 0);
 }
@@ -125,7 +124,7 @@ static scmp_filter_ctx filter_make(uint32_t arch, bool traps_paths)
 			seccomp_arch_remove(filter, SCMP_ARCH_NATIVE);
 	for (size_t i = 0; !error && i < ARRAY_SIZE(rules); i++)
 		if (rule_applies(&rules[i], arch, traps_paths))
-			error = rule_add(filter, &rules[i], arch, traps_paths);
+			error = rule_add(filter, &rules[i], arch);
 	return error ? NULL : filter;
 }
 

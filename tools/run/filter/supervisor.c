@@ -87,6 +87,7 @@ static void trap_serve(struct supervisor *supervisor)
 	case TRAP_OPEN:
 	case TRAP_ACCESS:
 	case TRAP_STAT:
+	case TRAP_XATTR:
 		paths_serve(&trap, &supervisor->folder);
 		break;
 	case TRAP_SIGACTION:

@@ -19,6 +19,7 @@ enum trap_kind {
 	TRAP_OPEN,
 	TRAP_ACCESS,
 	TRAP_STAT,
+	TRAP_XATTR, /* as `ls -l` asks */
 	TRAP_SIGACTION,
 };
 
