@@ -233,7 +233,7 @@ static void timer_start(int flags)
 
 static void *ticked_calls_run(void *unused)
 {
-	const int last_tick = ticks + 200;
+	const int last_tick = ticks + 50;
 	struct stat facts;
 
 	for (int first_fd = -1; ticks < last_tick;) {

@@ -34,23 +34,23 @@
  */
 static const struct rule {
 	const char *name;
-	enum trap_kind kind;
 	const char *arguments;
+	enum trap_kind kind;
 	int flags; /* for a call that has none */
 } rules[] = {
-	{ "ioctl", TRAP_IOCTL, "dia" },        { "mmap", TRAP_MMAP, "-brfdo" },
-	{ "mmap2", TRAP_MMAP, "-brfdo" },      { "open", TRAP_OPEN, "pf" },
-	{ "openat", TRAP_OPEN, "dpf" },        { "openat2", TRAP_OPEN, "dpF" },
-	{ "creat", TRAP_OPEN, "p", O_WRONLY }, { "access", TRAP_ACCESS, "pf" },
-	{ "faccessat", TRAP_ACCESS, "dpf" },   { "faccessat2", TRAP_ACCESS, "dpf" },
-	{ "stat", TRAP_STAT, "pa" },           { "lstat", TRAP_STAT, "pa" },
-	{ "fstat", TRAP_STAT, "da" },          { "newfstatat", TRAP_STAT, "dpa" },
-	{ "stat64", TRAP_STAT, "pa" },         { "lstat64", TRAP_STAT, "pa" },
-	{ "fstat64", TRAP_STAT, "da" },        { "fstatat64", TRAP_STAT, "dpa" },
-	{ "statx", TRAP_STAT, "dp--a" },       { "getxattr", TRAP_XATTR, "p" },
-	{ "lgetxattr", TRAP_XATTR, "p" },      { "listxattr", TRAP_XATTR, "p" },
-	{ "llistxattr", TRAP_XATTR, "p" },     { "signal", TRAP_SIGACTION, "-h" },
-	{ "sigaction", TRAP_SIGACTION, "-M" }, { "rt_sigaction", TRAP_SIGACTION, "-H" },
+	{ "ioctl", "dia", TRAP_IOCTL },        { "mmap", "-brfdo", TRAP_MMAP },
+	{ "mmap2", "-brfdo", TRAP_MMAP },      { "open", "pf", TRAP_OPEN },
+	{ "openat", "dpf", TRAP_OPEN },        { "openat2", "dpF", TRAP_OPEN },
+	{ "creat", "p", TRAP_OPEN, O_WRONLY }, { "access", "pf", TRAP_ACCESS },
+	{ "faccessat", "dpf", TRAP_ACCESS },   { "faccessat2", "dpf", TRAP_ACCESS },
+	{ "stat", "pa", TRAP_STAT },           { "lstat", "pa", TRAP_STAT },
+	{ "fstat", "da", TRAP_STAT },          { "newfstatat", "dpa", TRAP_STAT },
+	{ "stat64", "pa", TRAP_STAT },         { "lstat64", "pa", TRAP_STAT },
+	{ "fstat64", "da", TRAP_STAT },        { "fstatat64", "dpa", TRAP_STAT },
+	{ "statx", "dp--a", TRAP_STAT },       { "getxattr", "p", TRAP_XATTR },
+	{ "lgetxattr", "p", TRAP_XATTR },      { "listxattr", "p", TRAP_XATTR },
+	{ "llistxattr", "p", TRAP_XATTR },     { "signal", "-h", TRAP_SIGACTION },
+	{ "sigaction", "-M", TRAP_SIGACTION }, { "rt_sigaction", "-H", TRAP_SIGACTION },
 };
 
 /* On i386 the call of that name takes the address of its six arguments. */
