@@ -232,7 +232,11 @@ def test_a_private_daemon_that_is_killed_leaves_nothing(programs, tmp_path):
 
 @pytest.fixture
 def server(home):
-    """A PipeWire whose sockets are the user's, and /dev/fuse as udev leaves it."""
+    """A PipeWire whose sockets are the user's, and /dev/fuse as udev leaves it. As on Ubuntu, a
+    process may look only into its own descendants."""
+    tracing = Path("/proc/sys/kernel/yama/ptrace_scope")
+    old_scope = tracing.read_text()
+    tracing.write_text("1")
     server = desktop.PipeWire(home / "run").start()
     server.environment["PIPEWIRE_CONFIG_DIR"] = shutil.copytree(
         server.environment["PIPEWIRE_CONFIG_DIR"], home / "pipewire")
@@ -243,6 +247,7 @@ def server(home):
     os.chmod("/dev/fuse", 0o666)
     yield server
     os.chmod("/dev/fuse", 0o600)
+    tracing.write_text(old_scope)
     server.stop()
 
 
@@ -253,8 +258,9 @@ def test_with_boomer_run_alone_an_ordinary_user_hears_games_through_pipewire(hom
     (home / "libsndfile.so.1").touch()
     game = [home / "tests/mapped_player32", "/dev/dsp", "48000", "noise.raw"]
     sandbox = [*mapped.SANDBOX, "--ro-bind", home, home, "--clearenv"]
+    player = [sys.executable, "-IS", "sdl_player.py", "noise.raw"]
     runs = [(f"LD_LIBRARY_PATH={home}", game, "mapped_player32"),
-            ("SDL_AUDIODRIVER=dsp", [sys.executable, "-IS", "sdl_player.py", "noise.raw"], "python"),
+            ("SDL_AUDIODRIVER=dsp", player, "python"),
             ("LANG=C", [*sandbox, *game], "mapped_player32")]
     for setting, command, name in runs:
         with subprocess.Popen([*server.as_user, setting, home / "boomer-run", *command],
