@@ -3,6 +3,7 @@ checks, test_mapped.py what a ring does once it is mapped, and tests/host/test_r
 
 import errno
 import os
+import shutil
 import struct
 import subprocess
 
@@ -15,11 +16,11 @@ MIRROR, MIRROR_COPY = 0xc02050e3, 0xd02042e9
 UNSHARE = "unshare --map-root-user --ipc --pid --fork"
 # Each is followed by a game that opens /dev/dsp.
 LAUNCHERS = {
-    "inside unshare": f"{UNSHARE} boomer-run env LD_LIBRARY_PATH=/",
-    "outside bwrap": "env BOOMER_DEV_DIR={folder} boomer-run {bwrap} --clearenv",
-    "inside bwrap": "{bwrap} --dev-bind {folder} /mnt/dev env BOOMER_DEV_DIR=/mnt/dev boomer-run",
-    "outside bwrap, bound": "env -u BOOMER_DEV_DIR boomer-run {bwrap} {bind}",
-    "inside bwrap, bound": "{bwrap} {bind} env -u BOOMER_DEV_DIR boomer-run",
+    "inside unshare": f"{UNSHARE} ./boomer-run env LD_LIBRARY_PATH=/",
+    "outside bwrap": "env BOOMER_DEV_DIR={folder} ./boomer-run {bwrap} --clearenv",
+    "inside bwrap": "{bwrap} --dev-bind {folder} /mnt/d env BOOMER_DEV_DIR=/mnt/d ./boomer-run",
+    "outside bwrap, bound": "env -u BOOMER_DEV_DIR ./boomer-run {bwrap} {bind}",
+    "inside bwrap, bound": "{bwrap} {bind} env -u BOOMER_DEV_DIR ./boomer-run",
 }
 NOISE = sound.noise(24000)
 
@@ -55,12 +56,16 @@ def test_both_directions_are_mapped_bit_for_bit(boomerd):
 @pytest.mark.counted
 @pytest.mark.parametrize("launcher", LAUNCHERS.values(), ids=LAUNCHERS)
 def test_a_static_game_in_a_sandbox_is_heard_bit_for_bit(boomerd, launcher):
+    """It runs copies, since the checkout may be closed to the root of a user namespace."""
     daemon = boomerd()
-    NOISE.tofile("noise.raw")
+    os.mkdir("game")
+    NOISE.tofile("game/noise.raw")
+    for name in "boomer-run", "tests/mapped_player32":
+        shutil.copy(daemon.programs / name, "game")
     launcher = launcher.format(
         folder=daemon.folder, bind=f"--dev-bind {daemon.folder}/dsp /dev/dsp",
-        bwrap=" ".join(mapped.SANDBOX) + " --ro-bind noise.raw /mnt/noise.raw --chdir /mnt")
-    result = mapped.run(daemon, *launcher.split(), daemon.programs / "tests/mapped_player32",
+        bwrap=" ".join(mapped.SANDBOX) + " --ro-bind . /mnt/game --chdir /mnt/game")
+    result = mapped.run(daemon, "env", "-C", "game", *launcher.split(), "./mapped_player32",
                         "/dev/dsp", "48000", "noise.raw")
     assert (result.stdout, result.stderr) == ("32-bit, with a ring of 65536 bytes\n", "")
     sound.assert_played(daemon.played(), NOISE)

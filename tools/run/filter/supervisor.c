@@ -121,7 +121,7 @@ static void front_serve(struct supervisor *supervisor)
 {
 	int number = SIGKILL;
 
-	if (recv(supervisor->front_fd, &number, sizeof(number), 0) <= 0)
+	if (recv(FRONT_FD, &number, sizeof(number), 0) <= 0)
 		supervisor->front_fd = -1;
 	if (supervisor->program)
 		kill(supervisor->program, number);
