@@ -9,15 +9,15 @@
 #include "boomer/core.h"
 #include "personality/session/overload.h"
 
-#define WINDOW_NS (100 * NS_PER_MS)
 /* Past this share of a window it gives its priority up, until it has been below it for a while. */
 #define BUSY_DIVISOR 4
 #define CALM_NS      (2 * NS_PER_S)
 
 /* Fewer calls than this in a window mostly cost their wake-ups, which a crowd's calls share. */
-#define CROWD_CALLS 1000U
+#define CROWD_CALLS   500U
+#define CALL_USUAL_NS (10 * NS_PER_US)
 /* Nearly all of the daemon's work is on one thread, and the programs need about as much again. */
-#define LIMIT_PPM               750000U
+#define LIMIT_PPM               800000U
 #define LIMIT_PER_PROCESSOR_PPM 400000U
 
 /* For how long the thread has wanted a processor and not had one. 0 if the kernel does not tell. */
@@ -55,7 +55,7 @@ void event_load_start(struct event_load *load)
 				  ? CPU_COUNT(&processors)
 				  : 2;
 
-	*load = (struct event_load){ monotonic_ns(), thread_used_ns(),
+	*load = (struct event_load){ monotonic_ns(), thread_used_ns(), .call_ns = CALL_USUAL_NS,
 				     .limit_ppm = MIN(LIMIT_PPM,
 						      LIMIT_PER_PROCESSOR_PPM * (unsigned)count) };
 	load->schedstat_fd = open("/proc/thread-self/schedstat", O_RDONLY | O_CLOEXEC);
@@ -76,7 +76,7 @@ void event_load_update(struct event_load *load, uint64_t call_count)
 	const uint64_t calls = call_count - load->call_count;
 	int64_t used_ns, waited_ns;
 
-	if (window_ns < WINDOW_NS)
+	if (window_ns < OVERLOAD_WINDOW_NS)
 		return;
 	used_ns = thread_used_ns() - load->used_ns;
 	waited_ns = thread_waited_ns(load) - load->waited_ns;
@@ -84,11 +84,11 @@ void event_load_update(struct event_load *load, uint64_t call_count)
 		load->busy_at_ns = now_ns;
 	if (load->is_real_time != (now_ns - load->busy_at_ns >= CALM_NS))
 		priority_set(load, !load->is_real_time);
-	if (calls >= CROWD_CALLS) {
-		load->call_ns += ((used_ns + waited_ns) / (int64_t)calls - load->call_ns) /
-				 (load->call_ns ? 2 : 1);
-		overload_calibrate(load->call_ns, load->limit_ppm);
-	}
+	if (calls >= CROWD_CALLS)
+		load->call_ns = used_ns / (int64_t)calls;
+	overload_note((struct overload_measurement){
+		(unsigned)((used_ns + waited_ns) / (window_ns / 1000000)), load->limit_ppm,
+		load->call_ns });
 	load->window_start_ns = now_ns;
 	load->used_ns += used_ns;
 	load->waited_ns += waited_ns;

@@ -17,7 +17,7 @@ struct event_load {
 	uint64_t call_count;
 
 	int64_t busy_at_ns; /* when it last had too much to do */
-	int64_t call_ns;    /* what a call takes in a crowd, with the wait for a processor */
+	int64_t call_ns;    /* what a call costs in a crowd */
 	int schedstat_fd;
 	unsigned limit_ppm;
 	bool is_real_time;

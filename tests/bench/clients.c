@@ -42,7 +42,7 @@ struct player {
 };
 
 static int16_t hum[PIECE_MAX * 2];
-static _Atomic unsigned refusals;
+static _Atomic unsigned answers, refusals; /* to the players' first writes */
 
 static void setting_make(int fd, unsigned long number, unsigned value)
 {
@@ -74,13 +74,15 @@ static void all_write(int fd, const void *data, size_t bytes)
 static void *player_run(void *argument)
 {
 	const struct player *player = argument;
+	const ssize_t bytes = (ssize_t)player->piece_bytes;
+	const bool is_admitted = player->fd >= 0 && write(player->fd, hum, (size_t)bytes) == bytes;
 
-	while (player->fd >= 0 &&
-	       write(player->fd, hum, player->piece_bytes) == (ssize_t)player->piece_bytes)
-		;
-	if (player->fd >= 0 && errno != EBUSY)
+	if (!is_admitted && player->fd >= 0 && errno != EBUSY)
 		err(1, "write");
-	refusals++;
+	refusals += !is_admitted;
+	answers++;
+	while (is_admitted)
+		all_write(player->fd, hum, (size_t)bytes);
 	return NULL;
 }
 
@@ -113,6 +115,8 @@ static void players_run(const char *node, unsigned count, double piece_ms, unsig
 		if (pthread_create(&thread, &attributes, player_run, &players[i]))
 			errx(1, "cannot start a thread");
 	}
+	while (answers < MIN(count, PLAYERS_MAX))
+		sleep_ns(10 * NS_PER_MS);
 	puts("playing");
 	while (fflush(stdout) == 0 && fgets(line, sizeof(line), stdin)) {
 		unsigned underruns = 0;

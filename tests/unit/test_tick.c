@@ -165,24 +165,38 @@ static int open_as(uid_t uid, struct node *node)
 			       &node->file);
 }
 
-/* At 8 kHz in bytes, pieces of 160 bytes are 50 calls a second, which here take 0.5% each. */
-static void a_crowd_is_refused_at_the_limit_but_not_a_modest_user(void **state)
+static void windows_pass(unsigned count, unsigned busy_ppm)
 {
-	struct node crowd[120], other;
+	while (count-- > 0)
+		overload_note((struct overload_measurement){ busy_ppm, 500000, 100 * NS_PER_US });
+}
 
-	overload_calibrate(100 * NS_PER_US, 500000);
+/* At 8 kHz in bytes, pieces of 160 bytes are 50 calls a second, which here take 0.5% each. */
+static void a_crowd_waits_for_a_measurement_and_is_refused_but_a_modest_user_is_not(void **state)
+{
+	struct node crowd[130], other;
+
+	windows_pass(2, 0);
 	for (size_t i = 0; i < ARRAY_SIZE(crowd); i++)
 		assert_int_equal(open_as(1, &crowd[i]), 0);
 	for (size_t i = 0; i < ARRAY_SIZE(crowd); i++)
-		assert_int_equal(steady_write(crowd[i], 40), i <= 100 ? 0 : -EBUSY);
+		assert_int_equal(steady_write(crowd[i], 40), i <= 100 ? 0 : -EAGAIN);
+	windows_pass(2, 450000);
+	for (size_t i = 0; i < ARRAY_SIZE(crowd); i++)
+		assert_int_equal(steady_write(crowd[i], 40), i <= 111 ? 0 : -EAGAIN);
+	windows_pass(30, 510000);
+	for (size_t i = 0; i < ARRAY_SIZE(crowd); i++)
+		assert_int_equal(steady_write(crowd[i], 40), i <= 111 ? 0 : -EBUSY);
 	assert_int_equal(open_as(1, &other), -EBUSY);
-	assert_int_equal(steady_write(crowd[0], 40), 0);
 	assert_int_equal(open_as(2, &other), 0);
 	assert_int_equal(steady_write(other, 40), 0);
 	other.ops->close(other.file);
+
+	windows_pass(10, 0);
+	assert_int_equal(open_as(1, &other), 0);
+	other.ops->close(other.file);
 	for (size_t i = 0; i < ARRAY_SIZE(crowd); i++) {
-		if (i > 100)
-			assert_int_equal(steady_write(crowd[i], 40), 0);
+		assert_int_equal(steady_write(crowd[i], 40), 0);
 		crowd[i].ops->close(crowd[i].file);
 	}
 }
@@ -197,7 +211,7 @@ int main(void)
 		tick_test(a_new_stream_is_heard_within_50_ms_and_a_short_one_shortens_the_tick),
 		tick_test(silence_is_not_mixed_far_ahead_of_a_program_that_makes_short_sounds),
 		tick_test(capture_comes_twice_in_each_fragment),
-		tick_test(a_crowd_is_refused_at_the_limit_but_not_a_modest_user),
+		tick_test(a_crowd_waits_for_a_measurement_and_is_refused_but_a_modest_user_is_not),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

@@ -27,6 +27,7 @@ static const struct timeval patient_grace = { .tv_sec = 2 };
 /* Waking this thread costs as much as several answers, so many parked calls are tried together. */
 #define BATCH_CALLS    16U
 #define BATCH_ROUND_NS (8 * NS_PER_MS)
+#define CROWD_CALLS    128U
 /* For each file. A long write comes in pieces, and after this many it ends with a short count. */
 #define DETACHED_MAX 4U
 
@@ -342,12 +343,33 @@ size_t calls_list_waiters(const struct calls *calls, pid_t *thread_ids, size_t m
 	return count;
 }
 
+/*
+ * Calls whose retry time is no later than this are tried. After a change that is all of them. But
+ * each open and ioctl is a change, so a crowd is tried whole only once in each of its rounds.
+ */
+static int64_t calls_horizon_ns(struct calls *calls)
+{
+	const int64_t now_ns = monotonic_ns();
+
+	calls->has_untried_change |= calls->is_unsettled;
+	if (!calls->has_untried_change)
+		return now_ns;
+	if (calls->parked_count >= CROWD_CALLS &&
+	    now_ns < calls->all_tried_at_ns + BATCH_ROUND_NS) {
+		core_watch_ticks(calls->core, calls->all_tried_at_ns + BATCH_ROUND_NS);
+		return now_ns;
+	}
+	calls->has_untried_change = false;
+	calls->all_tried_at_ns = now_ns;
+	return INT64_MAX;
+}
+
 /* NOLINTBEGIN(clang-analyzer-unix.Malloc): it cannot see that a finished call leaves the list. */
 void calls_retry(struct calls *calls)
 {
 	/* The end of a close, say, may free a call that this round has already tried. */
 	do {
-		const int64_t now_ns = calls->is_unsettled ? INT64_MAX : monotonic_ns();
+		const int64_t now_ns = calls_horizon_ns(calls);
 
 		calls->is_unsettled = false;
 		calls->next_retry = TAILQ_FIRST(&calls->parked);

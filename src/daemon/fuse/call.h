@@ -29,7 +29,9 @@ struct calls {
 	uint64_t submitted_count;
 	struct call *next_retry; /* during calls_retry() */
 	bool is_unsettled;       /* a call may have changed something beyond its own file */
-	bool is_freezing;        /* programs are being frozen for a sleep */
+	bool has_untried_change; /* not every parked call has been tried since then */
+	int64_t all_tried_at_ns;
+	bool is_freezing; /* programs are being frozen for a sleep */
 };
 
 /* Which calls of a kind can be detached. */

@@ -4,8 +4,6 @@
 #include <errno.h>
 #include <fcntl.h>
 
-#include "overload.h"
-
 /* A write that waits is tried again before the queue gets shorter than this. */
 #define QUEUE_RESERVE_NS (8 * NS_PER_MS)
 /* Long enough for another thread or process that is about to start the stream. */
@@ -68,9 +66,11 @@ int track_transfer(struct track *track, struct request *request, bool is_nonbloc
 	if (!track)
 		return -ENXIO;
 	track_note_user(track, request);
-	error = request->is_retry ? 0
-				  : overload_note_transfer(track->stream, track->uid,
-							   request->bytes, &track->calls_hz);
+	error = track->is_held
+			? 0
+			: overload_admit(&track->admission, track->stream, track->uid, request);
+	if (request_waits(error) && (request->flags & O_NONBLOCK || is_nonblocking))
+		return -EAGAIN;
 	if (!error)
 		error = track_wake(track);
 	if (error)

@@ -1,50 +1,65 @@
-/* Sums the streams' rates of calls. overload.h has the rules. */
+/* Adds new streams' forecasts to the measured load. overload.h has the rules. */
 #include "overload.h"
 
 #include "quota.h"
 #include "util/log.h"
 
-/* Programs that write tiny pieces mostly do so now and then, so no stream counts for more. */
-#define STREAM_CALLS_MAX_HZ 500U
+#define WAIT_WINDOWS   30U
+#define CLOSED_WINDOWS 10U
+/* A tiny first piece says little about the rest, so no stream counts for more. */
+#define STREAM_CALLS_MAX_HZ 200U
 
-static int64_t call_cost_ns;
-static unsigned load_limit_ppm = UINT32_MAX;
-static uint64_t total_calls_hz;
+static struct overload_measurement last = { .limit_ppm = UINT32_MAX };
+static uint64_t window, closed_until_window;
+/* Of the streams that began in this window, and in the one before, which measured only a part. */
+static uint64_t new_calls_hz[2];
 
-void overload_calibrate(int64_t call_ns, unsigned limit_ppm)
+void overload_note(struct overload_measurement measurement)
 {
-	call_cost_ns = call_ns;
-	load_limit_ppm = limit_ppm;
+	last = measurement;
+	window++;
+	new_calls_hz[1] = new_calls_hz[0];
+	new_calls_hz[0] = 0;
 }
 
-int overload_check_open(const struct device *device, uid_t uid)
+static int refusal_log(uid_t uid)
 {
-	const uint64_t load_ppm =
-		total_calls_hz * (uint64_t)call_cost_ns / NS_PER_US + mixer_load(device).busy_ppm;
-
-	if (load_ppm <= load_limit_ppm || user_has_few_streams(uid))
-		return 0;
 	log_warning(
-		"user %u is refused another stream, since those that play already take %ju%% of a "
-		"processor; end some programs, which `boomer-mixerctl streams` lists",
-		uid, (uintmax_t)load_ppm / 10000);
+		"user %u is refused another stream, since this machine cannot serve more without "
+		"gaps; end some programs, which `boomer-mixerctl streams` lists",
+		uid);
 	return -EBUSY;
 }
 
-int overload_note_transfer(const struct stream *stream, uid_t uid, size_t bytes, unsigned *calls_hz)
+static uint64_t load_ppm(const struct device *device)
 {
-	const size_t bytes_per_s = pcm_bytes_in(stream_format(stream), NS_PER_S);
-	const int error = *calls_hz ? 0 : overload_check_open(stream_device(stream), uid);
-
-	if (error)
-		return error;
-	total_calls_hz -= *calls_hz;
-	*calls_hz = (unsigned)CLAMP(bytes_per_s / MAX(bytes, 1), 1, STREAM_CALLS_MAX_HZ);
-	total_calls_hz += *calls_hz;
-	return 0;
+	return (uint64_t)last.busy_ppm + mixer_load(device).busy_ppm +
+	       (new_calls_hz[0] + new_calls_hz[1]) * (uint64_t)last.call_ns / NS_PER_US;
 }
 
-void overload_note_close(unsigned calls_hz)
+int overload_admit(struct admission *admission, const struct stream *stream, uid_t uid,
+		   struct request *request)
 {
-	total_calls_hz -= calls_hz;
+	if (admission->is_granted)
+		return 0;
+	if (load_ppm(stream_device(stream)) <= last.limit_ppm || user_has_few_streams(uid)) {
+		const size_t bytes_per_s = pcm_bytes_in(stream_format(stream), NS_PER_S);
+
+		new_calls_hz[0] += MIN(bytes_per_s / MAX(request->bytes, 1), STREAM_CALLS_MAX_HZ);
+		admission->is_granted = true;
+		return 0;
+	}
+	if (admission->deadline_window == 0)
+		admission->deadline_window = window + WAIT_WINDOWS;
+	if (window < admission->deadline_window) {
+		request->due_in_ns = request->slack_ns = OVERLOAD_WINDOW_NS;
+		return REQUEST_PATIENT;
+	}
+	closed_until_window = window + CLOSED_WINDOWS;
+	return refusal_log(uid);
+}
+
+int overload_check_open(uid_t uid)
+{
+	return window >= closed_until_window || user_has_few_streams(uid) ? 0 : refusal_log(uid);
 }

@@ -1,25 +1,38 @@
 /*
- * Refuses new streams once the machine could not serve one more, so that those which play stay
- * whole.
+ * Lets no stream start that the machine could not serve, so that those which play stay whole.
  *
- * Most of a stream's cost is its calls, and a crowd can start faster than any measurement follows.
- * So the load is foretold: each stream's calls a second follow from the size of its reads or
- * writes, and the daemon measures what one call costs. A user who has few streams is never refused,
- * so that nobody can shut another out. Event thread.
+ * The daemon measures its load, but a crowd can start faster than that follows. So each new stream
+ * also counts with the calls that the size of its first read or write foretells. While the sum is
+ * too high a stream waits for the next measurement, and if it stays so, the stream is refused. A
+ * user who has few streams never waits, so that nobody can shut another out. Event thread.
  */
 #ifndef PERSONALITY_SESSION_OVERLOAD_H
 #define PERSONALITY_SESSION_OVERLOAD_H
 
 #include "boomer/panel.h"
+#include "boomer/request.h"
 
-/* Until this is called, calls count as free. `limit_ppm` is the daemon's share of one processor. */
-void overload_calibrate(int64_t call_ns, unsigned limit_ppm);
+#define OVERLOAD_WINDOW_NS (100 * NS_PER_MS)
 
-/* Both log a refusal, and return -EBUSY for it. */
-int overload_check_open(const struct device *device, uid_t uid);
-/* Before each read or write. Only the first can be refused, while the stream's `*calls_hz` is 0. */
-int overload_note_transfer(const struct stream *stream, uid_t uid, size_t bytes,
-			   unsigned *calls_hz);
-void overload_note_close(unsigned calls_hz);
+/* The event thread's, over one window. A share is of one processor. */
+struct overload_measurement {
+	unsigned busy_ppm, limit_ppm;
+	int64_t call_ns;
+};
+
+/* One stream's. It starts zeroed. */
+struct admission {
+	bool is_granted;
+	uint64_t deadline_window;
+};
+
+/* At the end of each window. Before the first, nothing is too much. */
+void overload_note(struct overload_measurement measurement);
+
+/* Before a read or write. Returns what a handler returns, and -EBUSY for a refusal. */
+int overload_admit(struct admission *admission, const struct stream *stream, uid_t uid,
+		   struct request *request);
+/* Fails with -EBUSY just after a refusal, since a program copes best with one at its open. */
+int overload_check_open(uid_t uid);
 
 #endif

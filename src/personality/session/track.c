@@ -8,7 +8,6 @@
 
 #include "default.h"
 #include "order.h"
-#include "overload.h"
 #include "util/log.h"
 #include "util/text.h"
 
@@ -76,7 +75,6 @@ static int track_claim(struct track *track, const struct stream_params *params, 
 static void track_free(struct track *track)
 {
 	claim_release(&track->claim, track->uid);
-	overload_note_close(track->calls_hz);
 	stream_close(track->stream);
 	session_release(track->user);
 	session_release(track->opener);
@@ -122,7 +120,7 @@ int track_open(struct device *device, enum direction direction, const struct str
 	}
 	error = track->user ? track_claim(track, params, 0) : -ENOMEM;
 	if (!error)
-		error = overload_check_open(device, track->uid);
+		error = overload_check_open(track->uid);
 	if (!error)
 		error = stream_open(
 			track->is_moved ? access_device(track->user->devices[direction], track->uid)

@@ -9,6 +9,7 @@
 #include "access.h"
 #include "boomer/panel.h"
 #include "boomer/request.h"
+#include "overload.h"
 #include "quota.h"
 #include "session.h"
 
@@ -26,7 +27,7 @@ struct track {
 
 	uid_t uid;
 	struct claim claim;
-	unsigned calls_hz;   /* its reads or writes a second, as overload.h reckons them */
+	struct admission admission;
 	size_t mapped_bytes; /* the most that it has had */
 	/* Who opened it, and who last read or wrote it. They differ after a shell's redirection. */
 	struct session *opener, *user;
