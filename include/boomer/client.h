@@ -3,8 +3,9 @@
  * and none waits for sound: one that needs room, data or a drain asks again after the next tick.
  *
  * A stream is one direction of one open: a ring in the client's own format. It is born stopped.
- * Its counters start at zero and only grow, until it is reset or configured. It alone keeps its
- * format, its buffer's size and its device, so a personality asks for them and keeps no copy.
+ * Its counters start at zero and only grow, until it is reset, configured or flushed. It alone
+ * keeps its format, its buffer's size and its device, so a personality asks for them and keeps no
+ * copy.
  */
 #ifndef BOOMER_CLIENT_H
 #define BOOMER_CLIENT_H
@@ -32,7 +33,7 @@ struct stream_params {
 	/* Playback: mixed sound counts against the buffer until it is heard, up to this much. */
 	size_t unheard_bytes;
 	struct channel_map map; /* the default, unless it has as many channels as the format */
-	/* How the client divides the buffer, or 0 if it does not. The core only keeps these. */
+	/* How the client divides the buffer, or 0 if it does not. A fragment bounds the tick. */
 	size_t fragment_bytes, fragment_count;
 };
 

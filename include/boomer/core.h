@@ -22,8 +22,7 @@ struct spec;
 struct core_config {
 	int64_t lead_ns;           /* how far ahead of a device to mix, if its driver allows it */
 	int64_t (*clock_ns)(void); /* monotonic_ns() wherever the audio thread is to run */
-	/* The lead follows the streams' buffers: shorter for a private engine, or longer to sleep.
-	 */
+	/* Allows long ticks, and a shorter lead for a private engine whose buffer is short. */
 	bool adapts_lead;
 };
 

@@ -6,9 +6,9 @@
  * Drivers report, and the core decides. A driver never calls the core, retries, or lengthens a
  * buffer by itself: it fills in an engine's report, or returns news from its interrupt handler.
  *
- * Each device has a driver thread, on which everything runs that may wait, one call at a time. An
- * engine's life is open, start, any number of counts and commits, stop, close. No two of these
- * calls for one engine overlap. docs/drivers.md has a whole driver.
+ * Unless it never waits, each device has a driver thread, on which everything runs that may wait,
+ * one call at a time. An engine's life is open, start, any number of counts and commits, stop,
+ * close. No two of these calls for one engine overlap. docs/drivers.md has a whole driver.
  */
 #ifndef BOOMER_DRIVER_H
 #define BOOMER_DRIVER_H
@@ -59,7 +59,7 @@ struct engine_request {
 struct engine_setup {
 	struct pcm_format format; /* a signed or float type, so that zero bytes are silence */
 	void *ring;               /* the driver's memory */
-	size_t ring_frames;       /* the lead never exceeds half of it */
+	size_t ring_frames;       /* at least 512. No more than half of it is mixed ahead. */
 	struct channel_map map;   /* left zero, it is the default for the number of channels */
 	bool may_pause; /* the count may stand still, for a disk say, and that is no fault */
 	struct engine_report report;
@@ -77,7 +77,7 @@ struct engine_ops {
 	uint64_t (*count)(void *engine, int64_t now_ns);
 	/*
 	 * Optional, for playback: the ring now holds everything before frame `mixed_frames`. The
-	 * mixer aims to stay `lead_frames` ahead of the count.
+	 * mixer aims to stay `lead_frames` ahead of the count, and more before a long tick.
 	 */
 	void (*commit)(void *engine, uint64_t mixed_frames, unsigned lead_frames);
 };

@@ -38,6 +38,7 @@ struct device_facts {
 struct mixer_load {
 	unsigned busy_ppm;     /* of one processor, over the last quarter of a second */
 	int64_t worst_tick_ns; /* since the daemon started */
+	bool is_mixing;
 };
 
 /* The daemon's devices by number, from any one of them. NULL past the last. */
@@ -69,6 +70,7 @@ struct peaks device_recent_peaks(struct device *device, enum direction direction
  */
 bool devices_suspend(struct device *any);
 void devices_resume(struct device *any);
+bool devices_are_suspended(const struct device *any);
 
 /* Both return NULL where there is none. */
 const struct control *control_at(const struct device *device, unsigned index);

@@ -54,6 +54,7 @@ struct request {
 	uint64_t mark;     /* the handler's own, kept between tries */
 	/*
 	 * A handler that waits may say when it expects to finish, and how late its retry may come.
+	 * Without slack it is tried at every tick.
 	 */
 	int64_t due_in_ns, slack_ns;
 	/* If its first try sets this, and it is still blocked that much later, it gets EAGAIN. */
@@ -91,8 +92,7 @@ struct node_ops {
 	 * Optional. Called whenever anything may have changed. Returns true to be called each tick.
 	 */
 	bool (*settle)(void *file);
-	/* Optional. While POLLOUT is off, it fills in the two times of a request that waits for it.
-	 */
+	/* Optional. It fills in due_in_ns and slack_ns for a poll that waits for POLLOUT. */
 	void (*forecast)(void *file, struct request *request);
 };
 

@@ -165,12 +165,17 @@ struct device_facts device_facts(const struct device *device)
 	};
 }
 
+bool devices_are_suspended(const struct device *any)
+{
+	return any->core->is_suspended;
+}
+
 struct mixer_load mixer_load(const struct device *any)
 {
 	const struct rt *rt = &any->core->rt;
 
 	return (struct mixer_load){ LIST_EMPTY(&rt->mixers) ? 0 : rt->load.busy_ppm,
-				    rt->load.worst_tick_ns };
+				    rt->load.worst_tick_ns, !LIST_EMPTY(&rt->mixers) };
 }
 
 void device_note_change(struct device *device)

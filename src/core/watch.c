@@ -29,14 +29,18 @@ void watch_fini(struct watch *watch)
 void core_watch_ticks(struct core *core, int64_t from_ns)
 {
 	struct watch *watch = &core->watch;
-	int64_t at_ns;
+	int64_t now_ns, at_ns;
 
 	if (from_ns < core->rt.watched_from_ns)
 		core->rt.watched_from_ns = from_ns;
-	if (!core->rt.plays_long || from_ns >= watch->timer_at_ns - TIMER_AFTER_NS)
+	if (!(core->rt.plays_long || LIST_EMPTY(&core->rt.mixers)) ||
+	    from_ns >= watch->timer_at_ns - TIMER_AFTER_NS)
 		return;
-	at_ns = rt_now_ns(&core->rt);
-	at_ns = MAX(at_ns, from_ns) + TIMER_AFTER_NS;
+	now_ns = rt_now_ns(&core->rt);
+	/* With no engine running, nothing changes from one tick's time to the next. */
+	if (!core->rt.plays_long && from_ns <= now_ns)
+		return;
+	at_ns = MAX(now_ns, from_ns) + TIMER_AFTER_NS;
 	if (at_ns >= watch->timer_at_ns)
 		return;
 	watch->timer_at_ns = at_ns;

@@ -1,7 +1,8 @@
 /*
  * Wakes the event thread when its host has asked to look at the streams again. Mostly the next tick
  * does that. But a playing stream gains room by the clock, so while ticks are far apart a timer
- * stands in for them, and programs are paced as evenly as ever. Event thread.
+ * stands in for them, and programs are paced as evenly as ever. The timer also serves a
+ * watch for a time to come while no engine runs. Event thread.
  */
 #ifndef CORE_WATCH_H
 #define CORE_WATCH_H

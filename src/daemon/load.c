@@ -13,7 +13,7 @@
 #define BUSY_DIVISOR 4
 #define CALM_NS      (2 * NS_PER_S)
 
-/* Fewer calls than this in a window mostly cost their wake-ups, which a crowd's calls share. */
+/* With fewer calls in a window, wake-ups would inflate the cost of one. */
 #define CROWD_CALLS   500U
 #define CALL_USUAL_NS (10 * NS_PER_US)
 /* Nearly all of the daemon's work is on one thread, and the programs need about as much again. */

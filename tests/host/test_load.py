@@ -63,11 +63,12 @@ def test_past_what_the_machine_can_serve_streams_are_refused_and_the_rest_stay_w
             try:
                 while not is_over.is_set():
                     dsp.write(bytes(80))
+                underruns.append(oss.int_at(dsp.raw(oss.GETERROR), 0))
             except OSError as error:
                 refusals.append(error.errno)
                 is_over.set()
 
-        refusals, is_over = [], threading.Event()
+        refusals, underruns, is_over = [], [], threading.Event()
         threading.stack_size(1 << 16)
         nodes = [daemon.open("dsp1").fragments(16, 8) for _ in range(400)]
         threads = [threading.Thread(target=play, args=[node]) for node in nodes]
@@ -75,9 +76,9 @@ def test_past_what_the_machine_can_serve_streams_are_refused_and_the_rest_stay_w
             thread.start()
         for thread in threads:
             thread.join()
-        return set(refusals), sum(oss.int_at(node.raw(oss.GETERROR), 0) for node in nodes)
+        return set(refusals), len(underruns) >= 64, sum(underruns)
 
     daemon = boomerd("wav:out.wav", "null")
     with bystander(daemon):
-        assert elsewhere(crowd) == ({errno.EBUSY}, 0)
+        assert elsewhere(crowd) == ({errno.EBUSY}, True, 0)
     assert "this machine cannot serve more without gaps" in daemon.log

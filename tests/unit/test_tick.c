@@ -1,5 +1,6 @@
 /* Long ticks, and the overload guard: what they save, and that no program can hear them. */
 #include <errno.h>
+#include <poll.h>
 
 #include "calls.h"
 #include "personality/session/overload.h"
@@ -181,13 +182,19 @@ static void a_crowd_waits_for_a_measurement_and_is_refused_but_a_modest_user_is_
 		assert_int_equal(open_as(1, &crowd[i]), 0);
 	for (size_t i = 0; i < ARRAY_SIZE(crowd); i++)
 		assert_int_equal(steady_write(crowd[i], 40), i <= 100 ? 0 : -EAGAIN);
+	assert_false(crowd[120].ops->poll(crowd[120].file, POLLOUT) & POLLOUT);
 	windows_pass(2, 450000);
+	assert_true(crowd[120].ops->poll(crowd[120].file, POLLOUT) & POLLOUT);
 	for (size_t i = 0; i < ARRAY_SIZE(crowd); i++)
 		assert_int_equal(steady_write(crowd[i], 40), i <= 111 ? 0 : -EAGAIN);
 	windows_pass(30, 510000);
 	for (size_t i = 0; i < ARRAY_SIZE(crowd); i++)
 		assert_int_equal(steady_write(crowd[i], 40), i <= 111 ? 0 : -EBUSY);
 	assert_int_equal(open_as(1, &other), -EBUSY);
+	ioctl_int(crowd[120], SNDCTL_DSP_SETTRIGGER, 0);
+	assert_int_equal(steady_write(crowd[120], 40), 0);
+	ioctl_int(crowd[120], SNDCTL_DSP_SETTRIGGER, PCM_ENABLE_OUTPUT);
+	assert_int_equal(steady_write(crowd[120], 40), 0);
 	assert_int_equal(open_as(2, &other), 0);
 	assert_int_equal(steady_write(other, 40), 0);
 	other.ops->close(other.file);

@@ -4,8 +4,8 @@
  * underruns have stopped. Shrinking drops no frame and makes no click: for a while the mixer only
  * mixes a little less than the device plays.
  *
- * It is never shorter than the configured lead, nor than twice the device's burst, unless that is
- * more than half of the ring. While its mixer runs it belongs to the audio thread.
+ * It is never shorter than the configured lead, nor than twice the device's burst up to 250 ms,
+ * unless that is more than half of the ring. While its mixer runs it belongs to the audio thread.
  */
 #ifndef CORE_RT_LEAD_H
 #define CORE_RT_LEAD_H

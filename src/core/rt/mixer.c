@@ -151,8 +151,8 @@ static void limits_add(struct slot_limits *limits, const struct slot *slot)
 
 /*
  * A program must not notice a long tick. So a mapped ring, which is painted just ahead of the
- * mixer, allows none. Capture comes twice in each fragment. And mixed sound stays within the part
- * of the buffer that it may take up, so that it adds no delay.
+ * mixer, allows none. Capture comes twice in each fragment. And an OSS stream's mixed sound stays
+ * within the part of the buffer that it may take up, so that it adds no delay.
  */
 static int64_t slot_ahead_max_ns(const struct slot *slot)
 {

@@ -4,8 +4,10 @@
 
 #include "mixer.h"
 
-/* Mixes up to the lead. `count_frames` is the engine's new count. */
-/* It may mix up to `extra_ns` beyond the lead. Returns how far beyond the lead it is now. */
+/*
+ * `count_frames` is the engine's new count. It mixes up to the lead or, if every sound has enough
+ * queued, `extra_ns` beyond. Returns how far beyond the lead it is now.
+ */
 int64_t play_tick(struct mixer *mixer, uint64_t count_frames, int64_t extra_ns);
 
 /* True if the device has played past what was mixed, which is an underrun. */

@@ -45,6 +45,9 @@ struct survey bus_survey(struct bus *bus, int64_t now_ns)
 			bus->flowing_slots += slot->is_flowing;
 			continue;
 		}
+		/* A sound that came during a long tick may have only just come. */
+		if (slot->seen_frames == 0 && now_ns - slot->flowed_at_ns >= EXPECTANT_NS)
+			slot->empty_until_ns = MAX(slot->empty_until_ns, now_ns - TICK_MAX_NS);
 		slot_look(slot);
 		if (!slot->is_flowing)
 			slot_admit(slot, now_ns);

@@ -1,7 +1,7 @@
 /*
- * The audio thread, and the one way to change what it owns: a call that runs on it between two
- * ticks while the event thread waits. So the audio thread takes no lock. A field that is written
- * only inside such calls may be read by both threads at any time.
+ * The audio thread, and the way to change what it owns, but for a few atomics: a call that runs on
+ * it between two ticks while the event thread waits. So the audio thread takes no lock. A field
+ * that is written only inside such calls may be read by both threads at any time.
  */
 #ifndef CORE_RT_THREAD_H
 #define CORE_RT_THREAD_H

@@ -43,7 +43,7 @@ static int64_t mixer_long_period_ns(const struct mixer *mixer)
 	if (!mixer_plays(mixer))
 		return CLAMP(MIN(mixer->limits.ahead_max_ns, ring_ns / 8), short_ns,
 			     LONG_TICK_MAX_NS);
-	/* A buffer that covers the device's own delay too must go on doing so. */
+	/* If the buffer can cover the device's own delay too, that much is kept for it. */
 	if (delay_ns <= spare_ns)
 		spare_ns -= delay_ns;
 	return CLAMP(short_ns + spare_ns, short_ns, LONG_TICK_MAX_NS);
@@ -106,7 +106,7 @@ int64_t tick_run(struct rt *rt)
 		plays_long |= mixer_plays(mixer) && longest_ns > mixer_tick_period_ns(mixer);
 		next_ns = MIN(next_ns, period_ns);
 	}
-	/* The event thread must then time its own watch. */
+	/* The event thread is woken once, to start the timer in core/watch.c. */
 	needs_service |= plays_long && !rt->plays_long;
 	rt->plays_long = plays_long;
 	end_ns = rt_now_ns(rt);

@@ -206,7 +206,9 @@ static bool call_can_detach(const struct call *call)
 		count += !other->req;
 	switch (call->kind->detach) {
 	case DETACH_WRITE:
-		return count < DETACHED_MAX;
+		/* One with a timeout may never finish, and its thread's next call would wait for
+		 * it. */
+		return count < DETACHED_MAX && call->request.timeout_ns == 0;
 	case DETACH_DRAIN:
 		/* No other ioctl is blocked, and a drain returns nothing but its success. */
 		return call->wait == REQUEST_BLOCKED && call->out_bytes == 0;
@@ -345,7 +347,7 @@ size_t calls_list_waiters(const struct calls *calls, pid_t *thread_ids, size_t m
 
 /*
  * Calls whose retry time is no later than this are tried. After a change that is all of them. But
- * each open and ioctl is a change, so a crowd is tried whole only once in each of its rounds.
+ * each open and ioctl is a change, so with CROWD_CALLS parked, all are tried at most every 8 ms.
  */
 static int64_t calls_horizon_ns(struct calls *calls)
 {
@@ -369,13 +371,13 @@ void calls_retry(struct calls *calls)
 {
 	/* The end of a close, say, may free a call that this round has already tried. */
 	do {
-		const int64_t now_ns = calls_horizon_ns(calls);
+		const int64_t horizon_ns = calls_horizon_ns(calls);
 
 		calls->is_unsettled = false;
 		calls->next_retry = TAILQ_FIRST(&calls->parked);
 		for (struct call *call; (call = calls->next_retry);) {
 			calls->next_retry = TAILQ_NEXT(call, link);
-			if (call->retry_at_ns <= now_ns)
+			if (call->retry_at_ns <= horizon_ns)
 				call_attempt(call);
 			else
 				core_watch_ticks(calls->core, call->retry_at_ns);

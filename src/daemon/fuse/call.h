@@ -89,7 +89,7 @@ void call_submit(struct call *call);
 /* Answers it and frees it, whether or not it was ever attempted. */
 void call_finish(struct call *call, int result);
 
-/* When to try again, by the two times that a handler has given. 0 is the next tick. */
+/* When to try again, by the request's due_in_ns and slack_ns. 0 is the next tick. */
 int64_t calls_plan_retry_ns(const struct calls *calls, const struct request *request);
 /* A call whose retry time has not come is tried only if the calls are unsettled. */
 void calls_retry(struct calls *calls);

@@ -130,7 +130,7 @@ static bool direction_is_ready(const struct dsp *dsp, enum direction direction)
 {
 	struct stream *stream = dsp_stream(dsp, direction);
 
-	if (!stream)
+	if (!stream || track_awaits_admission(dsp->file.tracks[direction]))
 		return false;
 	if (stream_is_mapped(stream))
 		return stream_position(stream).client_bytes /

@@ -53,6 +53,8 @@ void track_forecast(const struct track *track, size_t missing_bytes, struct requ
 	const size_t frame_bytes = pcm_frame_bytes(format);
 	const size_t queued_frames = stream_queued_bytes(track->stream) / frame_bytes;
 
+	if (!stream_is_running(track->stream) || devices_are_suspended(track_device(track)))
+		return;
 	request->due_in_ns = frames_to_ns(missing_bytes / frame_bytes, format->rate_hz);
 	request->slack_ns = (frames_to_ns(queued_frames, format->rate_hz) - QUEUE_RESERVE_NS) / 2;
 }
@@ -87,7 +89,8 @@ int track_transfer(struct track *track, struct request *request, bool is_nonbloc
 	if (track->direction == DIRECTION_PLAY && !request->is_signalled)
 		track_forecast(track, request->bytes - request->done_bytes, request);
 	/* A thread that waits for a stream which it has held itself would wait for ever. */
-	if (track->is_held && track->holder_thread_id == request->thread_id)
+	if (track->is_held && request->thread_id != 0 &&
+	    track->holder_thread_id == request->thread_id)
 		request->timeout_ns = OWN_HOLD_TIMEOUT_NS;
 	return track_refuse(track, request, is_nonblocking);
 }
@@ -97,7 +100,7 @@ int track_refuse(const struct track *track, const struct request *request, bool 
 	if (request->flags & O_NONBLOCK || is_nonblocking)
 		return -EAGAIN;
 	/* Nothing moves until the system wakes, and a program cannot be frozen while it waits. */
-	if (request->is_signalled && device_facts(track_device(track)).is_suspended)
+	if (request->is_signalled && devices_are_suspended(track_device(track)))
 		return REQUEST_BLOCKED;
 	return track->is_held ? REQUEST_BLOCKED : REQUEST_LATER;
 }

@@ -9,7 +9,7 @@
 
 struct program_order {
 	char program[SESSION_NAME_BYTES];
-	/* For streams with that many channels. With none, every stream has ALSA's order. */
+	/* For streams with that many channels. If it has 0, every stream has ALSA's order. */
 	struct channel_map map;
 };
 

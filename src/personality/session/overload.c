@@ -31,10 +31,22 @@ static int refusal_log(uid_t uid)
 	return -EBUSY;
 }
 
-static uint64_t load_ppm(const struct device *device)
+/* While nothing is mixed there is nothing to protect, and no tick would end a wait. */
+static bool load_has_room(const struct device *device, uid_t uid)
 {
-	return (uint64_t)last.busy_ppm + mixer_load(device).busy_ppm +
-	       (new_calls_hz[0] + new_calls_hz[1]) * (uint64_t)last.call_ns / NS_PER_US;
+	const struct mixer_load mixing = mixer_load(device);
+	const uint64_t foretold_ppm =
+		(new_calls_hz[0] + new_calls_hz[1]) * (uint64_t)last.call_ns / NS_PER_US;
+
+	return !mixing.is_mixing ||
+	       foretold_ppm + last.busy_ppm + mixing.busy_ppm <= last.limit_ppm ||
+	       user_has_few_streams(uid);
+}
+
+bool overload_delays(const struct admission *admission, const struct stream *stream, uid_t uid)
+{
+	return !admission->is_granted && window < admission->deadline_window &&
+	       !stream_is_running(stream) && !load_has_room(stream_device(stream), uid);
 }
 
 int overload_admit(struct admission *admission, const struct stream *stream, uid_t uid,
@@ -42,7 +54,8 @@ int overload_admit(struct admission *admission, const struct stream *stream, uid
 {
 	if (admission->is_granted)
 		return 0;
-	if (load_ppm(stream_device(stream)) <= last.limit_ppm || user_has_few_streams(uid)) {
+	/* One that a trigger or a poll has started is playing or recording already. */
+	if (stream_is_running(stream) || load_has_room(stream_device(stream), uid)) {
 		const size_t bytes_per_s = pcm_bytes_in(stream_format(stream), NS_PER_S);
 
 		new_calls_hz[0] += MIN(bytes_per_s / MAX(request->bytes, 1), STREAM_CALLS_MAX_HZ);

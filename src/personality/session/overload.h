@@ -32,6 +32,8 @@ void overload_note(struct overload_measurement measurement);
 /* Before a read or write. Returns what a handler returns, and -EBUSY for a refusal. */
 int overload_admit(struct admission *admission, const struct stream *stream, uid_t uid,
 		   struct request *request);
+/* True while a stream that was told to wait would be told so again. Poll must not call it ready. */
+bool overload_delays(const struct admission *admission, const struct stream *stream, uid_t uid);
 /* Fails with -EBUSY just after a refusal, since a program copes best with one at its open. */
 int overload_check_open(uid_t uid);
 

@@ -122,6 +122,11 @@ static inline bool track_may_be_changed_by(const struct track *track, uid_t uid)
 	return uid == 0 || uid == track->uid;
 }
 
+static inline bool track_awaits_admission(const struct track *track)
+{
+	return overload_delays(&track->admission, track->stream, track->uid);
+}
+
 /* Whether it has sound to move without a write. */
 static inline bool track_runs_without_writes(const struct track *track)
 {

@@ -66,7 +66,8 @@ unsigned queue_poll(void *state, unsigned events)
 
 	if (file->oss_view)
 		return oss_dsp_ops.poll(file->oss_view, events);
-	return (play && queue_takes_writes(play) ? POLLOUT : 0) |
+	return (play && queue_takes_writes(play) && !track_awaits_admission(play->track) ? POLLOUT
+											 : 0) |
 	       (record && sun_stream_has_input(record) ? POLLIN : 0);
 }
 

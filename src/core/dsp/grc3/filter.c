@@ -7,12 +7,11 @@
  * The band is 20,000/44,100 of the lower rate. Each cutoff is the lowest that keeps the band's edge
  * well within 0.1 dB, which leaves the most room for the fall, and each beta is then the best for
  * the length. The fall ends where the band's first image begins, or for a sharp filter at half the
- * rate. The gentle one has from a quarter of its rate to three quarters.
+ * rate. The gentle filter falls between 0.25 and 0.75 of its rate.
  *
- * The first sharp filter must delay 8 kHz by under 8 ms, so it is too short for that. Cosines under
- * the same window lift the edge of its band, from the cutoff downwards. A linear program chose
- * their weights, for the least ripple with the gentle filter after it, which is 0.09 dB above 0.39
- * of the rate.
+ * FILTER_SHARP_HIGH is kept short, to delay 8 kHz by under 8 ms, so the edge of its band would
+ * droop. Cosines under the same window lift it, from the cutoff downwards. A linear program chose
+ * their weights for the least ripple, with the gentle filter included: 0.09 dB, near the edge.
  */
 static const struct design {
 	unsigned taps;

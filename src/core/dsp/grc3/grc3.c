@@ -2,9 +2,10 @@
  * Chooses a resampler's stages, and passes sound from the first to the second. grc3.h has the
  * contract.
  *
- * From 44.1 kHz up, images of the band's top are beyond hearing, and one stage does. Below that
- * they must go too, which takes a filter of twice the length. So that one only doubles or halves
- * the lower rate, for which it needs few weights, and a short one covers the rest of the way.
+ * From 44.1 kHz up, images of the band's top are beyond hearing, and one stage does. Below that the
+ * qualities `high` and `best` remove them too, which takes a much longer filter. So that one only
+ * doubles or halves the lower rate, for which it needs few weights, and a short one covers the rest
+ * of the way, if there is any.
  */
 #include "grc3.h"
 
