@@ -10,7 +10,8 @@ import termios
 
 def test_sdl_2_finds_character_devices(boomerd):
     daemon = boomerd("null", "loop")
-    for name in "dsp dsp0 dsp1 audio audioctl sound/0 sound/1ctl mixer mixer1 sndstat".split():
+    for name in ("dsp dsp0 dsp1 dsp_mmap audio audio0 audio1 audioctl sound/0 sound/1ctl "
+                 "mixer mixer1 sndstat").split():
         assert stat.filemode((daemon.folder / name).stat().st_mode) == "crw-rw----"
 
 

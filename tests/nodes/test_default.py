@@ -156,3 +156,19 @@ def test_a_numbered_sun_node_keeps_its_device_beside_one_that_follows(boomerd):
     _, numbered = sun.open(daemon, "audioctl"), sun.open(daemon, "sound/0ctl")
     daemon.mixerctl("default", 1)
     assert oss.text_at(numbered.raw(sun.GETDEV), 32) == "null"
+
+
+def test_linuxs_and_oss_4s_names_lead_to_their_devices(boomerd):
+    daemon = boomerd(*TWO)
+    daemon.open("mixer").ask(oss.SET_DEFAULT, 1)
+    sounds = {name: sound.noise(4000, seed=seed)
+              for seed, name in enumerate(["audio0", "audio1", "dsp_mmap"])}
+    for name, samples in sounds.items():
+        dsp = daemon.open(name).format().roomy().held()
+        dsp.write(samples)
+        dsp.release()
+        dsp.call(oss.SYNC)
+    first, second = daemon.played("first.wav"), sound.read("second.wav")
+    sound.assert_played(first, sounds["audio0"])
+    sound.assert_same(np.vstack(second.stretches()),
+                      np.vstack([sounds["audio1"], sounds["dsp_mmap"]]))

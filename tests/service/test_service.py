@@ -390,12 +390,12 @@ def test_no_thread_is_root_and_one_is_real_time(steps):
 
 def test_every_node_refuses_a_user_outside_the_group_who_has_left_the_seat(steps):
     output = steps["nodes"].check().output
-    assert output.count("daemon: crw-rw---- root:audio\n") == 9
-    assert output.count(": Permission denied\n") == 9
+    assert output.count("daemon: crw-rw---- root:audio\n") == 11
+    assert output.count(": Permission denied\n") == 11
 
 
 def test_udev_gives_the_nodes_the_same_owner_and_mode(steps):
-    assert steps["nodes"].check().output.count("udev: crw-rw---- root:audio\n") == 9
+    assert steps["nodes"].check().output.count("udev: crw-rw---- root:audio\n") == 11
 
 
 def test_the_sandbox_lets_a_32_bit_game_map_its_ring(steps):

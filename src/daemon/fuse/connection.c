@@ -66,8 +66,10 @@ int connection_start(struct connection *connection)
 
 	/* A request can be withdrawn between the wake-up and the read. */
 	fcntl(kernel.fd, F_SETFL, fcntl(kernel.fd, F_GETFL) | O_NONBLOCK);
+	/* The kernel acts on the answer as it is written, and hangs up if it cannot make a node. */
 	if (TEMP_FAILURE_RETRY(poll(&kernel, 1, GREETING_TIMEOUT_MS)) != 1 ||
-	    connection_receive(connection) == -ENODEV)
+	    connection_receive(connection) == -ENODEV ||
+	    (poll(&kernel, 1, 0) == 1 && kernel.revents & POLLERR))
 		return log_failure(EIO, "the kernel would not serve %s; see dmesg for its reason",
 				   connection->name);
 
@@ -78,7 +80,7 @@ int connection_start(struct connection *connection)
 	return 0;
 }
 
-static void connection_destroy(struct connection *connection)
+void connection_destroy(struct connection *connection)
 {
 	LIST_REMOVE(connection, link);
 	if (connection->watch)

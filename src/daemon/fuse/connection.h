@@ -31,6 +31,7 @@ struct connection {
 struct connection *connection_create(struct transport *transport, const char *name);
 /* Answers the kernel's greeting, and then leaves the connection to the loop. */
 int connection_start(struct connection *connection);
+void connection_destroy(struct connection *connection);
 void connections_destroy(struct transport *transport);
 
 #endif

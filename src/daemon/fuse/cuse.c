@@ -1,6 +1,7 @@
 /* Serves each node as a character device, through a CUSE connection of its own. Event thread. */
 #include <cuse_lowlevel.h>
 #include <fcntl.h>
+#include <linux/major.h>
 #include <stdio.h>
 #include <string.h>
 #include <unistd.h>
@@ -117,37 +118,57 @@ static int node_publish(struct node *node, gid_t group)
 			   path);
 }
 
-static int node_serve(struct transport *transport, struct node *node)
+/* With a major of 0 the kernel chooses one. A failure leaves no connection behind. */
+static int node_connect(struct transport *transport, struct node *node, unsigned major,
+			unsigned minor)
 {
 	char name_argument[PATH_BYTES], fd_path[PATH_BYTES];
 	const char *kernel_arguments[] = { name_argument };
-	/* The major is left to the kernel: OSS's own, 14, is taken while snd-pcm-oss is loaded. */
-	const struct cuse_info info = { .dev_info_argc = 1,
-					.dev_info_argv = kernel_arguments,
-					.flags = CUSE_UNRESTRICTED_IOCTL };
+	const struct cuse_info info = { major, minor, 1, kernel_arguments,
+					CUSE_UNRESTRICTED_IOCTL };
 	struct fuse_args arguments = FUSE_ARGS_INIT(0, NULL);
-	struct connection *connection = connection_create(transport, node->name);
-	int fd, error;
+	struct connection *connection;
+	const int fd = cuse_connect();
+	int error;
 
+	if (fd < 0)
+		return fd;
+	connection = connection_create(transport, node->name);
 	snprintf(name_argument, sizeof(name_argument), "DEVNAME=%s", node->name);
 	if (connection && fuse_opt_add_arg(&arguments, "boomerd") == 0) {
 		connection->node = node;
 		connection->fuse = cuse_lowlevel_new(&arguments, &info, &cuse_ops, connection);
 	}
 	fuse_opt_free_args(&arguments);
-	if (!connection || !connection->fuse)
-		return log_out_of_memory();
-
-	fd = cuse_connect();
-	if (fd < 0)
-		return fd;
 	/* This is libfuse's way to hand a fuse_session a descriptor. Nothing is mounted. */
 	snprintf(fd_path, sizeof(fd_path), "/dev/fd/%d", fd);
-	if (fuse_session_mount(connection->fuse, fd_path) < 0) {
+	if (connection && connection->fuse && fuse_session_mount(connection->fuse, fd_path) == 0) {
+		error = connection_start(connection);
+	} else {
 		close(fd);
-		return log_out_of_memory();
+		error = log_out_of_memory();
 	}
-	error = connection_start(connection);
+	if (error && connection)
+		connection_destroy(connection);
+	return error;
+}
+
+/* Only trying shows whether Linux's own number is free: soundcore may have claimed all of them. */
+static int node_serve(struct transport *transport, struct node *node)
+{
+	struct log_hold refusal;
+	int error = -ENOENT;
+
+	if (node->minor != NODE_NO_MINOR) {
+		log_hold(&refusal);
+		error = node_connect(transport, node, SOUND_MAJOR, (unsigned)node->minor);
+		log_release();
+		if (error)
+			log_debug("/dev/%s cannot have the number %d,%d", node->name, SOUND_MAJOR,
+				  node->minor);
+	}
+	if (error)
+		error = node_connect(transport, node, 0, 0);
 	return error ? error : node_publish(node, transport->nodes.group);
 }
 

@@ -44,7 +44,7 @@ static const struct node *inode_node(const struct connection *connection, fuse_i
 	const struct nodes *nodes = &connection->transport->nodes;
 
 	inode &= ((fuse_ino_t)1 << INODE_THREAD_SHIFT) - 1;
-	return &nodes->all[(inode - FIRST_NODE_INODE) % nodes->count];
+	return &nodes->all[(inode - FIRST_NODE_INODE) % (fuse_ino_t)NODES_MAX];
 }
 
 static struct stat inode_stat(const struct connection *connection, fuse_ino_t inode)
@@ -85,7 +85,7 @@ static const char *entry_name(const struct nodes *nodes, size_t index, fuse_ino_
 
 static fuse_ino_t entry_inode(const struct nodes *nodes, size_t index, uint64_t lookup)
 {
-	return index < nodes->count ? FIRST_NODE_INODE + lookup * nodes->count + index
+	return index < nodes->count ? FIRST_NODE_INODE + lookup * (fuse_ino_t)NODES_MAX + index
 				    : FOLDER_INODE;
 }
 
