@@ -10,8 +10,8 @@ from .host import run
 
 FIRST_SLOT = 0x1B
 CARDS_MAX = 4
-CONTROLLERS = {"hda": "ich9-intel-hda", "es1370": "ES1370", "ac97": "AC97"}
-USUAL_RATES_HZ = {"hda": 48000, "es1370": 44100, "ac97": 48000}
+CONTROLLERS = {"hda": "ich9-intel-hda", "es1370": "ES1370", "ac97": "AC97", "usb": "usb-audio"}
+USUAL_RATES_HZ = {"hda": 48000, "es1370": 44100, "ac97": 48000, "usb": 48000}
 WAV_HEADER_BYTES = 44
 TICK_US = 10000
 INPUT_SILENCE_BYTES = 1 << 32
@@ -35,6 +35,11 @@ class Card:
         return Card(kind, dict(item.split("=", 1) for item in rest))
 
     def place(self, index: int, has_own_bus: bool) -> None:
+        if self.kind == "usb":
+            self.properties.setdefault("port", str(index + 1))
+            # QEMU would make one from the port, and a card in another port would be another card.
+            self.properties.setdefault("serial", f"card{index}")
+            return
         slot = self.properties.get("addr", "00" if has_own_bus else f"{FIRST_SLOT + index:x}")
         self.properties["addr"] = slot if "." in slot else f"{slot}.0"
         if has_own_bus:
@@ -94,11 +99,15 @@ def input_backend(sound: Path | None, rate_hz: int, name: str, job: Path) -> str
     return f"alsa,id={name},out.dev={name},{alsa_side('in', name, rate_hz)}"
 
 
-def card_arguments(card: Card, index: int, options: argparse.Namespace, job: Path) -> list[str]:
+def controller_describe(card: Card, index: int) -> str:
     properties = "".join(f",{name}={value}" for name, value in card.properties.items())
-    controller = f"{CONTROLLERS[card.kind]},id=card{index}{properties}"
+    return f"{CONTROLLERS[card.kind]},id=card{index}{properties}"
+
+
+def card_arguments(card: Card, index: int, options: argparse.Namespace, job: Path) -> list[str]:
+    controller = controller_describe(card, index)
     arguments = []
-    if options.resettable:
+    if options.resettable and card.kind != "usb":
         arguments += ["-device", f"pcie-root-port,id=port{index},chassis={index + 1},hotplug=off,"
                                  f"addr={FIRST_SLOT + index:x}"]
     if card.kind != "hda":
@@ -115,6 +124,22 @@ def card_arguments(card: Card, index: int, options: argparse.Namespace, job: Pat
         "-device", f"hda-output,bus=card{index}.0,cad=0,audiodev=out{index},{timer}",
         "-device", f"hda-duplex,bus=card{index}.0,cad=1,audiodev=in{index}",
     ]
+
+
+def usb_arguments(cards: list[Card], job: Path) -> list[str]:
+    """A controller, and QEMU's monitor on the guest's second serial port, for guest/usb-card."""
+    for index, card in enumerate(cards):
+        if card.kind == "usb":
+            (job / f"usb{index}").write_text(f"{controller_describe(card, index)},"
+                                             f"audiodev=out{index}\n")
+    # The line goes one way, since the guest would echo the monitor's answers back to it.
+    os.mkfifo(job / "monitor.in")
+    (job / "monitor.out").touch()
+    monitor = f"{qemu_escape(job)}/monitor"
+    return ["-device", "qemu-xhci,addr=10",
+            "-chardev", f"pipe,id=monitor,path={monitor}", "-mon", "chardev=monitor",
+            "-chardev", f"file,id=line,path={monitor}.in",
+            "-device", "isa-serial,index=1,chardev=line"]
 
 
 def header_write(played: Path, rate_hz: int) -> None:
