@@ -73,6 +73,8 @@ struct control_desc {
 	bool is_foreign;
 	/* Optional, on the driver thread, after DEVICE_NEWS_CONTROLS. Returns what write takes. */
 	unsigned (*read)(const struct control_desc *control);
+	/* Another control that is the same thing in the hardware, and so has its value; or NULL. */
+	const char *twin;
 };
 
 /* What stands for the control where `volume` and `mute` are a sound server's. */

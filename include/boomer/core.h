@@ -37,10 +37,21 @@ void core_destroy(struct core *core);
 int device_register(struct core *core, const struct device_desc *desc);
 /* Has the SPEC's driver create a device, and registers that. */
 int device_create(struct core *core, const struct spec *spec);
+/*
+ * Gives the next number to a device that is unplugged, and has never had a driver. `desc` needs
+ * only names, a quality, its engines' directions and formats, and any controls beyond the basic
+ * ones. device_replug() then takes a driver that has those engines, and no other controls. It may
+ * be called at any time, and fails with -ENOSPC, without a word in the log, if no number is left.
+ */
+int device_reserve(struct core *core, const struct device_desc *desc, struct device **reserved);
+/* For a reserved device that has never been replugged. */
+void device_rename(struct device *device, const char *name, const char *description);
+/* True from device_reserve() until it has its first driver. */
+bool device_is_vacant(const struct device *device);
 
 /* In the order of registration; NULL past the last. */
 struct device *core_device(const struct core *core, unsigned index);
-/* The same, followed by every instance in the order of creation. */
+/* Devices and instances together, in the order of creation. */
 struct device *core_device_or_instance(const struct core *core, unsigned index);
 const struct device_desc *device_describe(const struct device *device);
 
@@ -51,6 +62,8 @@ const struct device_desc *device_describe(const struct device *device);
 void device_unplug(struct device *device);
 void device_replug(struct device *device, const struct spec *spec);
 bool device_is_unplugged(const struct device *device);
+/* True while it is unplugged and no driver is left or on its way, so that no SPEC is in use. */
+bool device_lacks_driver(const struct device *device);
 
 /*
  * Starts the audio thread and the driver threads. Without them the host calls core_tick() itself,

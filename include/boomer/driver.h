@@ -175,6 +175,7 @@ struct device_desc {
 	unsigned control_count;
 	const struct control_desc *controls; /* the driver's memory */
 
+	bool is_reserved;        /* set by the core: see device_reserve() */
 	const char *former_name; /* what an earlier release called it; or NULL */
 	bool hears_others;       /* its input may carry what other users play */
 	bool records_mix;        /* its recording engines do that, in place of the mixer */

@@ -155,6 +155,8 @@ int controls_store(struct controls *controls, const struct control *control, uns
 	error = entry_store(entry, value);
 	if (!error && control->desc.write)
 		controls->has_unsent = entry->is_unsent = true;
+	if (!error && control->desc.twin)
+		entry_store(entry_find(controls, control->desc.twin), value);
 	return error;
 }
 
@@ -231,15 +233,30 @@ bool controls_match(const struct controls *controls, const struct device_desc *d
 
 void controls_rebind(struct controls *controls, const struct device_desc *desc)
 {
+	FOR_EACH_ENTRY(entry, controls)
+	{
+		entry->control.desc.write = NULL;
+		entry->control.desc.read = NULL;
+		entry->control.desc.twin = NULL;
+	}
 	for (unsigned i = 0; i < desc->control_count; i++) {
 		const struct control_desc *offered = &desc->controls[i];
 		struct control_entry *entry = entry_find(controls, offered->name);
+		struct control_desc *known;
 
 		assert(entry);
-		entry->control.desc.write = offered->write;
-		entry->control.desc.read = offered->read;
-		entry->control.desc.context = offered->context;
-		controls->has_unsent = entry->is_unsent = true;
+		known = &entry->control.desc;
+		entry->is_unsent = known->is_foreign || !offered->is_foreign;
+		if (!entry->is_unsent) {
+			entry_store(entry, offered->initial);
+			known->description = offered->description;
+		}
+		controls->has_unsent |= entry->is_unsent;
+		known->write = offered->write;
+		known->read = offered->read;
+		known->context = offered->context;
+		known->is_foreign = offered->is_foreign;
+		known->twin = offered->twin;
 	}
 }
 

@@ -46,6 +46,11 @@ bool controls_take_fetched(struct controls *controls);
  * For the new driver of a card that is back. Any thread may ask whether its controls are the same.
  */
 bool controls_match(const struct controls *controls, const struct device_desc *desc);
+/*
+ * The driver is sent the values that the table has. Only a control that becomes foreign takes the
+ * driver's value instead, and its description, which must be static. One that this driver lacks is
+ * left to software.
+ */
 void controls_rebind(struct controls *controls, const struct device_desc *desc);
 
 /* What is left for software to do about the levels and mutes. */

@@ -88,8 +88,9 @@ static int device_init(struct device *device, struct core *core, const struct de
 {
 	int error;
 
-	*device = (struct device){ core, number, .desc = *desc, .has_driver = true,
+	*device = (struct device){ core, number, .desc = *desc, .has_driver = !desc->is_reserved,
 				   .used_at_ns = rt_now_ns(&core->rt) };
+	device->is_vacant = device->is_unplugged = device->is_down = desc->is_reserved;
 	TAILQ_INIT(&device->engines);
 	device->job = (struct job){ &device->desc, &device->controls, &device->thread };
 	driver_thread_init(&device->thread, job_run, &device->job, core->rt.service_fd);
@@ -107,7 +108,8 @@ static int device_init(struct device *device, struct core *core, const struct de
 
 static int driver_refuse(const struct device_desc *desc)
 {
-	desc->ops->destroy(desc->driver);
+	if (!desc->is_reserved)
+		desc->ops->destroy(desc->driver);
 	factory_destroy(&desc->instances);
 	return log_failure(ENOMEM, "no room for another device; name fewer");
 }
@@ -122,6 +124,8 @@ int core_add_device(struct core *core, const struct device_desc *desc, unsigned 
 	if (!device)
 		return driver_refuse(desc);
 	error = device_init(device, core, desc, number);
+	if (!error && !desc->never_waits && core->rt.thread.is_running)
+		error = driver_thread_start(&device->thread);
 	if (error) {
 		device_destroy(device);
 		return error;
@@ -131,17 +135,44 @@ int core_add_device(struct core *core, const struct device_desc *desc, unsigned 
 	return 0;
 }
 
+static int numbered_add(struct core *core, const struct device_desc *desc, struct device **added)
+{
+	const int error = core_add_device(core, desc, core->numbered_count, added);
+
+	if (!error)
+		core->numbered[core->numbered_count++] = *added;
+	return error;
+}
+
 int device_register(struct core *core, const struct device_desc *desc)
 {
 	struct device *device;
-	int error;
 
-	assert(!core->rt.thread.is_running && core->device_count == core->numbered_count);
+	assert(!core->rt.thread.is_running);
 	if (core->numbered_count == CORE_DEVICES_MAX)
 		return driver_refuse(desc);
-	error = core_add_device(core, desc, core->numbered_count, &device);
-	core->numbered_count = core->device_count;
-	return error;
+	return numbered_add(core, desc, &device);
+}
+
+int device_reserve(struct core *core, const struct device_desc *desc, struct device **reserved)
+{
+	static const struct device_ops no_ops;
+	struct device_desc vacant = *desc;
+
+	if (core->numbered_count == CORE_DEVICES_MAX)
+		return -ENOSPC;
+	vacant.ops = &no_ops;
+	vacant.is_reserved = true;
+	return numbered_add(core, &vacant, reserved);
+}
+
+/* Its driver thread has had no job yet, so no other thread reads these. */
+void device_rename(struct device *device, const char *name, const char *description)
+{
+	assert(device->is_vacant && device_lacks_driver(device));
+	snprintf(device->desc.name, sizeof(device->desc.name), "%s", name);
+	snprintf(device->desc.description, sizeof(device->desc.description), "%s", description);
+	device->changes++;
 }
 
 int device_create(struct core *core, const struct spec *spec)
@@ -154,7 +185,7 @@ int device_create(struct core *core, const struct spec *spec)
 
 struct device *core_device(const struct core *core, unsigned index)
 {
-	return index < core->numbered_count ? core->devices[index] : NULL;
+	return index < core->numbered_count ? core->numbered[index] : NULL;
 }
 
 struct device *core_device_or_instance(const struct core *core, unsigned index)

@@ -9,8 +9,9 @@
 struct core {
 	struct rt rt;
 	struct watch watch;
-	/* Those that have a number of their own come first, and instances follow. */
+	/* In the order of creation. Those that are no instances are also listed by number. */
 	struct device *devices[CORE_DEVICES_MAX + CORE_INSTANCES_MAX];
+	struct device *numbered[CORE_DEVICES_MAX];
 	unsigned device_count, numbered_count;
 	int interrupt_fd; /* an epoll of the devices that have no driver thread */
 	struct gates gates;

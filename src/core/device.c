@@ -79,9 +79,19 @@ bool device_is_unplugged(const struct device *device)
 	return device->is_unplugged;
 }
 
+bool device_is_vacant(const struct device *device)
+{
+	return device->is_vacant;
+}
+
+bool device_lacks_driver(const struct device *device)
+{
+	return !device->has_driver && !device->has_job && !device->replug_spec;
+}
+
 struct device *device_sibling(const struct device *device, unsigned number)
 {
-	return number < device->core->numbered_count ? device->core->devices[number] : NULL;
+	return number < device->core->numbered_count ? device->core->numbered[number] : NULL;
 }
 
 unsigned device_sibling_count(const struct device *device)

@@ -23,6 +23,7 @@ struct device {
 	struct job job;
 	bool has_job; /* it is submitted, and not collected yet */
 	bool has_driver;
+	bool is_vacant; /* it has never had one */
 	bool is_down;
 	int64_t used_at_ns; /* when it last had an engine open, or a control set */
 	int64_t alarm_ns;   /* when it next needs an update, or CORE_TICK_NEVER */

@@ -8,8 +8,9 @@ struct device *instance_find(const struct device *device, uid_t uid)
 {
 	const struct core *core = device->core;
 
-	for (unsigned i = core->numbered_count; i < core->device_count; i++)
-		if (core->devices[i]->number == device->number && core->devices[i]->uid == uid)
+	for (unsigned i = 0; i < core->device_count; i++)
+		if (core->devices[i]->number == device->number && core->devices[i]->uid == uid &&
+		    core->devices[i] != core->numbered[device->number])
 			return core->devices[i];
 	return NULL;
 }
@@ -36,7 +37,7 @@ static void controls_inherit(struct device *instance, const struct device *base)
 int instance_get(const struct device *device, uid_t uid, struct device **instance)
 {
 	struct core *core = device->core;
-	const struct device *base = core->devices[device->number];
+	const struct device *base = core->numbered[device->number];
 	const struct instance_factory *factory = &base->desc.instances;
 	struct device_desc desc = { 0 };
 	int error;

@@ -72,7 +72,7 @@ static int driver_create(struct job *job)
 	if (error)
 		return error;
 	if (created->engine_count != old->engine_count ||
-	    created->control_count != old->control_count ||
+	    (!old->is_reserved && created->control_count != old->control_count) ||
 	    strcmp(created->description, old->description) != 0 ||
 	    !controls_match(job->controls, created)) {
 		created->ops->destroy(created->driver);

@@ -138,12 +138,17 @@ static void driver_adopt(struct device *device, const struct device_desc *desc, 
 	device->desc.driver = desc->driver;
 	device->desc.interrupt_fd = desc->interrupt_fd;
 	device->desc.recall_fd = desc->recall_fd;
-	for (unsigned i = 0; i < desc->engine_count; i++, engine = TAILQ_NEXT(engine, link))
+	for (unsigned i = 0; i < desc->engine_count; i++, engine = TAILQ_NEXT(engine, link)) {
 		engine->desc = desc->engines[i];
+		/* To wait for the first driver is no failure, unless a stream has missed it. */
+		if (device->is_vacant && !engine_has_work(engine))
+			engine->health.has_failed = false;
+	}
 	controls_rebind(&device->controls, desc);
-	device->has_driver = true;
-	device->is_unplugged = device->is_down = device->needs_reset = false;
-	log_info("%s is back", device->desc.name);
+	if (!device->is_vacant)
+		log_info("%s is back", device->desc.name);
+	device->has_driver = device->has_fetched_value = true;
+	device->is_unplugged = device->is_vacant = device->is_down = device->needs_reset = false;
 	engines_note_return(device, now_ns);
 }
 

@@ -4,7 +4,8 @@
  * only its thread touches the snapshot.
  *
  * A user's instance of a device has a section of its own, from the first time that the user changes
- * one of its controls.
+ * one of its controls. A card that comes later gets its values from the file as it was at the
+ * start, once it has a driver and so knows which controls are its own.
  */
 #include "state.h"
 
@@ -15,6 +16,7 @@
 #include <stdlib.h>
 
 #include "boomer/core.h"
+#include "boomer/driver.h"
 #include "boomer/panel.h"
 #include "device_name.h"
 #include "statefile.h"
@@ -42,6 +44,7 @@ struct state {
 	pthread_t saver;
 	bool is_saving;
 	struct statefile file;
+	char *first_text; /* of the file, or NULL */
 };
 
 static bool kept_is_stale(const struct kept_control *kept)
@@ -59,16 +62,13 @@ static unsigned controls_changes(const struct device *device)
 	return changes;
 }
 
-/* Adds the device's controls to the snapshot. No save may be running. */
-static int device_keep(struct state *state, unsigned index)
+/* Appends the controls that are saved, under that name. */
+static int controls_list(struct statefile *file, struct device *device, const char *section)
 {
-	struct device *device = core_device_or_instance(state->core, index);
 	const struct device_facts facts = device_facts(device);
-	struct statefile *file = &state->file;
 	struct kept_control *controls;
 	const struct control *control;
 	unsigned count = 0;
-	char *section;
 
 	while (control_at(device, count))
 		count++;
@@ -76,10 +76,6 @@ static int device_keep(struct state *state, unsigned index)
 	if (!controls)
 		return log_out_of_memory();
 	file->controls = controls;
-	if ((facts.server ? asprintf(&section, "%s" INSTANCE_MARK "%u", facts.name, facts.uid)
-			  : asprintf(&section, "%s", facts.name)) < 0)
-		return log_out_of_memory();
-	state->devices[index].section = section;
 	for (unsigned i = 0; (control = control_at(device, i)); i++)
 		if (!control->desc.is_foreign)
 			controls[file->count++] = (struct kept_control){
@@ -93,15 +89,56 @@ static int device_keep(struct state *state, unsigned index)
 	return 0;
 }
 
-/* True for an instance that is not kept yet, and that its user has changed. */
+/* Adds the device's controls to the snapshot. No save may be running. */
+static int device_keep(struct state *state, unsigned index)
+{
+	struct device *device = core_device_or_instance(state->core, index);
+	const struct device_facts facts = device_facts(device);
+	char *section;
+
+	if ((facts.server ? asprintf(&section, "%s" INSTANCE_MARK "%u", facts.name, facts.uid)
+			  : asprintf(&section, "%s", facts.name)) < 0)
+		return log_out_of_memory();
+	state->devices[index].section = section;
+	return controls_list(&state->file, device, section);
+}
+
+/* Twins take their sections in turn, so the devices that are kept already take part. */
+static void card_restore(const struct state *state, struct device *card)
+{
+	struct statefile file = { state->file.path };
+	struct device *device;
+	int error = 0;
+
+	for (unsigned i = 0; !error && (device = core_device(state->core, i)); i++)
+		if (!device_is_vacant(device))
+			error = controls_list(&file, device, device_facts(device).name);
+	if (!error && state->first_text && statefile_recall(&file, state->first_text))
+		FOR_EACH_KEPT(kept, &file)
+			if (kept->device == card && kept->value != kept->control->value)
+				control_write(card, kept->control, kept->value);
+	free(file.controls);
+}
+
+/*
+ * True for a device that is not kept yet, and should be: an instance that its user has changed, or
+ * a card that has come. The first look at such a card restores its controls.
+ */
 static bool device_is_due(struct state *state, unsigned index)
 {
+	struct device *device = core_device_or_instance(state->core, index);
 	struct kept_device *kept = &state->devices[index];
 	unsigned changes;
 
-	if (kept->section)
+	if (kept->section || device_is_vacant(device))
 		return false;
-	changes = controls_changes(core_device_or_instance(state->core, index));
+	if (!device_describe(device)->server) {
+		if (!kept->is_seen)
+			card_restore(state, device);
+		kept->is_seen = true;
+		return true;
+	}
+	changes = controls_changes(device);
 	if (!kept->is_seen)
 		*kept = (struct kept_device){ .is_seen = true, .first_changes = changes };
 	return changes != kept->first_changes;
@@ -109,11 +146,14 @@ static bool device_is_due(struct state *state, unsigned index)
 
 static void snapshot_take(struct state *state)
 {
+	const size_t old_count = state->file.count;
+
 	for (unsigned i = 0; core_device_or_instance(state->core, i); i++)
 		if (device_is_due(state, i))
 			device_keep(state, i);
 	FOR_EACH_KEPT(kept, &state->file) {
-		kept->is_changed |= kept_is_stale(kept);
+		/* A device that is kept only now may have been changed since it came. */
+		kept->is_changed |= kept_is_stale(kept) || kept >= state->file.controls + old_count;
 		kept->changes = kept->control->changes;
 		kept->value = kept->control->value;
 	}
@@ -183,6 +223,7 @@ static void state_free(struct state *state)
 	for (size_t i = 0; i < ARRAY_SIZE(state->devices); i++)
 		free(state->devices[i].section);
 	free(state->file.controls);
+	free(state->first_text);
 	free(state);
 }
 
@@ -198,9 +239,12 @@ int state_open(const char *path, struct core *core, struct event_base *events,
 	state->file.path = path;
 	state->timer = evtimer_new(events, save_is_due, state);
 	error = state->timer ? 0 : log_out_of_memory();
-	statefile_list_sections(path, instance_revive, core);
+	state->first_text = statefile_read(path);
+	if (state->first_text)
+		statefile_list_sections(state->first_text, instance_revive, core);
 	for (unsigned i = 0; !error && core_device_or_instance(core, i); i++)
-		error = device_keep(state, i);
+		if (!device_is_vacant(core_device_or_instance(core, i)))
+			error = device_keep(state, i);
 	if (error) {
 		state_free(state);
 		return error;

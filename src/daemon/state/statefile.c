@@ -25,6 +25,7 @@ struct pass {
 	const struct device *devices[NAMED_DEVICES_MAX]; /* numbered as in `sections` */
 	const struct device *device;                     /* of this section; NULL if it is absent */
 
+	bool is_quiet;
 	FILE *out;             /* NULL when loading */
 	char *uncopied;        /* the old lines that are not in `out` yet, as they were written */
 	unsigned copied_count; /* of lines */
@@ -132,7 +133,7 @@ static void absence_report(const struct pass *pass)
 {
 	const struct settings_reader *line = &pass->reader.line;
 
-	if (!pass->out)
+	if (!pass->out && !pass->is_quiet)
 		log_info(
 			"%s`%s = %s` names nothing that is here now, and is kept for later%s",
 			line->where, line->key, line->value,
@@ -239,26 +240,52 @@ static void outcome_report(struct statefile *file, int error, const struct log_h
 	file->is_failing = error != 0;
 }
 
-void statefile_list_sections(const char *path, void (*take)(void *context, const char *name),
-			     void *context)
+char *statefile_read(const char *path)
 {
-	struct saved_reader reader;
 	struct log_hold hold;
 	struct stat facts;
 	char *text = NULL;
-	int result;
+	int error;
 
 	if (stat(path, &facts) < 0 || !S_ISREG(facts.st_mode))
-		return;
+		return NULL;
 	log_hold(&hold);
-	result = textfile_read(path, &text);
-	if (result == 0)
-		result = saved_begin(&reader, path, text);
+	error = textfile_read(path, &text);
+	log_release();
+	if (!error)
+		return text;
+	free(text);
+	return NULL;
+}
+
+bool statefile_recall(struct statefile *file, const char *text)
+{
+	char *copy = strdup(text);
+	struct log_hold hold;
+	bool is_read;
+
+	log_hold(&hold);
+	is_read = copy && text_walk(&(struct pass){ file, .is_quiet = true }, copy) == 0;
+	log_release();
+	free(copy);
+	return is_read;
+}
+
+void statefile_list_sections(const char *text, void (*take)(void *context, const char *name),
+			     void *context)
+{
+	char *copy = strdup(text);
+	struct saved_reader reader;
+	struct log_hold hold;
+	int result;
+
+	log_hold(&hold);
+	result = copy ? saved_begin(&reader, "", copy) : -ENOMEM;
 	while (result >= 0 && (result = saved_next(&reader)) > SAVED_END)
 		if (result == SAVED_DEVICE)
 			take(context, reader.line.value);
 	log_release();
-	free(text);
+	free(copy);
 }
 
 /* Failures are not logged here, since the save that follows meets them again and reports them. */

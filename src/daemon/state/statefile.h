@@ -32,8 +32,12 @@ struct statefile {
 	for (struct kept_control * (kept) = (file)->controls;                                      \
 	     (kept) < (file)->controls + (file)->count; (kept)++)
 
-/* Calls `take` with the name of each section, as it is written. It logs nothing. */
-void statefile_list_sections(const char *path, void (*take)(void *context, const char *name),
+/* Returns the file's text for the caller to free, or NULL. These three log nothing. */
+char *statefile_read(const char *path);
+/* As statefile_load(), from such a text and without the disk. */
+bool statefile_recall(struct statefile *file, const char *text);
+/* Calls `take` with the name of each section of such a text, as it is written. */
+void statefile_list_sections(const char *text, void (*take)(void *context, const char *name),
 			     void *context);
 /* Fills in the copies of the values from the file. If it returns false, do not use them. */
 bool statefile_load(struct statefile *file);
