@@ -10,8 +10,8 @@ boomerd - serve the OSS and Sun sound devices
 
 # DESCRIPTION
 
-*boomerd* creates /dev/dsp, /dev/mixer, /dev/audio, /dev/audioctl and /dev/sndstat for its default
-device, and /dev/dspN, /dev/mixerN, /dev/sound/N and /dev/sound/Nctl for each. Members of the group
+*boomerd* creates /dev/dsp, /dev/dsp_mmap, /dev/mixer, /dev/audio, /dev/audioctl and /dev/sndstat for its default
+device, and /dev/dspN, /dev/mixerN, /dev/audioN, /dev/sound/N and /dev/sound/Nctl for each. Members of the group
 audio may open them, any number at once.
 
 It stays in the foreground and logs to standard error. It is usually run by *boomer.service*, whose
@@ -61,6 +61,11 @@ boomer-sleep within its own. They go on after the wake.
 	Any ALSA PCM that *aplay -L* lists. *user=*_NAME_ opens it as that user. *mixer=*_CTL_, such as
 	*default* or *hw:0*, makes the device's *volume* and *mute* those of that ALSA mixer: of Master,
 	else PCM, else its first playback volume. *boomerd* then neither saves nor restores them.
+
+*alsa-cards*
+	Each ALSA card, present or plugged in later, as a device whose *volume*, *mute* and *record-gain*
+	are the card's own. A card keeps its number when it comes back. After another device, the first
+	number is a USB card's, so with *desktop* before it that card is /dev/dsp1.
 
 *pci:*_ADDRESS_
 	That HDA, ES1370 or AC'97 card, through VFIO. ALSA has lost it until *boomerd* ends. The

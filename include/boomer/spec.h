@@ -6,6 +6,7 @@
 
 #define PCI_ADDRESS_BYTES 20
 
+struct alsa_card;
 struct device_desc;
 
 /* From the configuration: corrects what a board's firmware says or leaves undone. */
@@ -32,7 +33,7 @@ enum spec_feature {
 struct spec {
 	const struct device_kind *kind;
 	const char *target; /* what follows the colon */
-	const char *input;  /* or NULL */
+	const char *input;  /* what it records, if not from the target; or NULL */
 	const char *user;   /* whose sound server to use, or NULL */
 	const char *mixer;  /* the ALSA mixer that has the volume and mute, or NULL */
 	bool is_service;    /* the daemon is root, and drops that after every device's create() */
@@ -45,7 +46,8 @@ struct spec {
 	enum quality quality;
 	const struct override *overrides; /* of all cards */
 	size_t override_count;
-	char *storage; /* owns the strings */
+	const struct alsa_card *card; /* for alsa-cards: the one that this copy stands for */
+	char *storage;                /* owns the strings */
 };
 
 static inline struct pcm_format spec_format(const struct spec *spec)
@@ -71,6 +73,8 @@ struct device_kind {
 };
 
 extern const struct device_kind desktop_kind, pci_kind, alsa_kind, wav_kind, loop_kind, null_kind;
+/* The daemon makes a copy of its SPEC for each card, and create() takes only those. */
+extern const struct device_kind alsa_cards_kind;
 
 /* Takes an address as lspci prints it, with or without its domain, and spells it as sysfs does. */
 bool pci_address_parse(const char *text, char address[PCI_ADDRESS_BYTES]);

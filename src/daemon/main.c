@@ -27,6 +27,8 @@ struct daemon {
 	struct config config;
 	struct identity identity;
 	struct server server;
+	const struct spec *specs[CORE_DEVICES_MAX]; /* as server_launch() takes them */
+	unsigned device_count;
 	char mount_path[PATH_MAX]; /* resolved, so that following it asks the daemon nothing */
 	dev_t mount_device;
 };
@@ -60,6 +62,27 @@ static int transport_check(const struct config *config)
 	return error;
 }
 
+/* One SPEC of alsa-cards makes any number of devices. */
+static int devices_add(struct daemon *daemon, struct spec *spec)
+{
+	struct server *server = &daemon->server;
+	int error;
+
+	if (spec->kind != &alsa_cards_kind) {
+		daemon->specs[daemon->device_count] = spec;
+		error = device_create(server->core, spec);
+	} else if (server->cards) {
+		error = log_failure(EINVAL, "alsa-cards is named twice; keep one");
+	} else {
+		/* Its drivers are created after root is given up. */
+		spec->is_service = false;
+		error = cards_create(&daemon->config, spec, server->core, &server->cards);
+	}
+	while (core_device(server->core, daemon->device_count))
+		daemon->device_count++;
+	return error;
+}
+
 static int devices_create(struct daemon *daemon)
 {
 	struct config *config = &daemon->config;
@@ -72,7 +95,7 @@ static int devices_create(struct daemon *daemon)
 		spec->override_count = config->override_count;
 		spec->is_service = daemon->identity.drops_root;
 		log_locate(config->path, config->spec_line_numbers[i]);
-		error = device_create(daemon->server.core, spec);
+		error = devices_add(daemon, spec);
 	}
 	log_locate(NULL, 0);
 	return error;
@@ -106,6 +129,22 @@ static int mount_serve_with_keeper(struct daemon *daemon, const char *folder)
 	return keeper_start(&daemon->server.unmounter, mount_undo, daemon);
 }
 
+/* The first check could not know how many cards there are, and more may come without root. */
+static int cuse_serve_with_reserve(struct daemon *daemon)
+{
+	struct transport *transport = &daemon->server.transport;
+	const bool has_cards = daemon->server.cards != NULL;
+	int error = has_cards ? cuse_check(&transport->nodes) : 0;
+
+	if (!error)
+		error = cuse_serve(transport);
+	if (!error && has_cards && daemon->identity.drops_root)
+		error = cuse_reserve_fill(&transport->reserve,
+					  CORE_DEVICES_MAX - daemon->device_count,
+					  transport->nodes.group);
+	return error;
+}
+
 static int transport_serve(struct daemon *daemon)
 {
 	const char *folder = daemon->config.mount.text;
@@ -114,7 +153,7 @@ static int transport_serve(struct daemon *daemon)
 	if (error)
 		return error;
 	if (!folder)
-		return cuse_serve(&daemon->server.transport);
+		return cuse_serve_with_reserve(daemon);
 	return daemon->identity.drops_root ? mount_serve_with_keeper(daemon, folder)
 					   : mount_serve(&daemon->server.transport, folder);
 }
@@ -132,12 +171,12 @@ static int serve(struct daemon *daemon)
 		error = core_start_threads(server->core);
 	if (error)
 		return error;
-	nodes_init(&server->transport.nodes, server->core, config->spec_count);
+	nodes_init(&server->transport.nodes, server->core, daemon->device_count);
 	sun_set_mixer_apps(config->sun_mixer_apps.text);
 	orders_set(config->orders, config->order_count);
 	error = transport_serve(daemon);
 	if (!error)
-		error = server_launch(server, config->specs);
+		error = server_launch(server, daemon->specs);
 	if (!error)
 		error = identity_assume(&daemon->identity);
 	return error ? error : server_run(server, config->state.text);
@@ -171,6 +210,7 @@ static int run(struct daemon *daemon)
 	server_fini(&daemon->server);
 	defaults_clear();
 	core_destroy(core);
+	cards_destroy(daemon->server.cards);
 	return error;
 }
 

@@ -9,12 +9,15 @@ control_text = static_library(
 )
 
 daemon_sources = files(
+  'cards/cards.c',
+  'cards/watch.c',
   'config.c',
   'config_strip.c',
   'fuse/argument.c',
   'fuse/call.c',
   'fuse/connection.c',
   'fuse/cuse.c',
+  'fuse/cuse_reserve.c',
   'fuse/fair_queue.c',
   'fuse/file.c',
   'fuse/mount.c',

@@ -38,6 +38,7 @@ static const char usage[] =
 	"  pci:0000:00:1b.0  that HDA, ES1370 or AC'97 card, through VFIO\n"
 	"  alsa:NAME         an ALSA device; user=NAME opens it as that user, and mixer=CTL\n"
 	"                    gives it that ALSA mixer's volume and mute\n"
+	"  alsa-cards        each ALSA card, present or plugged in later, with its own mixer\n"
 	"  wav:FILE          plays into a WAV file in real time; records input=FILE\n"
 	"  loop              records what it plays\n"
 	"  null              plays to nowhere and records silence\n"

@@ -55,6 +55,14 @@ static int device_refuse(const char *text)
 			   name);
 }
 
+static bool config_has_cards(const struct config *config)
+{
+	for (unsigned i = 0; i < config->spec_count; i++)
+		if (config->specs[i].kind == &alsa_cards_kind)
+			return true;
+	return false;
+}
+
 /* `text` is a copy of the line's value, which this cuts up. */
 static int seat_assign(const struct config *config, const struct core *core, char *text,
 		       unsigned line_number)
@@ -75,6 +83,14 @@ static int seat_assign(const struct config *config, const struct core *core, cha
 		*close = '\0';
 		text = text_trim(text + quote_bytes(text));
 		number = seat_find_device(&devices, text);
+	}
+	/* A card that is unplugged must not stop everyone's sound. */
+	if (number == NO_DEVICE && config_has_cards(config)) {
+		log_warning(
+			"%s:%u: `%s` names no device that is here now, so the line does nothing; "
+			"plug the card in, and restart boomerd",
+			config->path, line_number, text);
+		return 0;
 	}
 	if (number == NO_DEVICE)
 		return device_refuse(text);

@@ -5,6 +5,7 @@
 #include <signal.h>
 
 #include "boomer/driver.h"
+#include "fuse/transport.h"
 #include "logind.h"
 #include "notify.h"
 #include "personality/session/io.h"
@@ -101,9 +102,11 @@ int server_init(struct server *server, struct core *core)
 
 static void clients_dismiss(struct server *server)
 {
+	cards_stop(server->cards);
 	files_close(&server->transport.files);
 	keeper_finish(&server->unmounter);
 	connections_destroy(&server->transport);
+	cuse_reserve_fini(&server->transport.reserve);
 }
 
 void server_fini(struct server *server)
@@ -130,7 +133,7 @@ void server_fini(struct server *server)
 		event_base_free(server->events);
 }
 
-int server_launch(struct server *server, const struct spec *specs)
+int server_launch(struct server *server, const struct spec *const specs[])
 {
 	struct device *device;
 	int error = 0;
@@ -138,7 +141,9 @@ int server_launch(struct server *server, const struct spec *specs)
 	for (unsigned i = 0; !error && (device = core_device(server->core, i)); i++) {
 		const struct device_desc *desc = device_describe(device);
 
-		error = hotplug_init(&server->hotplugs[i], server->events, device, &specs[i]);
+		if (specs[i])
+			error = hotplug_init(&server->hotplugs[i], server->events, device,
+					     specs[i]);
 		if (!error && desc->ops->launch)
 			error = desc->ops->launch(desc->driver);
 		if (!error)
@@ -159,6 +164,7 @@ static void server_step(struct server *server)
 	server->is_stopping |= server->error != 0 || server->transport.is_hung_up;
 	state_settle(server->state);
 	event_load_update(&server->load, server->transport.files.calls.submitted_count);
+	cards_settle(server->cards);
 }
 
 static void watchdog_is_due(evutil_socket_t fd, short events, void *core)
@@ -201,10 +207,23 @@ static void server_wind_down(struct server *server)
 		server_step(server);
 }
 
+/* A device without nodes can still be made the default, so a failure is only logged. */
+static void card_added(void *context, unsigned number)
+{
+	struct server *server = context;
+
+	if (server->transport.is_mounted)
+		nodes_add(&server->transport.nodes, server->core, number);
+	else
+		cuse_add_device(&server->transport, server->core, number);
+}
+
 int server_run(struct server *server, const char *state_path)
 {
 	int error = watchdog_start(server);
 
+	if (!error && server->cards)
+		error = cards_start(server->cards, server->events, card_added, server);
 	if (!error && state_path)
 		error = state_open(state_path, server->core, server->events, &server->state);
 	if (error)

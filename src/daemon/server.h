@@ -4,6 +4,7 @@
 #ifndef DAEMON_SERVER_H
 #define DAEMON_SERVER_H
 
+#include "cards/cards.h"
 #include "fuse/connection.h"
 #include "hotplug.h"
 #include "load.h"
@@ -17,6 +18,7 @@ struct server {
 
 	struct logind *logind; /* or NULL */
 	struct state *state;   /* or NULL */
+	struct cards *cards;   /* or NULL; its owner destroys it after the core */
 	struct keeper unmounter, sleep_keeper;
 
 	struct hotplug hotplugs[CORE_DEVICES_MAX];
@@ -33,8 +35,11 @@ struct server {
 int server_init(struct server *server, struct core *core);
 void server_fini(struct server *server);
 
-/* The last step that may need root, and the first that overwrites files. */
-int server_launch(struct server *server, const struct spec *specs);
+/*
+ * The last step that may need root, and the first that overwrites files. `specs` are by the
+ * devices' numbers, with NULL for those of alsa-cards.
+ */
+int server_launch(struct server *server, const struct spec *const specs[]);
 
 /*
  * Serves until it must stop, and then lets sound play out. With a path, it keeps the controls

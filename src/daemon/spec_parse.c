@@ -30,8 +30,9 @@ enum field {
 	FIELD_OUTPUT_FILE,
 };
 
-static const struct device_kind *const kinds[] = { &desktop_kind, &pci_kind,  &alsa_kind,
-						   &wav_kind,     &loop_kind, &null_kind };
+static const struct device_kind *const kinds[] = { &desktop_kind,    &pci_kind, &alsa_kind,
+						   &alsa_cards_kind, &wav_kind, &loop_kind,
+						   &null_kind };
 
 static bool number_parse(const char *text, unsigned low, unsigned high, unsigned *number)
 {
@@ -328,10 +329,11 @@ static int head_parse(struct parser *parser)
 		if (strcasecmp(name, kinds[i]->name) == 0)
 			spec->kind = kinds[i];
 	if (!spec->kind)
-		return log_failure(EINVAL,
-				   "bad device '%s': unknown kind '%s'; "
-				   "use desktop, pci:ADDRESS, alsa:NAME, wav:FILE, loop or null",
-				   parser->text, name);
+		return log_failure(
+			EINVAL,
+			"bad device '%s': unknown kind '%s'; "
+			"use desktop, pci:ADDRESS, alsa:NAME, alsa-cards, wav:FILE, loop or null",
+			parser->text, name);
 	if (!spec->kind->target_example && has_colon)
 		return log_failure(EINVAL,
 				   "bad device '%s': %s takes no colon; put options after commas",

@@ -19,7 +19,7 @@ hw = static_library(
   'virtual/null.c',
   'virtual/timed.c',
   'virtual/wav.c',
-  dependencies: [dependency('pciaccess'), dependency('sndfile')],
+  dependencies: [card_list, dependency('pciaccess'), dependency('sndfile')],
   link_with: [dsp, server],
   kwargs: layer_kwargs,
 )

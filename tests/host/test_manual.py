@@ -56,7 +56,7 @@ def test_every_command_is_in_the_man_page_and_is_completed(programs):
 
 
 def test_every_kind_of_device_is_in_the_man_page_and_is_completed(programs):
-    kinds = set(re.findall(r"^  ([a-z]+:|[a-z]+(?=  ))", help_of(programs / "boomerd"), re.M))
+    kinds = set(re.findall(r"^  ([a-z]+:|[a-z][a-z-]+(?=  ))", help_of(programs / "boomerd"), re.M))
     assert {"wav:", "null"} < kinds <= bold_words(programs / "docs/boomerd.8")
     offered = {re.sub(":.*", ":", word) for word in completions("boomerd --device ")}
     assert offered | {"pci:"} == kinds

@@ -7,7 +7,7 @@ import subprocess
 import numpy as np
 import pytest
 
-from support import desktop, mapped, rig, servers, sound
+from support import desktop, mapped, rig, servers, sound, usb
 
 NOISE = sound.noise(6 * sound.SOX_FRAMES)
 TONE = sound.integers(sound.tone(440, 48000, 6 * sound.SOX_FRAMES))
@@ -263,6 +263,34 @@ STEPS = {
         echo "driver: $(driver), result: $(show Result)"
         [ ! -e /dev/dsp ]
         journalctl -u boomer -o cat""",
+    # The seat's user is in no group. The first card takes the number that waits for it.
+    "usb": usb.FUNCTIONS + f"""
+        cp /etc/boomer.conf .
+        printf 'device = desktop\\ndevice = alsa-cards\\n' >/etc/boomer.conf
+        systemctl reset-failed boomer || true
+        systemctl start boomer
+        trap 'journalctl -u boomer -o cat _PID=$(show MainPID)' EXIT
+        log_in "exec {PULSEAUDIO}" pulse/native
+        before=$(ls /sys/class/cuse | grep -c '^dsp[0-9]')
+        modprobe -a snd-usb-audio xhci-pci
+        await_state 1 idle
+        until [ -e /dev/dsp$before ]; do sleep 0.1; done
+        udevadm settle
+        seated sh -c "true </dev/dsp$before"
+        stat -c 'new: %A %U:%G' /dev/dsp$before
+        seated $aumix -d /dev/mixer1 -v 100
+        seated sox -q long.wav -t oss /dev/dsp1 &
+        await_state 1 running
+        sleep 0.5
+        usb unplug 1
+        await_state 1 lost
+        usb plug 1
+        wait $!
+        log_out
+        trap - EXIT
+        journalctl -u boomer -o cat _PID=$(show MainPID)
+        cp boomer.conf /etc
+        systemctl stop boomer""",
     "daemon_killed": """
         $BY_HAND &
         kill_during_sleep $! 'kill -KILL $daemon; sleep 3' """,
@@ -301,7 +329,7 @@ STEPS = {
 }
 # No other step needs these, and only the tests that are marked as slow look at them.
 SLOW_STEPS = {"late_driver", "sleep_newcomer", "daemon_killed", "both_killed", "keeper_killed",
-              "watchdog", "kernel_oss"}
+              "watchdog", "kernel_oss", "usb"}
 
 
 @pytest.fixture(scope="module")
@@ -321,6 +349,7 @@ def steps(request, folder, package):
     sound.write(folder / "noise.wav", NOISE, 48000)
     sound.write(folder / "counter.wav", COUNTER.view("<i2").reshape(-1, 2), 48000)
     sound.write(folder / "tone.wav", TONE, 48000)
+    sound.write(folder / "long.wav", usb.COUNTER.view("<i2").reshape(-1, 2), 48000)
     (folder / "noise.raw").write_bytes(NOISE.tobytes())
     (folder / "pipewire.conf").write_text(desktop.PipeWire.CONFIG)
     subprocess.run(["tar", "-cf", folder / "servers.tar", "-C", servers.UNPACKED,
@@ -336,6 +365,7 @@ def steps(request, folder, package):
     scripts = {name: FUNCTIONS + script for name, script in STEPS.items()
                if wants_slow or name not in SLOW_STEPS}
     return rig.run(folder, scripts, "--systemd", "--input", folder / "input.wav",
+                   *["--card", "hda", "--card", "usb", "--card", "usb"] * wants_slow,
                    programs="/usr/bin")
 
 
@@ -363,6 +393,13 @@ def test_the_package_pulls_in_no_sound_server_nor_its_library(package):
 @pytest.mark.slow
 def test_it_reaches_a_card_whose_driver_is_loaded_after_its_start(steps):
     assert "state: RUNNING" in steps["late_driver"].check().output
+
+
+@pytest.mark.slow
+def test_the_seats_user_plays_through_a_usb_card_that_comes_goes_and_comes_back(steps):
+    step = steps["usb"].check()
+    assert "new: crw-rw---- root:audio\n" in step.output and "error" not in step.output
+    usb.assert_interrupted_once(step.played_by_card[1])
 
 
 def test_pkg_config_finds_the_headers(steps):

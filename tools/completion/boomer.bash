@@ -27,7 +27,7 @@ _boomerd() {
 	_init_completion -n : || return
 	case $prev in
 	--device)
-		_boomer_offer desktop alsa:default wav: loop null "$(_boomer_cards)"
+		_boomer_offer desktop alsa:default alsa-cards wav: loop null "$(_boomer_cards)"
 		[[ ${COMPREPLY[*]} != wav: ]] || compopt -o nospace
 		;;
 	--mount) _filedir -d ;;

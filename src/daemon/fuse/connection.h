@@ -4,6 +4,7 @@
 
 #include <fuse_lowlevel.h>
 
+#include "cuse_reserve.h"
 #include "file.h"
 
 /* All that stands between the kernel and the personalities. */
@@ -11,6 +12,8 @@ struct transport {
 	struct nodes nodes;
 	struct files files;
 	LIST_HEAD(, connection) connections;
+	struct cuse_reserve reserve;
+	bool is_mounted; /* or else it is CUSE */
 	bool is_hung_up; /* the kernel has ended a connection, so the daemon should end */
 };
 

@@ -1,6 +1,5 @@
 /* Serves each node as a character device, through a CUSE connection of its own. Event thread. */
 #include <cuse_lowlevel.h>
-#include <fcntl.h>
 #include <linux/major.h>
 #include <stdio.h>
 #include <string.h>
@@ -11,12 +10,11 @@
 #include "transport.h"
 #include "util/log.h"
 
-#define CUSE_PATH  "/dev/cuse"
 #define PATH_BYTES 64
 
-static int cuse_connect(void)
+static int cuse_connect(struct cuse_reserve *reserve)
 {
-	const int fd = open(CUSE_PATH, O_RDWR | O_CLOEXEC);
+	const int fd = cuse_channel_open(reserve);
 
 	if (fd >= 0)
 		return fd;
@@ -69,7 +67,7 @@ static int node_check(const struct node *node)
 
 int cuse_check(const struct nodes *nodes)
 {
-	const int fd = cuse_connect();
+	const int fd = cuse_connect(NULL);
 	int error = 0;
 
 	if (fd < 0)
@@ -98,14 +96,16 @@ static const struct cuse_lowlevel_ops cuse_ops = {
 	.release = file_release,
 };
 
-/* Answering the kernel's greeting has made the node, for root alone. */
-static int node_publish(struct node *node, gid_t group)
+/* Answering the kernel's greeting has made the node, for root alone. A keeper may do the rest. */
+static int node_publish(const struct transport *transport, struct node *node)
 {
 	char path[PATH_BYTES];
 	struct stat facts;
 
 	snprintf(path, sizeof(path), "/dev/%s", node->name);
-	if (chown(path, 0, group) == 0 && chmod(path, NODE_MODE) == 0 && stat(path, &facts) == 0) {
+	if (stat(path, &facts) == 0 &&
+	    (transport->reserve.keeper.pid > 0 ||
+	     (chown(path, 0, node->group) == 0 && chmod(path, NODE_MODE) == 0))) {
 		node->number = facts.st_rdev;
 		return 0;
 	}
@@ -128,7 +128,7 @@ static int node_connect(struct transport *transport, struct node *node, unsigned
 					CUSE_UNRESTRICTED_IOCTL };
 	struct fuse_args arguments = FUSE_ARGS_INIT(0, NULL);
 	struct connection *connection;
-	const int fd = cuse_connect();
+	const int fd = cuse_connect(&transport->reserve);
 	int error;
 
 	if (fd < 0)
@@ -169,7 +169,7 @@ static int node_serve(struct transport *transport, struct node *node)
 	}
 	if (error)
 		error = node_connect(transport, node, 0, 0);
-	return error ? error : node_publish(node, transport->nodes.group);
+	return error ? error : node_publish(transport, node);
 }
 
 int cuse_serve(struct transport *transport)
@@ -178,5 +178,22 @@ int cuse_serve(struct transport *transport)
 
 	for (unsigned i = 0; !error && i < transport->nodes.count; i++)
 		error = node_serve(transport, &transport->nodes.all[i]);
+	return error;
+}
+
+/* If one name is taken none is made, so that the keeper never changes another's node. */
+int cuse_add_device(struct transport *transport, const struct core *core, unsigned number)
+{
+	struct nodes *nodes = &transport->nodes;
+	const unsigned first = nodes->count;
+	int error = 0;
+
+	nodes_add(nodes, core, number);
+	for (unsigned i = first; !error && i < nodes->count; i++)
+		error = node_check(&nodes->all[i]);
+	for (unsigned i = first; !error && i < nodes->count; i++)
+		error = node_serve(transport, &nodes->all[i]);
+	if (!error && transport->reserve.keeper.pid > 0)
+		error = cuse_reserve_publish(&transport->reserve, number);
 	return error;
 }

@@ -342,6 +342,7 @@ int mount_serve(struct transport *transport, const char *folder)
 				   "cannot mount %s; run boomerd as root, or install fuse3 and "
 				   "name a folder of your own",
 				   folder);
+	transport->is_mounted = true;
 	connection->device = path_device(folder);
 	return connection_start(connection);
 }

@@ -13,3 +13,5 @@ static int alsa_refuse(const struct spec *spec, struct device_desc *desc)
 
 const struct device_kind alsa_kind = { "alsa", "default", SPEC_TAKES_USER | SPEC_TARGET_HAS_COMMAS,
 				       alsa_refuse };
+/* Listing the cards has refused already. */
+const struct device_kind alsa_cards_kind = { "alsa-cards", NULL, 0, alsa_refuse };

@@ -1,13 +1,15 @@
 /*
- * The alsa: device. Opening an engine orders a worker, which is one attempt at the PCM, and closing
- * it ends the worker. A worker that ends by itself is reported as a loss, and the core decides when
- * to open again. Driver thread; transfer.c has the audio thread's part.
+ * The alsa: device, which also drives each card of alsa-cards. Opening an engine orders a worker,
+ * which is one attempt at the PCM, and closing it ends the worker. A worker that ends by itself is
+ * reported as a loss, and the core decides when to open again. Driver thread; transfer.c has the
+ * audio thread's part.
  */
 #include <stdlib.h>
 #include <sys/timerfd.h>
 #include <unistd.h>
 
 #include "../transfer.h"
+#include "card_list.h"
 #include "ctl.h"
 #include "helper.h"
 #include "util/log.h"
@@ -76,6 +78,10 @@ static int alsa_open(void *context, const struct engine_request *request,
 	struct pcm_format *format = &engine->format;
 	int error;
 
+	/* A device that was reserved before its card was known has both directions. */
+	if (alsa->spec->card && alsa->spec->card->pcms[direction] == ALSA_NO_PCM)
+		return log_failure(ENODEV, "the card has no %s; use another device",
+				   direction == DIRECTION_PLAY ? "output" : "input");
 	if (alsa->spec->follows_rate)
 		format->rate_hz = (engine_is_open(other) ? other->format : request->format).rate_hz;
 	*setup = (struct engine_setup){ *format };
@@ -213,7 +219,9 @@ static int alsa_init(struct alsa *alsa, const struct spec *spec,
 	alsa->spec = spec;
 	alsa->timer_fd = timerfd_create(CLOCK_MONOTONIC, TFD_CLOEXEC | TFD_NONBLOCK);
 	error = helper_init(&alsa->helper, spec);
-	if (!error)
+	if (spec->card)
+		memcpy(has_direction, spec->card->has_engine, sizeof(spec->card->has_engine));
+	else if (!error)
 		error = helper_check_pcm(&alsa->helper, has_direction);
 	if (!error)
 		error = helper_watch(&alsa->helper, alsa->timer_fd);
@@ -268,6 +276,17 @@ static int alsa_create(const struct spec *spec, struct device_desc *desc)
 	return 0;
 }
 
+/* As with any card, its input is taken to carry nobody's sound. */
+static int card_create(const struct spec *spec, struct device_desc *desc)
+{
+	const int error = alsa_create(spec, desc);
+
+	desc->hears_others = false;
+	snprintf(desc->description, sizeof(desc->description), "%s", spec->card->description);
+	return error;
+}
+
+const struct device_kind alsa_cards_kind = { "alsa-cards", NULL, 0, card_create };
 const struct device_kind alsa_kind = { "alsa", "default",
 				       SPEC_TAKES_USER | SPEC_TAKES_MIXER | SPEC_TARGET_HAS_COMMAS,
 				       alsa_create };

@@ -6,12 +6,14 @@
 #include <sys/timerfd.h>
 #include <unistd.h>
 
+#include "card_list.h"
 #include "util/log.h"
 
 #define ANSWER_WAIT_NS (2 * NS_PER_S)
 /* Tries stop after about a minute, so that a mixer that stays away costs no wake-ups. */
 #define RETRY_PAUSE_MIN_NS (250 * NS_PER_MS)
 #define RETRY_PAUSE_MAX_NS (32 * NS_PER_S)
+#define OUTPUT_CONTROLS    (1U << CTL_VOLUME | 1U << CTL_MUTE)
 
 /* 0 stops it. */
 static void timer_set(const struct ctl *ctl, int64_t ns)
@@ -111,6 +113,10 @@ static void report_take(struct ctl *ctl, struct ctl_report *report)
 		worker_lose(ctl, report->failure);
 		return;
 	}
+	if (!spec->card && !(report->present & 1U << CTL_VOLUME)) {
+		worker_lose(ctl, "it has no playback volume");
+		return;
+	}
 	ctl->known = *report;
 	if (!report->is_answer)
 		return;
@@ -131,7 +137,7 @@ static unsigned value_get(const struct ctl *ctl, enum ctl_control which)
 	const unsigned value = ctl->wanted.changes & 1U << which ? ctl->wanted.values[which]
 								 : ctl->known.values[which];
 
-	if (which == CTL_MUTE)
+	if (which == CTL_MUTE || which == CTL_RECORD_MUTE)
 		return value != 0;
 	return LEVEL_PAIR(MIN(LEVEL_LEFT(value), LEVEL_MAX), MIN(LEVEL_RIGHT(value), LEVEL_MAX));
 }
@@ -146,13 +152,15 @@ static int report_receive(const struct ctl *ctl, struct ctl_report *report)
 
 bool ctl_serve(struct ctl *ctl)
 {
-	const unsigned volume = value_get(ctl, CTL_VOLUME), mute = value_get(ctl, CTL_MUTE);
+	unsigned old_values[CTL_CONTROL_COUNT];
 	struct ctl_report report;
 	uint64_t expiries;
 	int error;
 
 	if (!ctl->helper)
 		return false;
+	for (enum ctl_control which = 0; which < CTL_CONTROL_COUNT; which++)
+		old_values[which] = value_get(ctl, which);
 	error = ctl->fd < 0 ? -EAGAIN : report_receive(ctl, &report);
 	if (!error) {
 		report_take(ctl, &report);
@@ -164,11 +172,16 @@ bool ctl_serve(struct ctl *ctl)
 		else
 			request_send(ctl);
 	}
-	return volume != value_get(ctl, CTL_VOLUME) || mute != value_get(ctl, CTL_MUTE);
+	for (enum ctl_control which = 0; which < CTL_CONTROL_COUNT; which++)
+		if (old_values[which] != value_get(ctl, which))
+			return true;
+	return false;
 }
 
 static enum ctl_control control_which(const struct control_desc *control)
 {
+	if (control->group == CONTROL_GROUP_RECORD)
+		return control->type == CONTROL_SWITCH ? CTL_RECORD_MUTE : CTL_RECORD_GAIN;
 	return control->type == CONTROL_SWITCH ? CTL_MUTE : CTL_VOLUME;
 }
 
@@ -189,20 +202,32 @@ static int control_write(const struct control_desc *control, unsigned value)
 	return 0;
 }
 
+/* What the mixer lacks, the core adds in software. */
 static void controls_describe(struct ctl *ctl)
 {
-	static const struct control_desc descs[CTL_CONTROL_COUNT] = {
-		[CTL_VOLUME] = { CONTROL_VOLUME, "The ALSA mixer's volume", CONTROL_STEREO },
-		[CTL_MUTE] = { CONTROL_MUTE, "The ALSA mixer's mute", CONTROL_SWITCH },
+	static const struct control_desc descs[ARRAY_SIZE(ctl->controls)] = {
+		{ CONTROL_VOLUME, "The ALSA mixer's volume", CONTROL_STEREO,
+		  CONTROL_GROUP_PLAYBACK },
+		{ CONTROL_MUTE, "The ALSA mixer's mute", CONTROL_SWITCH, CONTROL_GROUP_PLAYBACK },
+		{ CONTROL_RECORD_GAIN, "The card's capture gain", CONTROL_STEREO,
+		  CONTROL_GROUP_RECORD, .twin = PORT_MIC },
+		{ PORT_MIC, "The card's capture gain", CONTROL_STEREO, CONTROL_GROUP_RECORD,
+		  .twin = CONTROL_RECORD_GAIN },
+		{ CONTROL_RECORD_MUTE, "The card's capture switch", CONTROL_SWITCH,
+		  CONTROL_GROUP_RECORD },
 	};
+	const struct alsa_card *card = ctl->helper->spec->card;
+	const bool records = card && card->pcms[DIRECTION_RECORD] != ALSA_NO_PCM;
+	const unsigned present = ctl->known.present & (records ? ~0U : OUTPUT_CONTROLS);
 
-	/* For a mixer without a switch, the core adds a mute in software. */
-	ctl->control_count = ctl->known.lacks_switch ? CTL_MUTE : CTL_CONTROL_COUNT;
-	for (enum ctl_control which = 0; which < CTL_CONTROL_COUNT; which++) {
-		struct control_desc *control = &ctl->controls[which];
+	for (const struct control_desc *desc = descs; desc < descs + ARRAY_SIZE(descs); desc++) {
+		const enum ctl_control which = control_which(desc);
+		struct control_desc *control = &ctl->controls[ctl->control_count];
 
-		*control = descs[which];
-		control->group = CONTROL_GROUP_PLAYBACK;
+		if (!(present & 1U << which))
+			continue;
+		ctl->control_count++;
+		*control = *desc;
 		control->initial = value_get(ctl, which);
 		control->write = control_write;
 		control->read = control_read;
@@ -217,6 +242,9 @@ int ctl_start(struct ctl *ctl, struct helper *helper)
 	int error;
 
 	*ctl = (struct ctl){ helper, .fd = -1, .known.values[CTL_VOLUME] = LEVEL_FULL };
+	/* A mixer that the user has named may be absent for now. A card's is not. */
+	if (!helper->spec->card)
+		ctl->known.present = OUTPUT_CONTROLS;
 	ctl->timer_fd = timerfd_create(CLOCK_MONOTONIC, TFD_CLOEXEC | TFD_NONBLOCK);
 	error = helper_watch(helper, ctl->timer_fd);
 	if (!error)

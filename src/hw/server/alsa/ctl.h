@@ -1,8 +1,8 @@
 /*
- * The volume and mute of an alsa: device with mixer=, as the daemon sees them. A worker holds the
- * ALSA mixer open, and reports each change. This keeps the last report, sends one request at a
- * time, and replaces a worker that ends or hangs. Only ctl_start() waits, at start-up; the rest
- * runs on the driver thread.
+ * The controls of an alsa: device with mixer=, or of a card, as the daemon sees them. A worker
+ * holds the ALSA mixer open, and reports each change. This keeps the last report, sends one request
+ * at a time, and replaces a worker that ends or hangs. Only ctl_start() waits, when the driver is
+ * created; the rest runs on the driver thread.
  */
 #ifndef HW_SERVER_ALSA_CTL_H
 #define HW_SERVER_ALSA_CTL_H
@@ -23,7 +23,7 @@ struct ctl {
 	struct ctl_request wanted; /* with the changes that are not answered yet */
 	unsigned unsent;           /* those of them that are not sent either */
 
-	struct control_desc controls[CTL_CONTROL_COUNT];
+	struct control_desc controls[CTL_CONTROL_COUNT + 1]; /* the gain has two names */
 	unsigned control_count;
 };
 

@@ -65,9 +65,10 @@ int helper_check_pcm(const struct helper *helper, bool has_direction[DIRECTION_C
 int helper_check_ctl(const struct helper *helper)
 {
 	const struct spec *spec = helper->spec;
-	/* As with a PCM, another user may define the name later. */
-	const int status =
-		helper_is_self(helper) ? check_run(helper, HELPER_CHECK_CTL, spec->mixer) : 0;
+	/* As with a PCM, another user may define the name later. A card's name is always known. */
+	const int status = helper_is_self(helper) && !spec->card
+				   ? check_run(helper, HELPER_CHECK_CTL, spec->mixer)
+				   : 0;
 
 	if (status == CHECK_UNKNOWN)
 		return log_failure(
@@ -124,9 +125,13 @@ bool helper_can_start(const struct helper *helper)
 int helper_ensure(struct helper *helper)
 {
 	const struct spec *spec = helper->spec;
-	const char *const arguments[] = { HELPER_NAME,  helper->mode,
-					  spec->target, spec->mixer ? spec->mixer : "",
-					  spec->user,   NULL };
+	const char *const arguments[] = { HELPER_NAME,
+					  helper->mode,
+					  spec->target,
+					  spec->input ? spec->input : spec->target,
+					  spec->mixer ? spec->mixer : "",
+					  spec->user,
+					  NULL };
 	int error;
 
 	if (helper->process.fd >= 0)

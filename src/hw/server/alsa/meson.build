@@ -1,4 +1,10 @@
 alsa = dependency('alsa', version: '>= 1.1', required: get_option('alsa'), include_type: 'system')
+libudev = dependency('libudev', required: get_option('udev'), include_type: 'system')
+
+card_list = declare_dependency(sources: files('card_list_absent.c'))
+if alsa.found() and libudev.found()
+  card_list = declare_dependency(sources: files('card_list.c'), dependencies: libudev)
+endif
 
 alsa_sources = files('absent.c')
 alsa_helper_sources = []

@@ -14,7 +14,10 @@
 
 #define HELPER_NAME "boomer-alsa"
 
-/* The first argument. The PCM follows, then the mixer or "", then the user if one is named. */
+/*
+ * The first argument. The PCM that plays follows, the one that records, the mixer or "", and the
+ * user if one is named.
+ */
 #define HELPER_AS_SELF      "self"
 #define HELPER_AS_NAMED     "named"
 #define HELPER_AS_LOGGED_IN "logged-in"
@@ -69,6 +72,8 @@ struct notice {
 enum ctl_control {
 	CTL_VOLUME,
 	CTL_MUTE,
+	CTL_RECORD_GAIN,
+	CTL_RECORD_MUTE,
 	CTL_CONTROL_COUNT
 };
 
@@ -82,7 +87,7 @@ struct ctl_request {
 struct ctl_report {
 	unsigned is_answer; /* or else it follows an event of the mixer */
 	unsigned values[CTL_CONTROL_COUNT];
-	unsigned lacks_switch;
+	unsigned present;             /* a bit for each of the values that the mixer has */
 	char failure[CTL_TEXT_BYTES]; /* if it is not empty, the worker ends */
 };
 

@@ -3,6 +3,7 @@
  * arguments. It leaves by _exit(), since LeakSanitizer's exit handler fails once capabilities are
  * dropped.
  */
+#include <assert.h>
 #include <pwd.h>
 #include <stdlib.h>
 #include <sys/socket.h>
@@ -15,6 +16,8 @@
 #include "util/log.h"
 
 #define EXIT_USAGE 2
+
+static_assert(DIRECTION_PLAY == 0, "the PCMs come in the order of the directions");
 
 /* Where the user cannot be taken on, nothing is known, and so no direction is ruled out. */
 static enum check_status pcm_check(const char *pcm_name, const char *user_name)
@@ -42,7 +45,7 @@ static void death_tell(void)
 	send(HELPER_FD, &death, sizeof(death), MSG_NOSIGNAL);
 }
 
-static int serve(const char *pcm_name, const char *ctl_name, bool changes_user,
+static int serve(char *const pcm_names[DIRECTION_COUNT], const char *ctl_name, bool changes_user,
 		 const char *user_name)
 {
 	const struct passwd *named = user_name ? getpwnam(user_name) : NULL;
@@ -56,7 +59,7 @@ static int serve(const char *pcm_name, const char *ctl_name, bool changes_user,
 		return error;
 	if (changes_user)
 		spawner_keep(HELPER_NAME, death_tell);
-	return spawner_run(pcm_name, ctl_name, changes_user, named_uid);
+	return spawner_run(pcm_names, ctl_name, changes_user, named_uid);
 }
 
 int main(int argc, char **argv)
@@ -74,7 +77,7 @@ int main(int argc, char **argv)
 	if (strcmp(argv[1], HELPER_CHECK_CTL) == 0)
 		_exit((int)ctl_name_check(argv[2]));
 	changes_user = strcmp(argv[1], HELPER_AS_SELF) != 0;
-	_exit(serve(argv[2], argv[3], changes_user, changes_user ? argv[4] : NULL) < 0
+	_exit(argc < 5 || serve(argv + 2, argv[4], changes_user, changes_user ? argv[5] : NULL) < 0
 		      ? EXIT_FAILURE
 		      : EXIT_SUCCESS);
 }

@@ -34,7 +34,8 @@ struct child {
 };
 
 struct spawner {
-	const char *pcm_name, *ctl_name;
+	char *const *pcm_names; /* by direction */
+	const char *ctl_name;
 	bool changes_user;
 	uid_t named_uid; /* 0 to follow whoever is logged in */
 	uid_t daemon_uid;
@@ -87,7 +88,7 @@ static void worker_main(const struct spawner *spawner, const struct user *user,
 	    (spawner->changes_user && !worker_assume(spawner, user, order->role, end.link)))
 		return;
 	if (worker_tie(spawner_pid))
-		worker_run(spawner->pcm_name, order, &end);
+		worker_run(spawner->pcm_names[order->role], order, &end);
 }
 
 static void ctl_worker_main(const struct spawner *spawner, const struct user *user, int socket_fd,
@@ -258,9 +259,10 @@ static int orders_serve(struct spawner *spawner)
 	return 0;
 }
 
-int spawner_run(const char *pcm_name, const char *ctl_name, bool changes_user, uid_t named_uid)
+int spawner_run(char *const pcm_names[DIRECTION_COUNT], const char *ctl_name, bool changes_user,
+		uid_t named_uid)
 {
-	struct spawner spawner = { pcm_name, ctl_name, changes_user, named_uid };
+	struct spawner spawner = { pcm_names, ctl_name, changes_user, named_uid };
 
 	spawner_disown_workers();
 	return orders_serve(&spawner);

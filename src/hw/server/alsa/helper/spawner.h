@@ -6,7 +6,10 @@
 #include <stdbool.h>
 #include <sys/types.h>
 
+#include "boomer/pcm.h"
+
 /* Returns when the daemon has gone. With `changes_user`, a uid of 0 means whoever is logged in. */
-int spawner_run(const char *pcm_name, const char *ctl_name, bool changes_user, uid_t named_uid);
+int spawner_run(char *const pcm_names[DIRECTION_COUNT], const char *ctl_name, bool changes_user,
+		uid_t named_uid);
 
 #endif
