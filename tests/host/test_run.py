@@ -71,6 +71,13 @@ def test_a_program_is_traced_only_for_a_timers_handler_and_still_stops_and_dies(
     assert process.wait() == -signal.SIGTERM
 
 
+def test_the_programs_end_disturbs_no_stopped_process_of_its_job(programs):
+    script = f"""sleep 600 & kill -STOP $!; until grep -q '^State:.T' /proc/$!/status; do :; done
+        {programs}/boomer-run sleep 0.2; grep ^State /proc/$!/status; kill -KILL $!"""
+    assert "stopped" in subprocess.check_output(["sh", "-c", script], text=True,
+                                                start_new_session=True)
+
+
 def test_killing_boomer_run_kills_the_program(programs):
     process = start(programs, "echo $$; read line")
     process.kill()

@@ -179,7 +179,7 @@ static int open_answer(fuse_req_t req, const struct fuse_file_info *info)
 							  FOPEN_STREAM |
 							  FOPEN_PARALLEL_DIRECT_WRITES };
 
-	return fuse_reply_iov(req, &(struct iovec){ &answer, sizeof(answer) }, 1);
+	return fuse_reply_buf(req, (const char *)&answer, sizeof(answer));
 }
 
 static void mount_open(fuse_req_t req, fuse_ino_t inode, struct fuse_file_info *info)

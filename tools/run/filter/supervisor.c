@@ -51,7 +51,9 @@ static void descriptor_silence(int fd)
 
 /*
  * It may outlive the program, so it holds no pipe that someone reads to its end, and no folder.
- * In a process group of its own it survives the killing of the job, and can clear up after that.
+ * In a session of its own it survives the killing of the job, and can clear up after that. A
+ * process group would not do: the program's end could then orphan the job's group, and the kernel
+ * hangs up on such a group if it has a stopped member.
  */
 static void surroundings_leave(int listener_fd, int front_fd)
 {
@@ -65,7 +67,7 @@ static void surroundings_leave(int listener_fd, int front_fd)
 	/* One of ours has that number if boomer-run was started without it. */
 	if (fcntl(STDERR_FILENO, F_GETFD) != 0)
 		descriptor_silence(STDERR_FILENO);
-	setpgid(0, 0);
+	setsid();
 	(void)!chdir("/");
 }
 
