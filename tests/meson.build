@@ -52,6 +52,15 @@ if cmocka.found()
     link_with: [control_text, hw, core],
   )
   test('typing', program, kwargs: tap)
+  program = executable(
+    'test_advice',
+    'unit/test_advice.c',
+    advice_sources,
+    dependencies: cmocka,
+    include_directories: [includes, answer_includes],
+    link_with: hw,
+  )
+  test('advice', program, kwargs: tap)
   # The driver that docs/drivers.md prints must build and play.
   example = custom_target(
     input: '../docs/drivers.md',

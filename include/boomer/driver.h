@@ -21,6 +21,7 @@
 
 #define DEVICE_ENGINES_MAX 4
 #define ENGINE_CAUSE_BYTES 256
+#define IDLE_NEVER         INT64_MAX
 
 struct device_desc;
 
@@ -169,6 +170,7 @@ struct device_desc {
 	bool never_waits;
 	int interrupt_fd; /* an eventfd, a timer or a socket; used only with ops->interrupt */
 	int recall_fd;    /* readable when the system wants the hardware back; or 0 */
+	int64_t idle_ns;  /* unused for so long, it is powered down; IDLE_NEVER; or 0 for 2 s */
 	unsigned engine_count;
 	struct engine_desc engines[DEVICE_ENGINES_MAX];
 	/* Only what the hardware does. The core adds the basic controls that are missing. */

@@ -2,9 +2,12 @@
 #ifndef BOOMER_SPEC_H
 #define BOOMER_SPEC_H
 
+#include <sys/types.h>
+
 #include "boomer/pcm.h"
 
 #define PCI_ADDRESS_BYTES 20
+#define OVERRIDES_MAX     128
 
 struct alsa_card;
 struct device_desc;
@@ -16,10 +19,21 @@ struct override {
 				      configuration */
 		OVERRIDE_HDA_GPIO, /* the target is a mask of GPIO lines to drive, and the value
 				      their levels */
+		OVERRIDE_HDA_VREF, /* the target is a pin, and the value its VREF bits */
+		OVERRIDE_HDA_EAPD, /* the target is a pin, and the value 1 if low means on */
+		OVERRIDE_KIND_COUNT
 	} kind;
 	char address[PCI_ADDRESS_BYTES]; /* as sysfs spells it */
 	unsigned codec;                  /* its address on the link */
 	uint32_t target, value;
+};
+
+/* Where a driver may keep what it has learnt of boards. */
+struct boards_file {
+	const char *path; /* or NULL */
+	bool has_owner;   /* root must use the file as this user, whose folder it is in */
+	uid_t uid;
+	gid_t gid;
 };
 
 /* The options that a kind of device may take, beyond those that all do. */
@@ -28,6 +42,7 @@ enum spec_feature {
 	SPEC_TAKES_USER = 1 << 1,
 	SPEC_TARGET_HAS_COMMAS = 1 << 2, /* only known options at its end are options */
 	SPEC_TAKES_MIXER = 1 << 3,
+	SPEC_IS_CARD = 1 << 4, /* it takes group= and idle= */
 };
 
 struct spec {
@@ -47,7 +62,10 @@ struct spec {
 	const struct override *overrides; /* of all cards */
 	size_t override_count;
 	const struct alsa_card *card; /* for alsa-cards: the one that this copy stands for */
-	char *storage;                /* owns the strings */
+	struct boards_file boards;
+	bool borrows_group; /* may unbind the SMBus, SPI and LPC functions beside a card */
+	int64_t idle_ns;    /* as in struct device_desc */
+	char *storage;      /* owns the strings */
 };
 
 static inline struct pcm_format spec_format(const struct spec *spec)
@@ -78,6 +96,9 @@ extern const struct device_kind alsa_cards_kind;
 
 /* Takes an address as lspci prints it, with or without its domain, and spells it as sysfs does. */
 bool pci_address_parse(const char *text, char address[PCI_ADDRESS_BYTES]);
+
+/* Parses ADDRESS CODEC and what follows them in such a line of the configuration. Never logs. */
+bool override_parse(enum override_kind kind, const char *text, struct override *override);
 
 /* Fills in the addresses of the supported cards that are bound to vfio-pci. Returns how many. */
 unsigned pci_list_ready_cards(char addresses[][PCI_ADDRESS_BYTES], unsigned max_count);

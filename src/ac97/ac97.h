@@ -19,6 +19,7 @@ struct ac97_link {
 	const char *name;      /* of the card, for messages */
 	unsigned channels_max; /* that the controller can send */
 	bool is_emulated;
+	uint32_t subsystem; /* the controller's PCI id of the board, its maker in the high half */
 };
 
 struct ac97 {

@@ -105,7 +105,7 @@ int ac97_probe(struct ac97 *codec, const struct ac97_link *link, unsigned channe
 		return error;
 	codec->id = ac97_read(codec, AC97_VENDOR_HIGH) << 16;
 	codec->id |= ac97_read(codec, AC97_VENDOR_LOW);
-	codec->model = ac97_model_find(codec->id, link->is_emulated);
+	codec->model = ac97_model_find(codec->id, link);
 	codec->features = ac97_read(codec, AC97_RESET);
 	if (!codec->model->lacks_extensions) {
 		/* A codec of revision 1 has no such register, and may say so in any way. */

@@ -15,11 +15,14 @@ struct ac97_model {
 	unsigned top_attenuation; /* of one that reads back more bits than it has */
 	struct ac97_patch {
 		unsigned reg, clear, set;
-	} patch; /* after each reset, unless reg is 0 */
+	} patch;            /* after each reset, unless reg is 0 */
+	bool swaps_outputs; /* the front is on the headphone register, and the surround on the
+			       master */
+	uint32_t subsystem; /* of the only board that the row is for, or 0 */
 };
 
 /* Never NULL. */
-const struct ac97_model *ac97_model_find(uint32_t id, bool is_emulated);
+const struct ac97_model *ac97_model_find(uint32_t id, const struct ac97_link *link);
 
 /* After a failure these do nothing and read 0, until ac97_report(). */
 unsigned ac97_read(struct ac97 *codec, unsigned reg);

@@ -90,15 +90,22 @@ void ac97_mixer_probe(struct ac97 *codec)
 	register_probe(codec, AC97_BEEP, AC97_MUTE);
 }
 
+/* Where the outputs are swapped, the headphone register has the front jack, so it suits any target.
+ */
+static bool output_is_chosen(const struct ac97 *codec, const struct output *output)
+{
+	return codec->target == TARGET_ALL || codec->target == output->target ||
+	       (codec->model->swaps_outputs && output->reg == AC97_HEADPHONES);
+}
+
 static void outputs_write(struct ac97 *codec)
 {
 	const unsigned top = codec->top_attenuation, steps = codec->volume_steps;
 
 	for (const struct output *output = outputs; output < outputs + ARRAY_SIZE(outputs);
 	     output++) {
-		const bool is_off =
-			codec->is_muted || (top > 0 && steps == 0) ||
-			(codec->target != TARGET_ALL && codec->target != output->target);
+		const bool is_off = codec->is_muted || (top > 0 && steps == 0) ||
+				    !output_is_chosen(codec, output);
 
 		if (ac97_has(codec, output->reg))
 			ac97_write(codec, output->reg,

@@ -79,5 +79,6 @@ enum ac97_selection {
 #define AC97_AD_MISC                      0x76U
 #define AC97_AD_MISC_SURROUND_ON_LINE_OUT 0x0020U
 #define AC97_AD_MISC_FRONT_ON_HEADPHONES  0x0400U
+#define AC97_AD_MISC_VOLUMES_FOLLOW_JACKS 0x4000U
 
 #endif

@@ -57,13 +57,17 @@ static int64_t pass_through_from_ns(const struct device *device)
 
 static int64_t power_down_at_ns(const struct device *device, int64_t now_ns)
 {
+	const int64_t idle_ns = device->desc.idle_ns ? device->desc.idle_ns : POWER_DOWN_AFTER_NS;
+
 	if (!device_has_power(device) || device->is_down || !device_is_closed(device))
 		return CORE_TICK_NEVER;
 	if (device->needs_reset || device->core->is_suspended)
 		return now_ns;
 	if (engine_to_open(device, now_ns) || now_ns >= pass_through_from_ns(device))
 		return CORE_TICK_NEVER;
-	return device->used_at_ns + POWER_DOWN_AFTER_NS;
+	if (idle_ns == IDLE_NEVER)
+		return CORE_TICK_NEVER;
+	return device->used_at_ns + idle_ns;
 }
 
 static void unplugged_job_choose(struct device *device)

@@ -6,7 +6,6 @@
 #include "config.h"
 
 #include <assert.h>
-#include <ctype.h>
 #include <stddef.h>
 #include <stdlib.h>
 #include <string.h>
@@ -20,8 +19,6 @@
 #include "util/syntax.h"
 #include "util/textfile.h"
 #include "util/util.h"
-
-#define BLANKS " \t"
 
 #define LATENCY_DEFAULT_MS 16
 #define LATENCY_MIN_MS     1
@@ -44,7 +41,6 @@ struct setting {
 	unsigned traits;
 	unsigned offset; /* of the struct given that text_take() fills */
 	enum override_kind kind;
-	uint32_t target_max, value_max;
 };
 
 int config_add_device(struct config *config, const char *text, unsigned line_number)
@@ -122,36 +118,11 @@ static bool order_take(struct config *config, const struct setting *setting, str
 	       order_parse(value.text, &config->orders[config->order_count++]);
 }
 
-/* Decimal, or hexadecimal after 0x. */
-static bool number_take(const char **text, uint32_t max, uint32_t *number)
+static bool override_take(struct config *config, const struct setting *setting, struct given value)
 {
-	const char *start = *text + strspn(*text, BLANKS);
-	char *end;
-	const unsigned long long value =
-		strtoull(start, &end, strncasecmp(start, "0x", 2) == 0 ? 16 : 10);
-
-	*text = end;
-	*number = (uint32_t)value;
-	return isdigit((unsigned char)*start) && value <= max;
-}
-
-static bool override_take(struct config *config, const struct setting *setting, struct given given)
-{
-	const char *value = given.text;
-	struct override *override = &config->overrides[config->override_count];
-	const size_t address_bytes = strcspn(value, BLANKS);
-	char address[PCI_ADDRESS_BYTES];
-
-	if (config->override_count == OVERRIDES_MAX)
-		return false;
-	snprintf(address, sizeof(address), "%.*s", (int)address_bytes, value);
-	value += address_bytes;
-	override->kind = setting->kind;
-	config->override_count++;
-	return pci_address_parse(address, override->address) &&
-	       number_take(&value, 14, &override->codec) &&
-	       number_take(&value, setting->target_max, &override->target) &&
-	       number_take(&value, setting->value_max, &override->value) && *value == '\0';
+	return config->override_count < OVERRIDES_MAX &&
+	       override_parse(setting->kind, value.text,
+			      &config->overrides[config->override_count++]);
 }
 
 /* The flags come first. A setting without `strip` gets its value as it is written. */
@@ -177,11 +148,16 @@ static const struct setting settings[] = {
 	  config_strip_program_line, order_take, SETTING_REPEATS },
 	{ "hda_pin",
 	  "ADDRESS CODEC NID CONFIG, such as 0000:00:1b.0 0 0x14 0x90170110; at most 128 in all",
-	  config_strip_plain, override_take, SETTING_REPEATS, 0, OVERRIDE_HDA_PIN, 0x7f,
-	  UINT32_MAX },
+	  config_strip_plain, override_take, SETTING_REPEATS, 0, OVERRIDE_HDA_PIN },
 	{ "hda_gpio",
 	  "ADDRESS CODEC MASK LEVELS, such as 0000:00:1b.0 0 0x03 0x01; at most 128 in all",
-	  config_strip_plain, override_take, SETTING_REPEATS, 0, OVERRIDE_HDA_GPIO, 0xff, 0xff },
+	  config_strip_plain, override_take, SETTING_REPEATS, 0, OVERRIDE_HDA_GPIO },
+	{ "hda_vref",
+	  "ADDRESS CODEC NID off|ground|50|80|100, such as 0000:00:1b.0 0 0x15 80; at most 128 in all",
+	  config_strip_plain, override_take, SETTING_REPEATS, 0, OVERRIDE_HDA_VREF },
+	{ "hda_eapd",
+	  "ADDRESS CODEC NID high|low, such as 0000:00:1b.0 0 0x1b low; at most 128 in all",
+	  config_strip_plain, override_take, SETTING_REPEATS, 0, OVERRIDE_HDA_EAPD },
 };
 
 static_assert(ARRAY_SIZE(settings) <= SETTINGS_MAX, "struct config has a bit for every setting");

@@ -10,7 +10,6 @@
 #include "boomer/spec.h"
 #include "personality/session/order.h"
 
-#define OVERRIDES_MAX    128
 #define USER_DEVICES_MAX 256
 #define ORDERS_MAX       64
 #define SETTINGS_MAX     32

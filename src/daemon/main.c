@@ -8,6 +8,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/mount.h>
+#include <sys/stat.h>
 
 #include "fuse/transport.h"
 #include "identity.h"
@@ -31,6 +32,7 @@ struct daemon {
 	unsigned device_count;
 	char mount_path[PATH_MAX]; /* resolved, so that following it asks the daemon nothing */
 	dev_t mount_device;
+	char boards_path[PATH_MAX];
 };
 
 static int devices_discover(struct config *config)
@@ -83,6 +85,20 @@ static int devices_add(struct daemon *daemon, struct spec *spec)
 	return error;
 }
 
+/* It lies beside the state file, unless that is something like /dev/null. */
+static struct boards_file boards_file_choose(struct daemon *daemon)
+{
+	const struct identity *identity = &daemon->identity;
+	const char *state = daemon->config.state.text;
+	char *path = daemon->boards_path;
+	struct stat facts;
+
+	if (!state || (stat(state, &facts) == 0 && !S_ISREG(facts.st_mode)) ||
+	    snprintf(path, PATH_MAX, "%s.boards", state) >= PATH_MAX)
+		path = NULL;
+	return (struct boards_file){ path, identity->drops_root, identity->uid, identity->gid };
+}
+
 static int devices_create(struct daemon *daemon)
 {
 	struct config *config = &daemon->config;
@@ -93,6 +109,7 @@ static int devices_create(struct daemon *daemon)
 
 		spec->overrides = config->overrides;
 		spec->override_count = config->override_count;
+		spec->boards = boards_file_choose(daemon);
 		spec->is_service = daemon->identity.drops_root;
 		log_locate(config->path, config->spec_line_numbers[i]);
 		error = devices_add(daemon, spec);

@@ -10,11 +10,13 @@
 #include <string.h>
 #include <sys/stat.h>
 
+#include "boomer/driver.h"
 #include "util/log.h"
 #include "util/syntax.h"
 #include "util/util.h"
 
-#define CAPITALS "ABCDEFGHIJKLMNOPQRSTUVWXYZ"
+#define CAPITALS   "ABCDEFGHIJKLMNOPQRSTUVWXYZ"
+#define IDLE_MAX_S 86400
 
 struct parser {
 	const char *text;  /* as it was given, for messages */
@@ -89,6 +91,27 @@ static bool mixer_parse(struct spec *spec, const char *value)
 	return *value != '\0';
 }
 
+static bool group_parse(struct spec *spec, const char *value)
+{
+	spec->borrows_group = strcasecmp(value, "borrow") == 0;
+	return spec->borrows_group;
+}
+
+static bool idle_parse(struct spec *spec, const char *value)
+{
+	char *end;
+	const double seconds = strtod(value, &end);
+
+	spec->idle_ns = IDLE_NEVER;
+	if (strcasecmp(value, "never") == 0)
+		return true;
+	if (end == value || *end || value[strspn(value, "0123456789.")] || seconds > IDLE_MAX_S)
+		return false;
+	/* A time of 0 would mean the default. */
+	spec->idle_ns = MAX((int64_t)(seconds * NS_PER_S), 1);
+	return true;
+}
+
 static const struct spec_option {
 	const char *name;
 	bool (*parse)(struct spec *spec, const char *value);
@@ -100,6 +123,8 @@ static const struct spec_option {
 	{ "channels", channels_parse, "1 to 16", 0 },
 	{ "bits", bits_parse, "16, 24 or 32", 0 },
 	{ "quality", quality_parse, "low, medium, high or best", 0 },
+	{ "group", group_parse, "only borrow", SPEC_IS_CARD },
+	{ "idle", idle_parse, "0 to 86400 seconds, or never", SPEC_IS_CARD },
 	{ "input", input_parse, "the name of a sound file", SPEC_TAKES_INPUT, FIELD_INPUT_FILE },
 	{ "user", user_parse, "the name of a user", SPEC_TAKES_USER },
 	{ "mixer", mixer_parse, "the name of an ALSA mixer, such as default or hw:0",
@@ -207,7 +232,9 @@ static int option_parse(struct parser *parser)
 				   "bad device '%s': unknown option '%s'; "
 				   "after a comma, %s takes rate=, channels=, bits=%s and quality=",
 				   parser->text, name, kind->name,
-				   kind->features & SPEC_TAKES_INPUT ? ", input=" : "");
+				   kind->features & SPEC_TAKES_INPUT ? ", input="
+				   : kind->features & SPEC_IS_CARD   ? ", group=, idle="
+								     : "");
 	if (parser->seen & 1U << (option - options))
 		return log_failure(EINVAL, "bad device '%s': %s= is given twice; keep one",
 				   parser->text, option->name);

@@ -78,7 +78,7 @@ static void fake_build(struct input *input)
 static void controls_turn(struct codec *codec, enum direction direction)
 {
 	struct control_desc controls[HDA_CONTROLS_MAX];
-	const unsigned count = codec_describe_controls(codec, direction, controls);
+	const unsigned count = link_describe_controls(codec, direction, controls);
 
 	for (const struct control_desc *control = controls; control < controls + count; control++) {
 		const unsigned top = control->top_step ? control->top_step : LEVEL_MAX;
@@ -100,8 +100,10 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t bytes)
 
 	fake_build(&(struct input){ data, bytes });
 	codec = (struct codec){ .send = fake_send };
-	if (!routes_find_and_check(&codec))
+	if (codec_read(&codec) < 0)
 		return 0;
+	board_apply(&codec, NULL, &(struct overrides){ 0 });
+	routes_check(&codec);
 	for (unsigned channels = 2; channels <= 8 && codec.route_counts[DIRECTION_PLAY];
 	     channels += 2)
 		if (channels == 2 || codec_has_channels(&codec, channels))

@@ -1,4 +1,5 @@
 fuzz_sources = {
+  'boards': files('boards.c'),
   'calls': files('calls.c', 'typed.c', '../../src/daemon/fuse/argument.c'),
   'codec': files('codec.c'),
   'config': files(
@@ -8,7 +9,7 @@ fuzz_sources = {
     '../../src/daemon/order_parse.c',
     '../../src/daemon/spec_parse.c',
   ),
-  'dump': files('dump.c') + dump_sources,
+  'dump': files('dump.c') + answer_sources,
   'spec': files('spec.c', '../../src/daemon/spec_parse.c'),
   'state': files('state.c', '../../src/daemon/state/statefile.c'),
 }
@@ -17,7 +18,7 @@ foreach name, sources : fuzz_sources
   executable(
     'fuzz_' + name,
     sources,
-    include_directories: [includes, dump_includes],
+    include_directories: [includes, answer_includes],
     link_args: '-fsanitize=fuzzer',
     link_with: [control_text, personality, hw, core],
     build_by_default: false,

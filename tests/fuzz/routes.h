@@ -1,9 +1,10 @@
-/* What must hold of the routes that are found, whatever a codec says of itself. */
+/* What must hold of the routes that are found and the lessons that are kept, whatever a codec says
+ * of itself. */
 #ifndef TESTS_ROUTES_H
 #define TESTS_ROUTES_H
 
 #include "fuzz.h"
-#include "hw/hda/codec.h"
+#include "hw/hda/board/board.h"
 
 static inline void route_check(const struct codec *codec, const struct codec_route *route,
 			       enum direction direction)
@@ -23,17 +24,41 @@ static inline void route_check(const struct codec *codec, const struct codec_rou
 	}
 }
 
-/* Returns false if the codec did not answer. */
-static inline bool routes_find_and_check(struct codec *codec)
+static inline void routes_check(struct codec *codec)
 {
-	if (codec_read(codec) < 0)
-		return false;
 	codec_find_routes(codec);
 	codec_skip_reason(codec);
+	REQUIRE(!(codec->settings.gpio_levels & ~codec->settings.gpio_mask) &&
+		codec->settings.gpio_mask <= GPIO_LINES);
 	for (enum direction direction = 0; direction < DIRECTION_COUNT; direction++)
 		FOR_EACH_ROUTE(route, codec, direction)
 			route_check(codec, route, direction);
-	return true;
+}
+
+static inline char *lessons_spell(const struct lessons *lessons)
+{
+	char *text;
+	size_t bytes;
+	FILE *out = open_memstream(&text, &bytes);
+
+	REQUIRE(out);
+	lessons_print(out, lessons);
+	REQUIRE(fclose(out) == 0);
+	return text;
+}
+
+/* Whatever boomerd writes, it reads again, and would write the same. */
+static inline void lessons_check(const struct lessons *lessons)
+{
+	static struct lessons again;
+	char *first = lessons_spell(lessons), *cut = strdup(first), *second;
+
+	REQUIRE(lessons_parse(&again, cut, "output") == 0);
+	second = lessons_spell(&again);
+	REQUIRE(strcmp(first, second) == 0);
+	free(first);
+	free(cut);
+	free(second);
 }
 
 #endif

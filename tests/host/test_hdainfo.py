@@ -12,8 +12,9 @@ import pytest
 from support import saving
 
 BOARDS = Path(__file__).resolve().parent.parent / "model/boards"
-DESKTOP, LAPTOP, HDMI, MODEM = ((BOARDS / f"{name}.txt").read_text()
-                                for name in ("desktop", "laptop", "hdmi", "modem"))
+DESKTOP, LAPTOP, HDMI, MODEM, SWITCHED, FRONT, BLANK = (
+    (BOARDS / f"{name}.txt").read_text()
+    for name in ("desktop", "laptop", "hdmi", "modem", "switched", "front", "blank"))
 
 
 @pytest.fixture
@@ -41,12 +42,13 @@ def routes(found):
 def older_layout(text):
     text = re.sub(r"PCM:\s+rates \[(\w+)\]:\s+bits \[(\w+)\]:\s+formats \[(\w+)\]:",
                   r"PCM: rates \1, bits \2, types \3", text)
+    text = re.sub(r"EAPD (0x.):", r"EAPD: \1", re.sub(r", unsol=\d", "", text))
     return re.sub(r"Pincap 0x0*", "Pincap 0x08", text)
 
 
 def newer_layout(text):
     text = text.replace("GPIO:", "State of AFG node 0x01:\n  Power states:  D0 D3\nGPIO:")
-    return re.sub(r"(Connection: \d+\n +0x\w+)(.*\n)",
+    return re.sub(r"(  Connection: \d+\n +0x\w+)(.*\n)(?!  In-)",
                   r"\1*\2  In-driver Connection: 1\n     0x7e\n", text)
 
 
@@ -126,10 +128,160 @@ def test_skipped_codecs_are_listed_without_routes(parse):
 
 @pytest.mark.parametrize("way", SAVED_AS)
 def test_every_way_of_saving_reads_the_same(parse, way):
-    text = LAPTOP + MODEM + DESKTOP + HDMI
+    text = LAPTOP + MODEM + DESKTOP + HDMI + BLANK + SWITCHED
     expected = parse(text)
-    assert len(expected) == 4
+    assert len(expected) == 6 and expected[5]["gpio"]["mask"] and expected[5]["configs"]
     assert parse(SAVED_AS[way](text)) == expected
+
+
+def test_it_shows_what_would_be_driven_and_who_said_so(hdainfo, parse):
+    [codec] = parse(SWITCHED)
+    assert codec["gpio"] == {"mask": 6, "levels": 4}
+    assert codec["vref"] == [{"pin": 5, "level": "80", "bits": 4, "origin": "learnt"}]
+    assert codec["eapd"] == [{"pin": 4, "on": 0, "off": 2, "origin": "learnt"}]
+    assert codec["configs"] == [
+        {"pin": 6, "config": 0x2121101f, "firmware": 0x411111f0, "origin": "learnt"}]
+    assert codec["wiring"] == [{"node": 7, "sources": [3], "origin": "learnt"}]
+    assert [route["path"] for route in codec["outputs"] if route["pin"] == 7] == [[2, 3, 7]]
+    text = hdainfo("-", dump=SWITCHED).stdout.decode()
+    assert "mask 0x06, levels 0x04: line 1 low (learnt), line 2 high (learnt)\n" in text
+    assert "pin 0x05  80% (learnt)\n" in text and "pin 0x04  low for sound (learnt)\n" in text
+    [plain] = parse(LAPTOP)
+    assert plain["gpio"] == {"mask": 0, "levels": 0}
+    assert plain["eapd"] == [{"pin": 7, "on": 2, "off": 0, "origin": "default"}]
+
+
+def named(vendor, subsystem="0", text=SWITCHED):
+    return text.replace("0xb0030005", vendor).replace("0xb0030500", subsystem)
+
+
+def with_lines(text, *lines):
+    shown = "".join(f"  IO[{line}]: enable={enable}, dir={direction}, wake=0, data={data}\n"
+                    for line, enable, direction, data in lines)
+    return re.sub(r"(  IO\[.*\n)+", shown, text)
+
+
+def test_a_rule_then_the_dump_then_the_configuration(hdainfo, tmp_path):
+    (tmp_path / "conf").write_text("device = null\nhda_gpio = 00:1b.0 0 0x4 0 # the lamp\n"
+                                   "hda_vref = 00:1b.0 0 5 50%\nhda_eapd = 00:1b.0 1 4 low\n")
+    [codec] = json.loads(hdainfo("--json", "--config", tmp_path / "conf", "-",
+                                 dump=named("0x111d7675")).stdout)
+    assert [tuple(line.values()) for line in codec["gpio_lines"]] == [
+        (0, 1, "rule"), (1, 0, "learnt"), (2, 0, "config")]
+    assert (codec["vref"][0]["level"], codec["vref"][0]["origin"]) == ("50", "config")
+    assert codec["eapd"][0]["origin"] == "default"
+
+
+ASSEMBLED = named("0x10ec0888") + ("Node 0x1d [Pin Complex] wcaps 0x400000:\n"
+                                   "  Pin Default 0x40010009:\n")
+
+
+@pytest.mark.parametrize("dump, mask, levels", [
+    (with_lines(named("0x111d7675"), (0, 1, 1, 0)), 1, 1),
+    (with_lines(named("0x111d7675"), (0, 1, 0, 1)), 0, 0),
+    (with_lines(named("0x10134206", "0x106b4d00"), (1, 1, 1, 1), (3, 1, 1, 0)), 10, 10),
+    (with_lines(named("0x11d41984", "0x103c3632"), (1, 1, 1, 1)), 2, 0),
+    (with_lines(named("0x10ec0885", "0x106b3e00"), (0, 1, 1, 0)), 3, 2),
+    (with_lines(ASSEMBLED), 1, 1),
+    (with_lines(ASSEMBLED.replace("0x40010009", "0x40020009")), 0, 0),
+    (with_lines(ASSEMBLED, (0, 0, 0, 0)), 0, 0),
+    (with_lines(SWITCHED, (7, 1, 1, 1), (8, 1, 1, 1)), 128, 128),
+    (SWITCHED.replace("dir=1, wake=0, sticky=0, data=1, unsol=0", "dir=1, wake=0, sti"), 2, 0),
+], ids=["IDT with headphones in", "IDT's line is an input", "Cirrus with headphones in",
+        "HP muted", "Apple's line low", "assembly word", "its count is wrong", "it is overruled",
+        "last line", "line cut short"])
+def test_gpio_where_rule_and_dump_differ(parse, dump, mask, levels):
+    assert parse(dump)[0]["gpio"] == {"mask": mask, "levels": levels}
+
+
+HINT = "\n/sys/class/sound/hwC1D0/hints:\njack_detect = no\ninv_eapd = {}\n"
+
+
+@pytest.mark.parametrize("dump, is_inverted", [
+    (SWITCHED.replace("EAPD 0x0:", "EAPD 0x2: EAPD"), False),
+    (SWITCHED.replace("Pin-ctls: 0x40: OUT", "Pin-ctls: 0x00:", 1), False),
+    (SWITCHED.replace("vals:  [0x00 0x00]", "vals:  [0x80 0x80]", 1), False),
+    (SWITCHED.replace("vals:  [0x00 0x00]", "vals:  [0x80 0x00]", 1), True),
+    (SWITCHED.replace("[0x38 0x38]", "[0xb8 0xb8]"), False),
+    (SWITCHED.replace("[0x80 0x80] [0x00 0x00]", "[0x00 0x00] [0x80 0x80]"), False),
+    (SWITCHED.replace("Pincap 0x00000018", "Pincap 0x0000001c"), False),
+    *((named(vendor), False) for vendor in ["0x10ec0269", "0x14f15051", "0x11d41883", "0x11060397",
+                                            "0x111d76b2", "0x83847690", "0x10134210"]),
+    (named("0x11d41986", "0x10431443"), True),
+    (named("0x11d41986").replace("EAPD 0x0:", "EAPD 0x2:"), True),
+    (named("0x10ec0269") + HINT.format("yes"), True),
+    (named("0x11d41986") + HINT.format("0"), False),
+], ids=lambda value: "" if isinstance(value, str) else value)
+def test_a_low_eapd_is_copied_only_where_nothing_else_explains_it(parse, dump, is_inverted):
+    assert parse(dump)[0]["eapd"][0]["on"] == (0 if is_inverted else 2)
+
+
+def test_vref_is_taken_from_outputs_even_if_they_are_muted(parse):
+    assert parse(SWITCHED.replace("0x44: OUT VREF_80", "0x01: VREF_50"))[0]["vref"][0]["bits"] == 1
+    assert parse(BLANK)[0]["vref"] == []
+
+
+def configs(codec):
+    return {pin["pin"]: pin["config"] for pin in codec["configs"]}
+
+
+@pytest.mark.parametrize("listing, wanted", [
+    ("{}/driver_pin_configs:\n0x06 0x2121101f\n{}/user_pin_configs:\n0x06 0x01014010\n",
+     {6: 0x01014010}),
+    ("{}/user_pin_configs:\n0x06 0x00000000\n{}/driver_pin_configs:\n0x06 0x2121101f\n",
+     {6: 0x2121101f}),
+    ("{}/driver_pin_configs:\n0x05 0x00000000\n", {5: 0x400000f0}),
+    ("{}/init_pin_configs:\n0x06 0x2121101f\n", {6: 0x2121101f}),
+    ("==> {}/driver_pin_configs <==\n0x06 0x2121101f\n", {6: 0x2121101f}),
+    ("{}/driver_pin_configs:0x06 0x2121101f\n{}/driver_pin_configs:0x05 0x411111f0\n",
+     {5: 0x411111f0, 6: 0x2121101f}),
+    ("driver_pin_configs:\n0x06 0x2121101f\n", {6: 0x2121101f}),
+    ("{}/driver_pin_configs:\n{}/init_verbs:\n0x06 0x2121101f\n", {}),
+    ("{}/driver_pin_configs:\n0x06 0x2121", {}),
+    ("/sys/class/sound/hwC0D1/driver_pin_configs:\n0x06 0x2121101f\n", {}),
+], ids=["user", "no user fix", "turned off", "first read", "tail", "grep", "no path", "other file",
+        "cut short", "other codec"])
+def test_linuxs_pin_defaults_are_read_however_they_are_listed(parse, listing, wanted):
+    text = SWITCHED.partition("/sys")[0] + listing.replace("{}", "/sys/class/sound/hwC0D0")
+    assert configs(parse(text)[0]) == wanted
+
+
+def test_pin_defaults_go_to_their_own_card(parse):
+    hdmi_first = HDMI.replace("Address: 3", "Address: 0")
+    assert [configs(codec) for codec in parse(hdmi_first + LAPTOP + SWITCHED + DESKTOP)] == [
+        {}, {}, {6: 0x2121101f}, {}]
+
+
+def test_blank_pins_that_linux_left_alone_are_guessed(parse):
+    [codec] = parse(re.sub(r"Pin-ctls: .*", "Pin-ctls: 0x00:", BLANK))
+    assert {pin["origin"] for pin in codec["configs"]} == {"rule"}
+    assert [route["pin"] for route in codec["outputs"]] == [4]
+
+
+def test_the_vt1802_needs_no_lesson_for_its_missing_node(parse):
+    text = named("0x11068446", text=SWITCHED.partition("Node 0x03")[0]) + """
+        Node 0x1c [Audio Mixer] wcaps 0x200101:\nConnection: 1\n0x02
+        Node 0x33 [Pin Complex] wcaps 0x400101:\nPincap 0x00000010:\nPin Default 0x90170110:
+        Connection: 1\n0x3e"""
+    assert parse(text)[0]["outputs"][0]["path"] == [0x02, 0x1c, 0x33]
+
+
+def test_a_second_codec_shows_the_names_that_the_controls_use(hdainfo, parse):
+    second = parse(LAPTOP + FRONT)[1]
+    assert [(route["name"], route["choice"]) for route in second["outputs"] + second["inputs"]] == [
+        ("headphones", "headphones2"), ("mic", "mic3")]
+    assert b"input   mic3 " in hdainfo("-", dump=LAPTOP + FRONT).stdout
+    assert "choice" not in parse(FRONT + LAPTOP)[1]["inputs"][0]
+
+
+def test_with_no_dump_it_advises_on_this_machine(hdainfo):
+    cards = json.loads(hdainfo("--json", "--config", "/dev/null").stdout)
+    text = hdainfo("--config", "/dev/null").stdout.decode()
+    assert [card["address"] for card in cards] == sorted(
+        path.parent.name for path in Path("/sys/bus/pci/devices").glob("*/class")
+        if path.read_text()[:6] in ("0x0401", "0x0403"))
+    for line in [card["line"] for card in cards] or ["device = desktop"]:
+        assert f"    {line}\n" in text
 
 
 def test_lost_headings_lose_only_the_names(parse):
@@ -152,7 +304,7 @@ def test_damage_never_crashes_it(hdainfo):
                "0xffffffff", "-1", "999", "9" * 30, "0x09 " * 200, "\n"]
     for _ in range(150):
         text = re.sub(r"0x\w+|\d+", lambda old: chance.choice(numbers)
-                      if chance.random() < 0.06 else old[0], DESKTOP + LAPTOP)
+                      if chance.random() < 0.06 else old[0], DESKTOP + SWITCHED + LAPTOP)
         result = hdainfo("--json", "-", dump=text[:chance.randrange(2 * len(text))], status=None)
         for codec in json.loads(result.stdout) if result.returncode == 0 else []:
             assert all(route["path"][-1] == route["pin"] for route in codec["outputs"])
@@ -168,7 +320,8 @@ def test_a_maze_of_mixers_is_searched_in_time(parse):
 
 
 @pytest.mark.parametrize("arguments, dump, status, words", [
-    ([], b"", 2, "no dump is named"),
+    (["--config"], b"", 2, "lacks its file"),
+    (["--config", "-"], b"\nhda_vref = 00:1b.0 0 0x15 70\n", 1, ":2: bad hda_vref"),
     (["--jsn", "-"], b"", 2, "unknown option '--jsn'"),
     (["a", "b"], b"", 2, "second dump"),
     (["--", "--json"], b"", 1, "cannot read --json"),

@@ -83,6 +83,7 @@ def test_a_bad_command_line(refused, arguments, cause, cure):
 @pytest.mark.parametrize("line", [
     "hda_pin = 00:1b.0 0 0x14", "hda_pin = 1b 0 0x14 0", "hda_pin = 00:1b.0 15 0x14 0",
     "hda_pin = 00:1b.0 0 0x14 0x100000000", "hda_gpio = 00:1b.0 0 1 -1", "hda_gpio",
+    "hda_vref = 00:1b.0 0 0x15 4", "hda_eapd = 00:1b.0 0 0x15",
     "hda_gpio = 00:1b.0 0 1 1 1", "sun_mixer_apps = b", "latency = 20 ms", "state =", "device",
     'state = ""', "mount = # a comment", "debug = loud", "debug", "channel_order = mplayer",
     "channel_order = mplayer L", 'channel_order = "" alsa',

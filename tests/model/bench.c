@@ -42,6 +42,29 @@ void bench_load(const char *names)
 	card_build();
 }
 
+void bench_report_file(const char *path)
+{
+	assert_int_equal(textfile_read(path, &bench.report), 0);
+}
+
+void bench_report(const char *name)
+{
+	char path[PATH_MAX];
+
+	snprintf(path, sizeof(path), "%s/%s.txt", BOARDS_FOLDER, name);
+	bench_report_file(path);
+}
+
+void bench_report_edit(const char *old, const char *new)
+{
+	char *at = strstr(bench.report, old), *edited = NULL;
+
+	assert_true(at && asprintf(&edited, "%.*s%s%s", (int)(at - bench.report), bench.report, new,
+				   at + strlen(old)) > 0);
+	free(bench.report);
+	bench.report = edited;
+}
+
 static int64_t bench_clock_ns(void)
 {
 	return model.now_ns;
@@ -55,6 +78,7 @@ int bench_attach(void)
 
 	model.card->vendor_id = model.vendor_id;
 	model.card->device_id = model.device_id;
+	model.card->report = bench.report;
 	model_lose_power();
 	assert_int_equal(core_create(&config, &bench.core), 0);
 	error = hda_attach(&bench.spec, model.card, &desc);
@@ -81,6 +105,7 @@ int bench_teardown(void **state)
 	if (bench.codec)
 		model_destroy();
 	dump_free(&bench.dump);
+	free(bench.report);
 	memset(&bench, 0, sizeof(bench));
 	return is_clean ? 0 : -1;
 }
@@ -162,6 +187,7 @@ void bench_close_streams(void)
 			stream_close(bench.streams[slot]);
 		bench.streams[slot] = NULL;
 	}
+	bench.recording = NULL;
 }
 
 double bench_tone_hz(unsigned channel)
@@ -221,6 +247,27 @@ double bench_gain(const struct tape *tape, unsigned side, unsigned channel)
 		samples[i] = (float)tape->samples[i][side] * 0x1p-31F;
 	return tone_fit(samples, tape->frames, bench_tone_hz(channel) / tape->rate_hz).amplitude /
 	       BENCH_TONE_LEVEL;
+}
+
+bool bench_records(struct model_node *pin, const char *source)
+{
+	const double level = 0.01;
+	float samples[960];
+
+	if (!bench.recording)
+		bench.recording =
+			bench_stream(DIRECTION_RECORD,
+				     (struct pcm_format){ SAMPLE_NATIVE(SAMPLE_FLOAT), 48000, 1 });
+	pin->input_hz[0] = pin->input_hz[1] = bench_tone_hz(0);
+	pin->input_level = level;
+	bench_choose(CONTROL_RECORD_SOURCE, source);
+	bench_run(BENCH_WINDOW_NS);
+	stream_flush(bench.recording);
+	bench_run(2 * BENCH_WINDOW_NS);
+	assert_int_equal(stream_read(bench.recording, samples, sizeof(samples)), sizeof(samples));
+	pin->input_level = 0;
+	return tone_fit(samples, ARRAY_SIZE(samples), pin->input_hz[0] / 48000).amplitude >=
+	       0.49 * level;
 }
 
 static bool frame_is_silent(const int32_t *pair)

@@ -39,6 +39,8 @@ extern struct bench {
 	struct dump dump;
 	struct spec spec;          /* 48 kHz, 16 bits and stereo, until a test changes it */
 	struct model_codec *codec; /* the first that was loaded */
+	char *report;              /* what Linux showed of the card, or NULL */
+	struct stream *recording;  /* that bench_records() listens to */
 	struct core *core;
 	struct device *device;
 	struct stream *streams[BENCH_STREAMS_MAX];
@@ -47,6 +49,11 @@ extern struct bench {
 /* Builds a card from a dump, or from the boards whose names `names` lists between spaces. */
 void bench_load_file(const char *path);
 void bench_load(const char *names);
+/* Has Linux show the driver that board's text, or that file. Editing replaces a text that is there.
+ */
+void bench_report(const char *name);
+void bench_report_file(const char *path);
+void bench_report_edit(const char *old, const char *new);
 /* Starts the driver, and returns what it does. */
 int bench_attach(void);
 /* The same, but it must succeed, and then the volume is at 0 dB. */
@@ -80,6 +87,9 @@ static inline struct tape *bench_tape(unsigned pin)
 {
 	return &bench.codec->nodes[pin].tape;
 }
+
+/* Whether a tone at that pin is recorded, at -6 dB or more, with that choice of the source. */
+bool bench_records(struct model_node *pin, const char *source);
 
 bool tape_is_silent(const struct tape *tape);
 /*

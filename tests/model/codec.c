@@ -7,11 +7,18 @@
 #define AMP_CAN_MUTE       0x80000000U
 #define UNSOLICITED_ENABLE 0x80U
 #define PRESENCE           0x80000000U
+#define POWER_ERROR        0x100U
+#define REALTEK_NODE       0x20U
+#define JACK_COEFFICIENT   0x46U
+#define JACK_PULLED_DOWN   0x3000U
 
 /* Those that carry 16 bits have only the highest of these three digits. */
 enum {
 	SET_FORMAT = 0x200,
 	SET_AMP = 0x300,
+	SET_COEFFICIENT = 0x400,
+	SET_COEFFICIENT_INDEX = 0x500,
+	GET_COEFFICIENT = 0xc00,
 	GET_FORMAT = 0xa00,
 	GET_AMP = 0xb00,
 	SET_SELECTION = 0x701,
@@ -68,13 +75,20 @@ static void pops_count(const struct model_codec *codec)
 {
 	for (unsigned nid = 0; nid < DUMP_NODES; nid++)
 		if (codec->dump->nodes[nid].pin_caps & PINCAP_EAPD &&
-		    codec->nodes[nid].set.eapd & EAPD_ON && model_node_is_awake(codec, nid))
+		    !(codec->nodes[nid].set.eapd & EAPD_ON) == codec->nodes[nid].inverts_eapd &&
+		    model_node_is_awake(codec, nid))
 			model.pops++;
 }
 
 void model_codec_reset(struct model_codec *codec)
 {
+	const struct model_gate *gate = &codec->gate;
+
 	pops_count(codec);
+	memset(codec->coefficients, 0, sizeof(codec->coefficients));
+	codec->coefficients[gate->nid][gate->index] = codec->gate_payload =
+		gate->mask & ~gate->value;
+	codec->coefficients[REALTEK_NODE][0] = codec->identity;
 	for (unsigned nid = 0; nid < DUMP_NODES; nid++) {
 		struct node_settings *set = &codec->nodes[nid].set;
 
@@ -84,6 +98,15 @@ void model_codec_reset(struct model_codec *codec)
 		if (model_amp_caps(codec, nid, true) & AMP_CAN_MUTE)
 			memset(set->output_amp, AMP_MUTED, sizeof(set->output_amp));
 	}
+}
+
+bool model_gate_is_open(const struct model_codec *codec)
+{
+	const struct model_gate *gate = &codec->gate;
+	const unsigned bits =
+		gate->verb ? codec->gate_payload : codec->coefficients[gate->nid][gate->index];
+
+	return (bits & gate->mask) == gate->value;
 }
 
 static unsigned own_power(const struct model_codec *codec, unsigned nid)
@@ -142,6 +165,13 @@ static uint32_t long_verb_execute(struct model_codec *codec, unsigned nid, unsig
 	struct node_settings *set = &codec->nodes[nid].set;
 	const unsigned side = !(payload & AMP_LEFT);
 
+	/* The index moves on after each access. */
+	if (verb == SET_COEFFICIENT_INDEX)
+		set->coefficient_index = (uint8_t)payload;
+	if (verb == SET_COEFFICIENT)
+		codec->coefficients[nid][set->coefficient_index++] = (uint16_t)payload;
+	if (verb == GET_COEFFICIENT)
+		return codec->coefficients[nid][set->coefficient_index++];
 	if (verb == SET_FORMAT)
 		set->format = (uint16_t)payload;
 	if (verb == SET_AMP && payload & AMP_OUTPUT)
@@ -162,11 +192,18 @@ static void setting_prepare(struct model_codec *codec, unsigned nid, unsigned ve
 	struct model_node *node = &codec->nodes[nid];
 	struct node_settings *set = &node->set;
 
-	if (verb == SET_SELECTION && value >= MAX(fixed->source_count, 1U))
+	if (verb == SET_SELECTION &&
+	    value >= MAX(MAX(fixed->source_count, fixed->state.source_count), 1U))
 		model_violation("node %#x has no input %u", nid, value);
-	if (verb == SET_PIN_CONTROL && value & PINCTL_VREF &&
+	if (verb == SET_PIN_CONTROL && value & PINCTL_VREF && fixed->pin_caps &&
 	    !(fixed->pin_caps >> PINCAP_VREF_SHIFT & 1U << (value & PINCTL_VREF)))
 		model_violation("pin %#x lacks bias %u", nid, value & PINCTL_VREF);
+	if (verb == SET_PIN_CONTROL && nid == codec->stalling_nid && !(value & PINCTL_OUTPUT) &&
+	    (codec->coefficients[REALTEK_NODE][JACK_COEFFICIENT] & JACK_PULLED_DOWN) !=
+		    JACK_PULLED_DOWN)
+		codec->is_silent = true;
+	if (verb == codec->gate.verb && nid == codec->dump->audio_nid)
+		codec->gate_payload = value;
 	if (verb == SET_POWER && value == STATE_D0 && set->power != STATE_D0)
 		set->awake_at_ns = model_link_ns() + (nid == codec->dump->audio_nid ? WAKE_NS : 0);
 	if (verb == SET_POWER && value != STATE_D0 && nid == codec->dump->audio_nid)
@@ -205,8 +242,16 @@ uint32_t model_codec_execute(struct model_codec *codec, uint32_t command)
 	set = &codec->nodes[nid].set;
 	if ((verb & 0x700) != 0x700)
 		return long_verb_execute(codec, nid, verb & 0xf00, command & 0xffff);
+	if (verb == SET_POWER && nid == codec->dump->audio_nid) {
+		set->has_power_error = model.faults.power_refusals > 0;
+		model.faults.power_refusals -= set->has_power_error;
+		if (set->has_power_error)
+			return 0;
+	}
 	if (verb == GET_POWER)
-		return actual_power(codec, nid) << 4 | set->power;
+		return (set->has_power_error ? POWER_ERROR : 0) |
+		       (model.faults.hides_d0 ? STATE_D3 : actual_power(codec, nid)) << 4 |
+		       set->power;
 	if (verb == GET_SENSE)
 		return pin_senses_plug(codec, nid) ? PRESENCE : 0;
 	if (verb == GET_DIGITAL)

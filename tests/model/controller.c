@@ -82,6 +82,7 @@ void model_controller_reset(void)
 {
 	memset(model.registers, 0, sizeof(model.registers));
 	rules_reset(global_rules, model.registers);
+	put(AT_EM4L, 4, UINT32_MAX);
 	if (model.faults.has_small_rings)
 		model.registers[AT_CORBSIZE] = model.registers[AT_RIRBSIZE] = 0x30;
 	for (unsigned i = 0; i < MODEL_STREAMS; i++)
@@ -195,6 +196,8 @@ static void immediate_run(void)
 	if (get(AT_CORBCTL, 1) & BIT_RUN)
 		model_violation("an immediate command is sent while the CORB runs");
 	model.immediate_verbs++;
+	if (model.faults.needs_rirb && !(get(AT_RIRBCTL, 1) & BIT_RUN))
+		return;
 	if (!verb_deliver((uint32_t)get(AT_ICOI, 4), &response))
 		return;
 	put(AT_ICII, 4, response);
@@ -308,6 +311,10 @@ void reg_write(volatile uint8_t *base, struct reg reg, uint32_t value)
 
 	if (!access_begin(offset, reg.bytes) || (!was_up && offset != AT_GCTL))
 		return;
+	if (offset == AT_EM4L && model.device_id == DEVICE_APOLLO_LAKE) {
+		put(AT_EM4L, reg.bytes, value);
+		return;
+	}
 	if (offset >= AT_STREAMS + MODEL_STREAMS * STREAM_BYTES) {
 		model_violation("a write at %#x is past the last stream", offset);
 		return;

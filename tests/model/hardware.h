@@ -31,6 +31,7 @@ enum {
 	AT_ICIS = 0x68,
 	AT_DPBASE = 0x70,
 	AT_STREAMS = 0x80,
+	AT_EM4L = 0x1040, /* Apollo Lake's own */
 
 	/* From the start of a stream's own. */
 	AT_SDCTL = 0x00,
@@ -44,6 +45,8 @@ enum {
 	AT_SDBDP = 0x18,
 	STREAM_BYTES = 0x20,
 };
+
+#define DEVICE_APOLLO_LAKE 0x5a98
 
 enum {
 	BIT_CRST = 0x001,

@@ -7,7 +7,7 @@ model_kwargs = {
     '-U_FORTIFY_SOURCE',
   ],
   'dependencies': [cmocka, math, threads],
-  'include_directories': [includes, dump_includes, include_directories('..')],
+  'include_directories': [includes, answer_includes, include_directories('..')],
 }
 model = static_library(
   'model',
@@ -17,13 +17,14 @@ model = static_library(
   'machine.c',
   'signal.c',
   'stream.c',
-  dump_sources,
+  answer_sources,
   hda_sources,
+  '../../src/hw/pci/address.c',
   kwargs: model_kwargs,
 )
 
 corpus = get_option('codec_corpus')
-foreach name : ['card', 'corpus', 'play', 'record', 'strictness']
+foreach name : ['board', 'card', 'corpus', 'link', 'play', 'record', 'strictness']
   program = executable(
     'test_' + name,
     'test_@0@.c'.format(name),

@@ -6,7 +6,7 @@
 #ifndef TESTS_MODEL_H
 #define TESTS_MODEL_H
 
-#include "dump.h"
+#include "answer.h"
 #include "hw/pci/card.h"
 #include "util/log.h"
 #include "util/util.h"
@@ -78,7 +78,9 @@ struct node_settings {
 	uint8_t gpio_data, gpio_enable, gpio_direction;
 	uint8_t sent_status; /* the digital bits that are on the wire */
 	bool sensed;         /* presence, when last triggered */
+	bool has_power_error;
 	uint16_t format;
+	uint8_t coefficient_index;
 	uint8_t input_amps[MODEL_AMP_INDICES][2], output_amp[2];
 	int64_t awake_at_ns;
 };
@@ -89,16 +91,36 @@ struct model_node {
 
 	/* The board and the world outside it, which tests set. */
 	bool is_plugged;
-	uint8_t needs_gpio; /* the lines that switch on an amplifier behind this pin */
+	/* What switches on an amplifier behind this pin. A line that is let go does neither. */
+	uint8_t needs_gpio, needs_low_gpio;
+	uint8_t needs_vref; /* on the pin itself, unless 0 */
+	bool inverts_eapd;
 	double input_hz[2]; /* a sine wave that arrives at each side of this pin */
 	double input_level; /* its peak, with full scale at 1 */
 	struct tape tape;
+};
+
+/*
+ * A maker's own setting, without which no pin sounds: some bits of a coefficient, or of a verb's
+ * payload if `verb` is not 0. A reset leaves each of those bits wrong.
+ */
+struct model_gate {
+	uint8_t nid, index;
+	uint16_t mask, value;
+	uint16_t verb;
 };
 
 struct model_codec {
 	struct dump_codec *dump; /* NULL at an empty address */
 	bool is_silent;          /* a fault: it announces itself, and never answers */
 	struct model_node nodes[DUMP_NODES];
+
+	uint16_t identity; /* Realtek's coefficient 0 */
+	struct model_gate gate;
+	/* As on the ALC256: clearing this pin silences it for good, unless the jack is pulled down.
+	 */
+	unsigned stalling_nid;
+	uint16_t coefficients[DUMP_NODES][UINT8_MAX + 1], gate_payload;
 };
 
 struct model_stream {
@@ -112,9 +134,12 @@ struct model_stream {
 struct model_faults {
 	bool has_dead_corb;
 	bool loses_msi, loses_intx;
-	bool clears_corb_reset; /* by itself, as NVIDIA's do */
-	bool has_small_rings;   /* of 16 entries */
-	bool latches_status;    /* S/PDIF's, only while the converter is disabled */
+	bool clears_corb_reset;  /* by itself, as NVIDIA's do */
+	bool has_small_rings;    /* of 16 entries */
+	bool latches_status;     /* S/PDIF's, only while the converter is disabled */
+	bool hides_d0;           /* a codec works, but reports D3 */
+	unsigned power_refusals; /* so many verbs for D0 fail, and say so */
+	bool needs_rirb;         /* an immediate command is answered only while that runs */
 };
 
 extern struct model {
@@ -173,6 +198,7 @@ void model_codec_reset(struct model_codec *codec);
 uint32_t model_codec_execute(struct model_codec *codec, uint32_t command);
 bool model_node_is_awake(const struct model_codec *codec, unsigned nid);
 uint32_t model_amp_caps(const struct model_codec *codec, unsigned nid, bool is_output);
+bool model_gate_is_open(const struct model_codec *codec);
 void model_plug(struct model_codec *codec, unsigned nid, bool is_plugged);
 
 /* signal.c */

@@ -68,6 +68,12 @@ static struct gain amp_apply(struct gain gain, uint32_t caps, uint8_t setting)
 	return gain;
 }
 
+/* Some real pins report no capabilities, and work. */
+static bool pin_can(uint32_t caps, uint32_t wanted)
+{
+	return !caps || caps & wanted;
+}
+
 static bool pin_lets_in(const struct model_codec *codec, unsigned nid)
 {
 	const struct dump_node *pin = &codec->dump->nodes[nid];
@@ -75,7 +81,7 @@ static bool pin_lets_in(const struct model_codec *codec, unsigned nid)
 	const bool needs_bias = (pin->pin_config & CONFIG_KIND_MASK) == CONFIG_MIC_JACK &&
 				pin->pin_caps >> PINCAP_VREF_SHIFT & BIASES_THAT_FEED;
 
-	return pin->pin_caps & PINCAP_INPUT && control & PINCTL_INPUT &&
+	return pin_can(pin->pin_caps, PINCAP_INPUT) && control & PINCTL_INPUT &&
 	       (!needs_bias || BIASES_THAT_FEED >> (control & PINCTL_VREF) & 1);
 }
 
@@ -84,10 +90,26 @@ static bool pin_lets_out(const struct model_codec *codec, unsigned nid)
 	const uint32_t caps = codec->dump->nodes[nid].pin_caps;
 	const struct model_node *pin = &codec->nodes[nid];
 	const struct node_settings *group = &codec->nodes[codec->dump->audio_nid].set;
-	const unsigned high = group->gpio_data & group->gpio_enable & group->gpio_direction;
+	const unsigned driven = group->gpio_enable & group->gpio_direction;
+	const unsigned high = driven & group->gpio_data, low = driven & ~high;
 
-	return caps & PINCAP_OUTPUT && pin->set.pin_control & PINCTL_OUTPUT &&
-	       (!(caps & PINCAP_EAPD) || pin->set.eapd & EAPD_ON) && !(pin->needs_gpio & ~high);
+	if (caps & PINCAP_EAPD && !(pin->set.eapd & EAPD_ON) != pin->inverts_eapd)
+		return false;
+	if (pin->needs_vref && pin->needs_vref != (pin->set.pin_control & PINCTL_VREF))
+		return false;
+	return pin_can(caps, PINCAP_OUTPUT) && pin->set.pin_control & PINCTL_OUTPUT &&
+	       !(pin->needs_gpio & ~high) && !(pin->needs_low_gpio & ~low) &&
+	       model_gate_is_open(codec);
+}
+
+/* Where the chip lists a node that it lacks, or none, the wire is the one that Linux knows of. */
+static unsigned wired_source(const struct dump_codec *dump, const struct dump_node *node,
+			     unsigned index)
+{
+	const bool is_listed =
+		index < node->source_count && dump->nodes[node->sources[index]].exists;
+
+	return is_listed ? node->sources[index] : node->state.sources[index];
 }
 
 static void output_trace(struct trace *trace, unsigned nid, unsigned side, struct gain gain);
@@ -98,23 +120,25 @@ static void inputs_trace(struct trace *trace, unsigned nid, unsigned side, struc
 	const struct dump_node *node = &trace->codec->dump->nodes[nid];
 	const struct node_settings *set = &trace->codec->nodes[nid].set;
 	const unsigned type = NODE_TYPE(node->caps);
+	const unsigned count = MAX(node->source_count, node->state.source_count);
 
-	for (unsigned i = 0; i < node->source_count; i++) {
+	for (unsigned i = 0; i < count; i++) {
+		const unsigned source = wired_source(trace->codec->dump, node, i);
 		struct gain through = gain;
 
-		if (type != NODE_MIXER && node->source_count > 1 && i != set->selection)
+		if (type != NODE_MIXER && count > 1 && i != set->selection)
 			continue;
 		/* No verb can reach the amplifier of an input past the sixteenth. */
 		if (type != NODE_PIN)
 			through = amp_apply(gain, model_amp_caps(trace->codec, nid, false),
 					    set->input_amps[MIN(i, MODEL_AMP_INDICES - 1)][side]);
 		if (node->caps & CAP_STEREO || type != NODE_MIXER) {
-			output_trace(trace, node->sources[i], side, through);
+			output_trace(trace, source, side, through);
 			continue;
 		}
 		through.share /= 2;
-		output_trace(trace, node->sources[i], 0, through);
-		output_trace(trace, node->sources[i], 1, through);
+		output_trace(trace, source, 0, through);
+		output_trace(trace, source, 1, through);
 	}
 }
 

@@ -183,7 +183,8 @@ static void pin_play(struct model_codec *codec, unsigned pin, const struct burst
 	tape->non_audio_frames += is_non_audio ? burst->frames : 0;
 }
 
-static void adc_record(const struct model_codec *codec, unsigned adc, struct burst *burst,
+/* Returns whether it is on that stream. */
+static bool adc_record(const struct model_codec *codec, unsigned adc, struct burst *burst,
 		       uint64_t first_frame)
 {
 	const unsigned first_channel = codec->nodes[adc].set.stream & 0xfU;
@@ -191,7 +192,7 @@ static void adc_record(const struct model_codec *codec, unsigned adc, struct bur
 	struct mix mix;
 
 	if (!model_converter_takes(codec, adc, burst->tag, burst->format))
-		return;
+		return false;
 	for (unsigned side = 0; side < sides && first_channel + side < burst->channels; side++) {
 		double sums[BURST_FRAMES] = { 0 };
 
@@ -209,11 +210,13 @@ static void adc_record(const struct model_codec *codec, unsigned adc, struct bur
 			burst->samples[frame][first_channel + side] =
 				sample_clip(sums[frame] * FULL_SCALE);
 	}
+	return true;
 }
 
 static void burst_move(struct burst *burst, unsigned index)
 {
 	const bool is_input = index < MODEL_INPUTS;
+	unsigned senders = 0;
 
 	if (is_input)
 		memset(burst->samples, 0, sizeof(burst->samples));
@@ -225,11 +228,14 @@ static void burst_move(struct burst *burst, unsigned index)
 			const unsigned type = NODE_TYPE(codec->dump->nodes[nid].caps);
 
 			if (is_input && type == NODE_ADC)
-				adc_record(codec, nid, burst, model.streams[index].moved_frames);
+				senders += adc_record(codec, nid, burst,
+						      model.streams[index].moved_frames);
 			else if (!is_input && type == NODE_PIN)
 				pin_play(codec, nid, burst);
 		}
 	}
+	if (senders > 1)
+		model_violation("%u converters send with tag %u", senders, burst->tag);
 	if (is_input)
 		burst_transfer(burst, index);
 }

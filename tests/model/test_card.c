@@ -1,5 +1,6 @@
 /* The card as a whole: codecs to skip, controllers with faults and quirks, and power. */
 #include "bench.h"
+#include "hardware.h"
 
 #define IDLE_NS     (3 * NS_PER_S)
 #define TONE_FRAMES 24000U
@@ -140,6 +141,66 @@ static void nvidia_is_not_trusted_with_msi(void **state)
 	assert_int_equal(model.card->vfio.interrupt, VFIO_INTERRUPT_INTX);
 }
 
+static void lunar_lake_gets_immediate_commands_with_the_rirb_running(void **state)
+{
+	bench_load("laptop");
+	model.device_id = 0xa828;
+	model.faults = (struct model_faults){ .has_dead_corb = true, .needs_rirb = true };
+	bench_start();
+	assert_speaker_sounds();
+	bench_sleep();
+	bench_listen();
+	assert_pin_sounds(LAPTOP_SPEAKER);
+}
+
+static void apollo_lake_gets_its_shorter_latency_again_after_sleep(void **state)
+{
+	bench_load("laptop");
+	model.device_id = DEVICE_APOLLO_LAKE;
+	bench_start();
+	assert_speaker_sounds();
+	bench_sleep();
+	assert_int_equal(bytes_get(model.registers + AT_EM4L, 4), 0x300000);
+}
+
+static void a_codec_that_is_slow_to_wake_or_never_says_so_plays(void **state)
+{
+	assert_plays_despite((struct model_faults){ .power_refusals = 9 });
+	assert_int_equal(bench_teardown(NULL), 0);
+	assert_plays_despite((struct model_faults){ .hides_d0 = true });
+}
+
+static void idle_sets_when_the_card_powers_down(void **state)
+{
+	static const struct {
+		int64_t idle_ns;
+		uint32_t subsystem;
+		unsigned down_after_s; /* 0 for not within the test */
+	} cases[] = {
+		{ 0, 0, 3 },    { 1, 0, 1 },       { 7500 * NS_PER_MS, 0, 8 },
+		{ IDLE_NEVER }, { 0, 0x17aa2227 }, { 4500 * NS_PER_MS, 0x17aa2227, 5 },
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(cases); i++) {
+		unsigned seconds = 0;
+
+		bench_load("laptop");
+		bench.spec.idle_ns = cases[i].idle_ns;
+		model.card->subsystem = cases[i].subsystem;
+		bench_start();
+		for (; seconds < 30 && !model.is_in_d3; seconds++)
+			bench_run(NS_PER_S - NS_PER_MS);
+		assert_int_equal(seconds % 30, cases[i].down_after_s);
+		assert_speaker_sounds();
+		/* The machine's own sleep takes any card down. */
+		bench_sleep();
+		bench_listen();
+		assert_pin_sounds(LAPTOP_SPEAKER);
+		assert_int_equal(model.pops, 0);
+		assert_int_equal(bench_teardown(NULL), 0);
+	}
+}
+
 static const int32_t *tones_queue(void)
 {
 	const int32_t *tones = bench_tones(format.rate_hz, 2, 16, TONE_FRAMES);
@@ -236,6 +297,10 @@ int main(void)
 		bench_test(small_rings_and_a_self_clearing_reset_work),
 		bench_test(each_vendor_gets_its_bits_again_after_sleep),
 		bench_test(nvidia_is_not_trusted_with_msi),
+		bench_test(lunar_lake_gets_immediate_commands_with_the_rirb_running),
+		bench_test(apollo_lake_gets_its_shorter_latency_again_after_sleep),
+		bench_test(a_codec_that_is_slow_to_wake_or_never_says_so_plays),
+		bench_test(idle_sets_when_the_card_powers_down),
 		bench_test(an_idle_card_powers_down_and_wakes_with_its_first_sample),
 		bench_test(what_changes_while_the_card_is_down_counts),
 		bench_test(no_frame_is_lost_or_repeated_over_sleep),

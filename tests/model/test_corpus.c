@@ -12,34 +12,77 @@
 #define CONNECTED_TO_NOTHING 1U
 #define LAST_OUTPUT_DEVICE   2U      /* line out, speaker, headphones */
 #define INPUT_DEVICES        0x0708U /* a bit each: CD, line in, aux, microphone */
-#define INPUT_LEVEL          0.01
+#define CONFIG_LINE_IN       0x00800000U
 /* At full volume. A mono pin may have half of each side. */
 #define GAIN_LEAST 0.49
 #define GAIN_MOST  1.001
 
-/* Outputs that no driver can make sound, as far as the dump tells. Each must stay silent. */
-static const struct exception {
-	const char *file;
-	unsigned pin;
-	const char *reason;
-} exceptions[] = {
-	{ "asus-a6jc-q077.txt", 0x1c,
-	  "the firmware left every pin default at 0, a line output; this stereo pin is input only" },
-	{ "asus-a6jc-q077.txt", 0x1d,
-	  "the firmware left every pin default at 0, a line output; this mono pin is input only" },
-};
+#define AD1986A 0x11d41986U
 
 static struct {
 	unsigned dumps, dumps_with_outputs, dumps_sounding, dumps_whole;
-	unsigned outputs, in_stereo, in_surround, excepted;
+	unsigned outputs, in_stereo, in_surround;
 	unsigned inputs, recorded;
 } tally;
 
-static bool pin_is_analogue_output(const struct dump_node *node)
+/* The default that Linux went by. For a blank one, a jack of the kind that it set the pin to. */
+static uint32_t pin_config(const struct dump_node *node)
+{
+	const struct dump_state *state = &node->state;
+	const uint32_t config = state->has_config[DUMP_CONFIG_DRIVER]
+					? state->configs[DUMP_CONFIG_DRIVER]
+					: node->pin_config;
+
+	if (config || state->pin_control & PINCTL_OUTPUT)
+		return config;
+	return state->pin_control & PINCTL_INPUT ? CONFIG_LINE_IN : CONNECTED_TO_NOTHING << 30;
+}
+
+static bool pin_is_analogue(const struct dump_node *node)
 {
 	return NODE_TYPE(node->caps) == NODE_PIN && !(node->caps & CAP_DIGITAL) &&
-	       CONNECTIVITY(node->pin_config) != CONNECTED_TO_NOTHING &&
-	       DEVICE(node->pin_config) <= LAST_OUTPUT_DEVICE;
+	       CONNECTIVITY(pin_config(node)) != CONNECTED_TO_NOTHING;
+}
+
+static bool pin_is_analogue_output(const struct dump_node *node)
+{
+	return pin_is_analogue(node) && DEVICE(pin_config(node)) <= LAST_OUTPUT_DEVICE;
+}
+
+/*
+ * Every output is put behind the GPIO lines that the dump has high, and behind its own VREF. EAPD
+ * is inverted on the AD1986A, and where it is low on a codec's only output.
+ */
+static void board_wire(struct model_codec *codec)
+{
+	const struct dump_codec *dump = codec->dump;
+	unsigned outputs = 0;
+
+	for (unsigned nid = 0; nid < DUMP_NODES; nid++)
+		outputs += pin_is_analogue_output(&dump->nodes[nid]);
+	for (unsigned nid = 0; nid < DUMP_NODES; nid++) {
+		const struct dump_state *state = &dump->nodes[nid].state;
+		struct model_node *pin = &codec->nodes[nid];
+
+		if (!pin_is_analogue_output(&dump->nodes[nid]))
+			continue;
+		pin->needs_gpio =
+			(uint8_t)(dump->gpio_enabled & dump->gpio_outputs & dump->gpio_levels);
+		pin->needs_vref =
+			state->pin_control & PINCTL_INPUT ? 0 : state->pin_control & PINCTL_VREF;
+		pin->inverts_eapd = dump->vendor == AD1986A ||
+				    (outputs == 1 && state->has_eapd && !(state->eapd & EAPD_ON));
+	}
+}
+
+/* The dump is the card, and also what Linux showed of it. */
+static void board_load(const char *path)
+{
+	bench_load_file(path);
+	bench_report_file(path);
+	for (struct model_codec *codec = model.codecs; codec < model.codecs + MODEL_CODECS; codec++)
+		if (codec->dump)
+			board_wire(codec);
 }
 
 static bool side_has_tone(const struct tape *tape, unsigned side, unsigned channel)
@@ -55,7 +98,7 @@ static bool pin_sounds(const char *path, unsigned address, unsigned pin, unsigne
 	struct model_codec *codec = &model.codecs[address];
 	bool sounds = false;
 
-	bench_load_file(path);
+	board_load(path);
 	bench.spec.channels = channels;
 	model_plug(codec, pin, true);
 	if (bench_attach() == 0 && device_has_direction(bench.device, DIRECTION_PLAY)) {
@@ -73,14 +116,6 @@ static bool pin_sounds(const char *path, unsigned address, unsigned pin, unsigne
 	return sounds;
 }
 
-static const char *exception_find(const char *path, unsigned pin)
-{
-	for (size_t i = 0; i < ARRAY_SIZE(exceptions); i++)
-		if (exceptions[i].pin == pin && strcmp(exceptions[i].file, basename(path)) == 0)
-			return exceptions[i].reason;
-	return NULL;
-}
-
 static bool output_try(const char *path, unsigned address, unsigned pin)
 {
 	for (unsigned channels = 2; channels <= 8; channels += 2) {
@@ -94,48 +129,35 @@ static bool output_try(const char *path, unsigned address, unsigned pin)
 
 static bool pin_is_analogue_input(const struct dump_node *node)
 {
-	return NODE_TYPE(node->caps) == NODE_PIN && !(node->caps & CAP_DIGITAL) &&
-	       CONNECTIVITY(node->pin_config) != CONNECTED_TO_NOTHING &&
-	       INPUT_DEVICES >> DEVICE(node->pin_config) & 1 && node->pin_caps & PINCAP_INPUT;
+	return pin_is_analogue(node) && INPUT_DEVICES >> DEVICE(pin_config(node)) & 1 &&
+	       (!node->pin_caps || node->pin_caps & PINCAP_INPUT);
 }
 
-static bool some_source_records(struct model_node *pin, struct stream *stream)
+static bool some_source_records(struct model_node *pin)
 {
-	const struct control *source = control_find(bench.device, CONTROL_RECORD_SOURCE);
-	bool is_recorded = false;
-	float samples[960];
+	const struct control_desc *source =
+		&control_find(bench.device, CONTROL_RECORD_SOURCE)->desc;
 
-	pin->input_hz[0] = pin->input_hz[1] = bench_tone_hz(0);
-	pin->input_level = INPUT_LEVEL;
-	for (unsigned choice = 0; !is_recorded && choice < source->desc.choice_count; choice++) {
-		bench_set(CONTROL_RECORD_SOURCE, choice);
-		bench_run(BENCH_WINDOW_NS);
-		stream_flush(stream);
-		bench_run(2 * BENCH_WINDOW_NS);
-		assert_int_equal(stream_read(stream, samples, sizeof(samples)), sizeof(samples));
-		is_recorded = tone_fit(samples, ARRAY_SIZE(samples), pin->input_hz[0] / 48000)
-				      .amplitude >= GAIN_LEAST * INPUT_LEVEL;
-	}
-	pin->input_level = 0;
-	return is_recorded;
+	for (unsigned choice = 0; choice < source->choice_count; choice++)
+		if (bench_records(pin, source->choices[choice]))
+			return true;
+	return false;
 }
 
 /* Inputs are only counted. The model still holds the driver to its rules while they record. */
 static void inputs_count(const char *path)
 {
-	struct stream *stream = NULL;
+	bool can_record;
 
-	bench_load_file(path);
-	if (bench_attach() == 0 && device_has_direction(bench.device, DIRECTION_RECORD))
-		stream = bench_stream(DIRECTION_RECORD,
-				      (struct pcm_format){ SAMPLE_NATIVE(SAMPLE_FLOAT), 48000, 1 });
+	board_load(path);
+	can_record = bench_attach() == 0 && device_has_direction(bench.device, DIRECTION_RECORD);
 	for (struct model_codec *codec = model.codecs; codec < model.codecs + MODEL_CODECS;
 	     codec++) {
 		for (unsigned nid = 0; codec->dump && nid < DUMP_NODES; nid++) {
 			if (!pin_is_analogue_input(&codec->dump->nodes[nid]))
 				continue;
 			tally.inputs++;
-			if (stream && some_source_records(&codec->nodes[nid], stream))
+			if (can_record && some_source_records(&codec->nodes[nid]))
 				tally.recorded++;
 			else
 				printf("# %s: input 0x%02x does not record\n", basename(path), nid);
@@ -150,7 +172,7 @@ static void dump_sounds_from_every_output(void **state)
 	struct output {
 		unsigned address, pin;
 	} outputs[MODEL_CODECS * DUMP_NODES];
-	unsigned count = 0, sounding = 0, surprises = 0;
+	unsigned count = 0, sounding = 0;
 
 	bench_load_file(path);
 	for (unsigned address = 0; address < MODEL_CODECS; address++)
@@ -163,47 +185,45 @@ static void dump_sounds_from_every_output(void **state)
 	tally.outputs += count;
 
 	for (const struct output *output = outputs; output < outputs + count; output++) {
-		const char *reason = exception_find(path, output->pin);
-		const bool sounds = output_try(path, output->address, output->pin);
-
-		if (!sounds || reason)
-			printf("# %s: pin 0x%02x %s: %s\n", basename(path), output->pin,
-			       sounds ? "sounds, against its exception" : "does not sound",
-			       reason ? reason : "UNEXPLAINED");
-		sounding += sounds;
-		tally.excepted += !sounds && reason;
-		surprises += sounds == (reason != NULL);
+		if (output_try(path, output->address, output->pin))
+			sounding++;
+		else
+			printf("# %s: pin 0x%02x does not sound\n", basename(path), output->pin);
 	}
 	tally.dumps_sounding += sounding > 0;
 	tally.dumps_whole += count > 0 && sounding == count;
 	inputs_count(path);
-	assert_int_equal(surprises, 0);
+	assert_int_equal(sounding, count);
 }
 
 int main(int argc, char **argv)
 {
 	struct CMUnitTest *tests;
 	char pattern[PATH_MAX];
+	size_t count = 0;
 	glob_t files;
 	int failures;
 
 	snprintf(pattern, sizeof(pattern), "%s/*", argc == 2 ? argv[1] : "");
 	if (argc != 2 || glob(pattern, 0, NULL, &files) != 0) {
-		log_failure(EINVAL, "no dumps; name one folder that holds nothing but codec dumps");
+		log_failure(
+			EINVAL,
+			"no dumps; name one folder that holds codec dumps and at most a README");
 		return EXIT_FAILURE;
 	}
 	tests = calloc(files.gl_pathc, sizeof(*tests));
 	if (!tests)
 		abort();
 	for (size_t i = 0; i < files.gl_pathc; i++)
-		tests[i] = (struct CMUnitTest){ basename(files.gl_pathv[i]),
-						dump_sounds_from_every_output, NULL, bench_teardown,
-						files.gl_pathv[i] };
-	failures = _cmocka_run_group_tests("corpus", tests, files.gl_pathc, NULL, NULL);
+		if (strncmp(basename(files.gl_pathv[i]), "README", strlen("README")) != 0)
+			tests[count++] = (struct CMUnitTest){ basename(files.gl_pathv[i]),
+							      dump_sounds_from_every_output, NULL,
+							      bench_teardown, files.gl_pathv[i] };
+	failures = _cmocka_run_group_tests("corpus", tests, count, NULL, NULL);
 	printf("# %u dumps, %u with a connected analogue output: %u sound, %u from every output\n",
 	       tally.dumps, tally.dumps_with_outputs, tally.dumps_sounding, tally.dumps_whole);
-	printf("# %u outputs: %u sound in stereo, %u with more channels, %u are excepted\n",
-	       tally.outputs, tally.in_stereo, tally.in_surround, tally.excepted);
+	printf("# %u outputs: %u sound in stereo, %u with more channels\n", tally.outputs,
+	       tally.in_stereo, tally.in_surround);
 	printf("# %u inputs: %u record\n", tally.inputs, tally.recorded);
 	free(tests);
 	globfree(&files);

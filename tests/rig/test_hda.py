@@ -10,6 +10,7 @@ from support import rig, sound
 NOISE = sound.noise(18 * sound.SOX_FRAMES)
 INPUT = sound.noise(96000, seed=2)
 PLAY = "sox -q noise.wav -t oss /dev/dsp"
+GROUPED = "0000:00:1f.4"
 STEPS = {
     "play": f"daemon_start; stat -c '%A %U:%G' /dev/dsp /dev/dsp0; {PLAY}",
     "record": "daemon_start; sox -q -r 48k -b 16 -c 2 -t oss /dev/dsp recorded.wav trim 0 96000s;"
@@ -21,6 +22,21 @@ STEPS = {
         wait $player""",
     "intx": "daemon_start --device pci:00:1c.0; " + PLAY,
     "follow": "daemon_start --device pci:$card,rate=follow; sox -q low.wav -t oss /dev/dsp",
+    # Only Linux's memory says that the line output is a speaker.
+    # This comes last, since Linux takes every card.
+    "learnt": f"""
+        modprobe -a i2c-i801 snd-hda-codec-generic snd-hda-intel
+        until [ -e /sys/bus/pci/devices/{GROUPED}/sound/card*/hwC*D0 ]; do sleep 0.1; done
+        echo 0x03 0x90170110 | tee /sys/class/sound/hwC*D0/user_pin_configs
+        machine >before
+        grep "1f.3 .*i801_smbus" before
+        grep "1f.4 .*snd_hda_intel" before
+        daemon_start --device pci:{GROUPED},group=borrow --state state
+        boomer-mixerctl get speaker
+        {PLAY}
+        daemon_stop
+        machine | diff before -
+        cat state.boards""",
 }
 
 
@@ -37,7 +53,8 @@ def steps(folder):
                 22050)
     sound.write(folder / "high.wav", sound.integers(sound.tone(1250, 44100, 5 * 44100)), 44100)
     subprocess.run(["sox", "high.wav", "-C", "320", "high.mp3"], cwd=folder, check=True)
-    return rig.run(folder, STEPS, "--input", "input.wav", "--card", "hda", "--card", "hda,msi=off")
+    return rig.run(folder, STEPS, "--input", "input.wav", "--card", "hda", "--card", "hda,msi=off",
+                   "--card", "hda,addr=1f.4")
 
 
 def test_noise_reaches_the_card_bit_for_bit(steps):
@@ -77,3 +94,9 @@ def test_a_following_card_is_told_its_new_rate(steps):
     assert played.pitch_hz() == pytest.approx(440, abs=0.05)
     # QEMU's own converter, far rougher than GRC3, has then done the work.
     assert 40 < played.purity_db(played.pitch_hz()) < 75
+
+
+def test_a_card_beside_a_bound_smbus_is_learnt_plays_and_is_given_back(steps):
+    step = steps["learnt"].check()
+    assert f"{GROUPED}: codec 0 is learnt" in step.output and "pin = 0x03 0x90170110" in step.output
+    sound.assert_same(step.played_by_card[2].trimmed().samples, NOISE)

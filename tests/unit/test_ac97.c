@@ -10,10 +10,12 @@ static const struct fake surround = { 0x12345679, 0x14, 0x1c1, 6, 5, .has_aux = 
 static struct fake fake;
 static struct ac97 codec;
 static struct panel panel;
+static uint32_t subsystem;
 
 static int codec_try(struct fake kind, unsigned channels, unsigned link_channels)
 {
-	const struct ac97_link link = { fake_read, fake_write, &fake, "fake", link_channels };
+	const struct ac97_link link = { fake_read, fake_write,    &fake,
+					"fake",    link_channels, .subsystem = subsystem };
 
 	fake = kind;
 	fake_lose_power(&fake);
@@ -174,16 +176,34 @@ static void known_codecs_get_their_overrides(void **state)
 {
 	codec_start((struct fake){ 0x41445370, .master_bits = 5 }, 2);
 	assert_string_equal(ac97_name(&codec), "AD1980");
-	assert_int_equal(fake.registers[0x76], 0x0424);
+	assert_int_equal(fake.registers[0x76], 0x4424);
 	ac97_power_down(&codec);
 	assert_int_equal(ac97_power_up(&codec), 0);
-	assert_int_equal(fake.registers[0x76], 0x0424);
+	assert_int_equal(fake.registers[0x76], 0x4424);
 	codec_start((struct fake){ 0x414b4d00, .master_bits = 5 }, 2);
 	assert_int_equal(fake.extension_accesses, 0);
 	codec_start((struct fake){ 0x434d4961, .master_bits = 5 }, 2);
 	assert_null(panel_find(&panel, "volume"));
 	codec_start((struct fake){ 0x4e534350, .master_bits = 6 }, 2);
 	assert_int_equal(panel_find(&panel, "volume")->top_step, 31);
+}
+
+static void swapped_outputs_keep_the_front_jack_on_for_either_target(void **state)
+{
+	const struct fake ad1888 = { 0x41445368, 0x10, .master_bits = 5, .headphone_bits = 5 };
+
+	codec_start(ad1888, 2);
+	panel_choose(&panel, "play-target", "line-out");
+	assert_int_equal(fake.registers[0x04] & 0x8000, 0);
+	panel_choose(&panel, "play-target", "headphones");
+	assert_int_equal(fake.registers[0x04] & 0x8000, 0);
+
+	subsystem = 0x10431193;
+	codec_start(ad1888, 2);
+	subsystem = 0;
+	assert_int_equal(fake.registers[0x76] & 0x0420, 0);
+	panel_choose(&panel, "play-target", "line-out");
+	assert_int_equal(fake.registers[0x04] & 0x8000, 0x8000);
 }
 
 static void a_deaf_codec_is_reported_and_may_recover(void **state)
@@ -211,6 +231,7 @@ int main(void)
 		cmocka_unit_test(tone_is_bypassed_when_flat),
 		cmocka_unit_test(comes_back_from_a_loss_of_power),
 		cmocka_unit_test(known_codecs_get_their_overrides),
+		cmocka_unit_test(swapped_outputs_keep_the_front_jack_on_for_either_target),
 		cmocka_unit_test(a_deaf_codec_is_reported_and_may_recover),
 	};
 

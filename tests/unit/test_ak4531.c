@@ -33,6 +33,8 @@ static int fake_write(void *context, unsigned reg, unsigned value)
 		return -ETIMEDOUT;
 	assert_in_range(reg, 0, 0x19);
 	assert_in_range(value, 0, 0xff);
+	/* The card lets only this write skip the wait for a ready codec. */
+	assert_int_equal(ak4531_write_wakes(reg, value), reg == 0x16 && value == 3);
 	if (reg != 0x16)
 		assert_int_equal(chip[0x16], 3);
 	else if (chip[0x16] == 3 && value != 3)

@@ -246,9 +246,9 @@ static void a_silent_codec_costs_one_timeout(void **state)
 static struct control_desc control_named(const char *name)
 {
 	struct control_desc controls[HDA_CONTROLS_MAX];
-	unsigned count = codec_describe_controls(&codec, DIRECTION_PLAY, controls);
+	unsigned count = link_describe_controls(&codec, DIRECTION_PLAY, controls);
 
-	count += codec_describe_controls(&codec, DIRECTION_RECORD, controls + count);
+	count += link_describe_controls(&codec, DIRECTION_RECORD, controls + count);
 	for (unsigned i = 0; i < count; i++)
 		if (strcmp(controls[i].name, name) == 0)
 			return controls[i];

@@ -5,6 +5,7 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
+#include "boomer/driver.h"
 #include "daemon/config.h"
 #include "daemon/spec_parse.h"
 #include "daemon/state/device_name.h"
@@ -108,6 +109,56 @@ static void test_an_override_takes_quotes_and_a_comment(void **state)
 	config_fini(&config);
 }
 
+static void test_vref_and_eapd_are_taken_as_people_write_them(void **state)
+{
+	static const uint32_t values[] = { 4, 1, 2, 0, 1, 0 };
+
+	config_load(
+		"hda_vref = 00:1b.0 0 0x15 80\r\nHDA_VREF = '00:1b.0 0 21\t50%' # half\n"
+		"hda_vref=00:1b.0 0 0x15 Ground\nhda_vref = 00:1b.0 0 0x15\u00a0HIZ ; as Linux says\n"
+		"hda_eapd = 00:1b.0 0 0x15 LOW  \nhda_eapd = \u201c00:1b.0 0 0x15 normal\u201d");
+	assert_int_equal(config.override_count, ARRAY_SIZE(values));
+	for (size_t i = 0; i < ARRAY_SIZE(values); i++) {
+		assert_int_equal(config.overrides[i].kind,
+				 i < 4 ? OVERRIDE_HDA_VREF : OVERRIDE_HDA_EAPD);
+		assert_int_equal(config.overrides[i].target, 0x15);
+		assert_int_equal(config.overrides[i].value, values[i]);
+	}
+	config_fini(&config);
+}
+
+static void test_a_card_takes_group_and_idle(void **state)
+{
+	static const struct {
+		const char *text;
+		int64_t idle_ns; /* -1 if it is refused */
+		bool borrows;
+	} cases[] = {
+		{ "pci:00:1f.3" },
+		{ "pci:00:1f.3,group=borrow,idle=30", 30 * NS_PER_S, true },
+		{ "PCI:00:1f.3 , Idle = Never, GROUP = 'Borrow'", IDLE_NEVER, true },
+		{ "pci:00:1f.3,idle=0.5", NS_PER_S / 2 },
+		{ "pci:00:1f.3,idle=0", 1 },
+		{ "pci:00:1f.3,idle=", -1 },
+		{ "pci:00:1f.3,idle=-1", -1 },
+		{ "pci:00:1f.3,idle=nan", -1 },
+		{ "pci:00:1f.3,idle=86401", -1 },
+		{ "pci:00:1f.3,idle=1.2.3", -1 },
+		{ "pci:00:1f.3,group", -1 },
+		{ "pci:00:1f.3,group=take", -1 },
+		{ "null,idle=1", -1 },
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(cases); i++) {
+		struct spec spec;
+		const int error = spec_parse(cases[i].text, "", &spec);
+
+		assert_int_equal(error ? -1 : spec.idle_ns, cases[i].idle_ns);
+		assert_int_equal(spec.borrows_group, cases[i].borrows);
+		free(spec.storage);
+	}
+}
+
 static void test_debug_is_set_by_its_key_and_by_its_flag(void **state)
 {
 	unsigned flag = 0;
@@ -179,6 +230,8 @@ int main(void)
 		cmocka_unit_test(test_a_path_keeps_what_is_not_a_comment),
 		cmocka_unit_test(test_a_list_of_programs_keeps_its_separators),
 		cmocka_unit_test(test_an_override_takes_quotes_and_a_comment),
+		cmocka_unit_test(test_vref_and_eapd_are_taken_as_people_write_them),
+		cmocka_unit_test(test_a_card_takes_group_and_idle),
 		cmocka_unit_test(test_debug_is_set_by_its_key_and_by_its_flag),
 		cmocka_unit_test(test_cards_and_alsa_devices_are_found_by_name),
 		cmocka_unit_test(test_a_choice_may_be_named_in_decibels),

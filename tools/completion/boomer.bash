@@ -71,7 +71,7 @@ _boomer_hdainfo() {
 	local cur prev words cword
 	_init_completion || return
 	if [[ $cur == -* ]]; then
-		_boomer_offer --json --help --version
+		_boomer_offer --json --config --help --version
 	else
 		_filedir
 	fi

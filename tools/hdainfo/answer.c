@@ -3,7 +3,8 @@
  * It defines its own constants, so that a wrong one in the driver's headers shows in the tests
  * instead of being shared. Any thread.
  */
-#include "dump.h"
+#include "answer.h"
+
 #include "util/util.h"
 
 enum {

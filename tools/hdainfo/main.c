@@ -1,152 +1,131 @@
 /*
- * boomer-hdainfo runs the HDA driver's own parser on a codec dump, and shows the routes that it
- * finds. It touches no hardware, and has one thread.
+ * boomer-hdainfo runs the HDA driver's own code on a codec dump, or on what Linux shows of this
+ * machine's cards, and says what the driver would do. It changes nothing, and has one thread.
  */
-#include <jansson.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
-#include "dump.h"
-#include "hw/hda/codec.h"
+#include "hw/hda/board/fact.h"
+#include "survey.h"
 #include "util/log.h"
-#include "util/text.h"
+#include "util/settings.h"
+#include "util/syntax.h"
+#include "util/textfile.h"
 
 #define EXIT_USAGE 2
 
 static const char usage[] =
 	"Usage: boomer-hdainfo [--json] DUMP\n"
-	"Shows the outputs and inputs that Boomer's HDA driver would find on a card.\n"
+	"       boomer-hdainfo [--json]\n"
+	"Shows the outputs and inputs that Boomer's HDA driver would find on a card, and the GPIO,\n"
+	"VREF and EAPD that it would drive. Nothing is changed.\n"
 	"\n"
 	"DUMP is /proc/asound/card0/codec#0, a copy of such files, or a report of alsa-info.\n"
-	"With - it is standard input. No card is touched.\n"
+	"With - it is standard input. Without it, this machine's cards are shown, each with what\n"
+	"must be given up to drive it, and the line for boomer.conf.\n"
 	"\n"
-	"      --json     print a list of codecs, each with its outputs and inputs\n"
-	"  -h, --help     print this help\n"
-	"      --version  print the version\n";
-
-static const char *const direction_names[DIRECTION_COUNT] = { "output", "input" };
+	"      --json         print a list of codecs, or without DUMP a list of cards\n"
+	"      --config FILE  apply the hda_ lines of FILE; without DUMP the default is\n"
+	"                     " BOOMER_CONFIG_PATH "\n"
+	"  -h, --help         print this help\n"
+	"      --version      print the version\n";
 
 struct invocation {
-	const char *path;
+	const char *path, *config_path;
 	bool wants_json, is_answered;
+	struct override overrides[OVERRIDES_MAX];
+	size_t override_count;
 };
 
-static const struct codec *codec_parse(struct dump_codec *dumped)
+/* The other keys are boomerd's to judge. */
+static int config_line_take(struct invocation *invocation, const struct settings_reader *line)
 {
-	static struct codec codec;
+	for (enum override_kind kind = 0; kind < OVERRIDE_KIND_COUNT; kind++) {
+		char *value;
 
-	codec = (struct codec){ .send = dump_answer,
-				.context = dumped,
-				.address = dumped->address };
-	codec_read(&codec);
-	codec_find_routes(&codec);
-	return &codec;
-}
-
-/* The driver stores a route's nodes last first. This gives them in the order of the sound. */
-static unsigned route_step(const struct codec_route *route, unsigned step)
-{
-	return route->hops[route->length - 1 - step].nid;
-}
-
-static void codec_print(struct dump_codec *dumped)
-{
-	const struct codec *codec = codec_parse(dumped);
-	const char *skip_reason = codec_skip_reason(codec);
-	char name[sizeof(dumped->name) * TEXT_GROWTH];
-
-	text_escape(name, sizeof(name), *dumped->name ? dumped->name : "unnamed");
-	printf("Codec %u: %s (%08x)\n", dumped->address, name, dumped->vendor);
-	if (skip_reason) {
-		printf("  skipped: %s\n", skip_reason);
-		return;
+		if (strcasecmp(line->key, override_key(kind)) != 0)
+			continue;
+		value = line->value ? value_strip(line->value) : NULL;
+		if (value)
+			text_flatten_blanks(value);
+		if (!value || invocation->override_count == OVERRIDES_MAX ||
+		    !override_parse(kind, value,
+				    &invocation->overrides[invocation->override_count++]))
+			return log_failure(EINVAL, "%sbad %s; see boomer.conf(5) for its form",
+					   line->where, override_key(kind));
 	}
-	for (enum direction direction = 0; direction < DIRECTION_COUNT; direction++) {
-		if (codec->route_counts[direction] == 0)
-			printf("  no %s\n", direction_names[direction]);
-		for (unsigned i = 0; i < codec->route_counts[direction]; i++) {
-			const struct codec_route *route = &codec->routes[direction][i];
-
-			printf("  %-6s  %-15s  pin 0x%02x ", direction_names[direction],
-			       route->name, route_pin(route, direction));
-			for (unsigned step = 0; step < route->length; step++)
-				printf("%s0x%02x", step ? " > " : " ", route_step(route, step));
-			putchar('\n');
-		}
-	}
+	return 0;
 }
 
-/*
- * Returns NULL after any failure. jansson passes that on, so only the outermost value is checked.
- */
-static json_t *list_append(json_t *list, json_t *value)
+static int config_load(struct invocation *invocation)
 {
-	if (json_array_append_new(list, value) == 0)
-		return list;
-	json_decref(list);
-	return NULL;
+	struct settings_reader line = { invocation->config_path };
+	char *text;
+	int error;
+
+	if (!line.path && !invocation->path && access(BOOMER_CONFIG_PATH, R_OK) == 0)
+		line.path = BOOMER_CONFIG_PATH;
+	if (!line.path)
+		return 0;
+	error = textfile_read(line.path, &text);
+	line.rest = text;
+	while (!error && settings_next(&line))
+		error = config_line_take(invocation, &line);
+	free(text);
+	return error;
 }
 
-static json_t *json_of_routes(const struct codec *codec, enum direction direction)
+/* Frees the value, which is NULL if it could not be made. */
+static int json_print(json_t *value)
 {
-	const unsigned count = codec_skip_reason(codec) ? 0 : codec->route_counts[direction];
-	json_t *routes = json_array();
-
-	for (unsigned i = 0; i < count; i++) {
-		const struct codec_route *route = &codec->routes[direction][i];
-		json_t *path = json_array();
-
-		for (unsigned step = 0; step < route->length; step++)
-			path = list_append(path, json_integer(route_step(route, step)));
-		routes = list_append(routes,
-				     json_pack("{si ss so}", "pin", route_pin(route, direction),
-					       "name", route->name, "path", path));
-	}
-	return routes;
-}
-
-static json_t *json_of_codec(struct dump_codec *dumped)
-{
-	const struct codec *codec = codec_parse(dumped);
-	char name[sizeof(dumped->name) * TEXT_GROWTH];
-
-	text_mend(name, sizeof(name), dumped->name);
-	/* clang-format off */
-	return json_pack("{ss si sI ss? so so}",
-		"name", name,
-		"address", dumped->address,
-		"vendor", (json_int_t)dumped->vendor,
-		"skipped", codec_skip_reason(codec),
-		"outputs", json_of_routes(codec, DIRECTION_PLAY),
-		"inputs", json_of_routes(codec, DIRECTION_RECORD));
-	/* clang-format on */
-}
-
-static int dump_print_json(const struct dump *dump)
-{
-	json_t *codecs = json_array();
-
-	for (unsigned i = 0; i < dump->codec_count; i++)
-		codecs = list_append(codecs, json_of_codec(dump->codecs[i]));
-	if (!codecs)
+	if (!value)
 		return log_out_of_memory();
-	json_dumpf(codecs, stdout, JSON_ENSURE_ASCII);
-	json_decref(codecs);
+	json_dumpf(value, stdout, JSON_ENSURE_ASCII);
+	json_decref(value);
 	putchar('\n');
 	return 0;
 }
 
-static int dump_show(const struct invocation *invocation)
+static int dump_show(const struct invocation *invocation, const struct overrides *overrides)
 {
-	struct dump dump;
-	int error = dump_load(&dump, invocation->path);
+	struct view view = { 0 };
+	int error = dump_load(&view.dump, invocation->path);
 
+	if (!error)
+		error = view_settle(&view, NULL, overrides);
 	if (!error && invocation->wants_json)
-		error = dump_print_json(&dump);
-	for (unsigned i = 0; !error && !invocation->wants_json && i < dump.codec_count; i++)
-		codec_print(dump.codecs[i]);
-	dump_free(&dump);
+		error = json_print(view_to_json(&view));
+	else if (!error)
+		view_print(&view, "");
+	view_free(&view);
 	return error;
+}
+
+static int machine_show(const struct invocation *invocation, const struct overrides *overrides)
+{
+	json_t *cards;
+	int error;
+
+	if (!invocation->wants_json)
+		return survey_run(*overrides, NULL);
+	cards = json_array();
+	error = cards ? survey_run(*overrides, cards) : 0;
+	if (!error)
+		return json_print(cards);
+	json_decref(cards);
+	return error;
+}
+
+static int show(struct invocation *invocation)
+{
+	const int error = config_load(invocation);
+	const struct overrides overrides = { invocation->overrides, invocation->override_count };
+
+	if (error)
+		return error;
+	return invocation->path ? dump_show(invocation, &overrides)
+				: machine_show(invocation, &overrides);
 }
 
 static int arguments_parse(struct invocation *invocation, char **words)
@@ -165,6 +144,13 @@ static int arguments_parse(struct invocation *invocation, char **words)
 			takes_flags = false;
 		} else if (strcmp(word, "--json") == 0) {
 			invocation->wants_json = true;
+		} else if (strncmp(word, "--config=", strlen("--config=")) == 0) {
+			invocation->config_path = word + strlen("--config=");
+		} else if (strcmp(word, "--config") == 0) {
+			invocation->config_path = *++words;
+			if (!*words)
+				return log_failure(EINVAL,
+						   "--config lacks its file; write --config FILE");
 		} else if (strcmp(word, "-h") == 0 || strcmp(word, "--help") == 0) {
 			fputs(usage, stdout);
 			invocation->is_answered = true;
@@ -176,9 +162,6 @@ static int arguments_parse(struct invocation *invocation, char **words)
 					   word);
 		}
 	}
-	if (!invocation->path && !invocation->is_answered)
-		return log_failure(EINVAL, "no dump is named; write `boomer-hdainfo "
-					   "/proc/asound/card0/codec#0`, or see --help");
 	return 0;
 }
 
@@ -189,7 +172,7 @@ int main(int argc, char **argv)
 
 	if (argc < 1 || arguments_parse(&invocation, argv + 1) < 0)
 		return EXIT_USAGE;
-	error = invocation.is_answered ? 0 : dump_show(&invocation);
+	error = invocation.is_answered ? 0 : show(&invocation);
 	if (!error && (fflush(stdout) != 0 || ferror(stdout)))
 		error = log_failure(errno, "cannot write the output: %m; send it elsewhere");
 	return error ? EXIT_FAILURE : EXIT_SUCCESS;

@@ -1,4 +1,6 @@
-# The tests' model of a codec reads dumps too.
-dump_includes = include_directories('.')
-dump_sources = files('answer.c', 'dump.c')
-hdainfo_sources = dump_sources + files('main.c')
+# The tests' model of a codec answers from a dump too.
+answer_includes = include_directories('.')
+answer_sources = files('answer.c')
+advice_sources = files('advice.c')
+hdainfo_sources = advice_sources + answer_sources
+hdainfo_sources += files('json.c', 'main.c', 'survey.c', 'text.c', 'view.c')

@@ -84,6 +84,11 @@ static void amps_open(struct ak4531 *codec, unsigned first, unsigned count)
 		register_write(codec, reg, AMP_0_DB);
 }
 
+bool ak4531_write_wakes(unsigned reg, unsigned value)
+{
+	return reg == REG_RESET && value & RESET_POWER;
+}
+
 int ak4531_power_up(struct ak4531 *codec)
 {
 	register_write(codec, REG_RESET, RESET_RELEASE | RESET_POWER);

@@ -25,6 +25,9 @@ struct ak4531 {
 int ak4531_power_up(struct ak4531 *codec);
 void ak4531_power_down(struct ak4531 *codec);
 
+/* Whether a write is the one that ends a power-down. */
+bool ak4531_write_wakes(unsigned reg, unsigned value);
+
 /* Returns how many. */
 unsigned ak4531_describe_controls(struct ak4531 *codec,
 				  struct control_desc controls[AK4531_CONTROLS_MAX]);

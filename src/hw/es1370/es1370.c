@@ -21,7 +21,8 @@
 #define CONTROL_DAC2_ON             0x0020U
 #define CONTROL_CLOCK(rate)         (((CLOCK_HZ / (rate)) - 2) << 16)
 #define REG_STATUS                  0x04U
-#define STATUS_CODEC_BUSY           0x0400U
+#define STATUS_CODEC_WRITING        0x0100U
+#define STATUS_CODEC_BUSY           0x0400U /* writing, or the codec says that it is not ready */
 #define REG_PAGE                    0x0cU
 #define REG_CODEC                   0x10U /* 16 bits wide, unlike the rest */
 #define REG_SERIAL                  0x20U
@@ -90,14 +91,18 @@ static void control_update(const struct es1370 *chip)
 			   chip->running_channels);
 }
 
+/* A codec that is powered down may never say that it is ready, so its waking does not wait for
+ * that. */
 static int codec_write(void *context, unsigned reg, unsigned value)
 {
 	const struct es1370 *chip = context;
 	const int64_t deadline_ns = monotonic_ns() + CODEC_TIMEOUT_NS;
+	const unsigned busy =
+		ak4531_write_wakes(reg, value) ? STATUS_CODEC_WRITING : STATUS_CODEC_BUSY;
 
 	for (bool is_late = false; !is_late; sleep_ns(CODEC_POLL_NS)) {
 		is_late = monotonic_ns() > deadline_ns;
-		if (!(ports_read(&chip->ports, REG_STATUS, 4) & STATUS_CODEC_BUSY)) {
+		if (!(ports_read(&chip->ports, REG_STATUS, 4) & busy)) {
 			ports_write(&chip->ports, REG_CODEC, 2, reg << 8 | value);
 			return 0;
 		}
@@ -248,7 +253,7 @@ static void es1370_describe(struct es1370 *chip, const struct spec *spec, struct
 		.control_count = ak4531_describe_controls(&chip->codec, chip->controls),
 		.controls = chip->controls,
 	};
-	card_describe(chip->card, desc);
+	card_describe(chip->card, spec, desc);
 	for (enum direction direction = 0; direction < DIRECTION_COUNT; direction++)
 		desc->engines[direction] =
 			(struct engine_desc){ direction,

@@ -56,7 +56,7 @@ static void widget_mute(struct codec *codec, unsigned nid)
 {
 	const struct widget *widget = &codec->widgets[nid];
 	const unsigned inputs =
-		widget_is(widget, WIDGET_PIN) ? 1 : CLAMP(widget->source_count, 1, AMP_INDEX_COUNT);
+		widget_is(widget, WIDGET_PIN) ? 1 : CLAMP(widget->input_count, 1, AMP_INDEX_COUNT);
 
 	if (widget->caps & WIDGET_HAS_OUTPUT_AMP)
 		amp_write(codec, (struct amp){ nid, AMP_SET_OUTPUT }, AMP_SET_MUTE, AMP_SET_MUTE);

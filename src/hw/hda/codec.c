@@ -73,6 +73,7 @@ static void widget_read(struct codec *codec, unsigned nid)
 	}
 	if (caps & WIDGET_HAS_CONNECTIONS)
 		sources_read(codec, nid, widget);
+	widget->input_count = widget->source_count;
 }
 
 struct nid_range {
@@ -104,6 +105,7 @@ int codec_read(struct codec *codec)
 	if (!codec->group_nid)
 		return codec->error;
 
+	codec->subsystem = codec_verb(codec, codec->group_nid, VERB_GET_SUBSYSTEM, 0);
 	range = children_get(codec, codec->group_nid);
 	for (unsigned nid = range.first; nid < range.end; nid++)
 		widget_read(codec, nid);

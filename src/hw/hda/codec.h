@@ -14,12 +14,21 @@
 #define CONNECTIONS_MAX  32
 #define ROUTE_HOPS_MAX   10
 #define CODEC_ROUTES_MAX 16
+#define ROUTE_NAME_BYTES 16
 
 #define QDB_PER_DB     4U
 #define CUT_SILENT_QDB 0x10000U
 
 /* Sends a command and waits for its response. Returns 0 or a negative errno. */
 typedef int codec_send_fn(void *context, uint32_t command, uint32_t *response);
+
+/* Who has said something of a board that its codec does not. A later one wins. */
+enum origin {
+	ORIGIN_NONE,
+	ORIGIN_RULE,
+	ORIGIN_LEARNT,
+	ORIGIN_CONFIG,
+};
 
 struct widget {
 	bool exists;
@@ -29,6 +38,12 @@ struct widget {
 	uint32_t firmware_config, pin_config; /* as first read, and after any override */
 	unsigned source_count;
 	uint8_t sources[CONNECTIONS_MAX];
+	unsigned input_count; /* above source_count where the board's list is shorter than the
+				 chip's */
+
+	enum vref vref; /* if it has an origin: held for as long as the codec is up */
+	bool inverts_eapd;
+	enum origin config_origin, sources_origin, vref_origin, eapd_origin;
 };
 
 /* What a route is for. Routes are listed in this order. */
@@ -58,7 +73,8 @@ struct codec_route {
 		uint8_t source_index; /* of the next hop */
 	} hops[ROUTE_HOPS_MAX];
 	enum port port;
-	char name[16];
+	char name[ROUTE_NAME_BYTES];   /* among its codec's routes */
+	char choice[ROUTE_NAME_BYTES]; /* among those of the whole link, as the controls call it */
 };
 
 /* The levels that a codec may have in its amplifiers. */
@@ -85,8 +101,8 @@ struct link_stream {
 
 /* Whatever was asked of a codec, from which it can be set up afresh at any time. */
 struct codec_settings {
-	unsigned channels; /* 0 if it does not play */
-	bool records;
+	unsigned channels;                           /* 0 if it does not play */
+	bool records;                                /* it has the input that is chosen */
 	unsigned cuts_qdb[LEVEL_COUNT][SIDE_MIDDLE]; /* below 0 dB, left and right */
 	const struct codec_route *target;            /* the output that sounds, or NULL for all */
 	bool auto_mutes, mirrors_to_spdif;
@@ -96,22 +112,39 @@ struct codec_settings {
 	struct link_stream streams[STREAM_KIND_COUNT];
 };
 
+/* When a maker's sequence is sent. */
+enum moment {
+	MOMENT_AWAKE,    /* straight after the power */
+	MOMENT_PINS_OFF, /* before the pins are cleared, going up or down */
+	MOMENT_COLD,     /* with the pins cleared, if the chip may have lost its supply */
+	MOMENT_SETTLED,  /* when the outputs are on */
+};
+
 struct codec {
 	codec_send_fn *send;
 	void *context;
 	unsigned address;
 	int error; /* the first. After it nothing more is sent, and every answer is 0. */
 
-	uint32_t vendor;
+	struct codec *next;     /* on the same link: see link.h */
+	uint16_t pci_vendor_id; /* the controller's, like the next; 0 if it is not known */
+	uint32_t pci_subsystem; /* the board's maker is in the high half, as in `subsystem` */
+
+	uint32_t vendor, subsystem;
 	unsigned group_nid; /* 0 if it has no audio function */
 	bool has_modem;
 	struct widget widgets[NID_COUNT];
+	enum origin gpio_origins[GPIO_LINE_COUNT];
+	unsigned assembly_gpio_mask; /* the line that a Realtek board's assembly word names */
+	unsigned front_dac_nid;      /* the only DAC that may have the front pair, or 0 for any */
 
 	struct codec_route routes[DIRECTION_COUNT][CODEC_ROUTES_MAX];
 	unsigned route_counts[DIRECTION_COUNT];
 
 	struct codec_settings settings;
-	unsigned plugged_mask;           /* a bit for each output with a plug in its jack */
+	unsigned plugged_mask; /* a bit for each output with a plug in its jack */
+	bool link_has_plug;    /* one of several codecs has a plug in a jack that sounds */
+	bool is_warm;          /* it has been up since the machine last slept */
 	struct link_stream spdif_stream; /* what the digital converters were last given */
 };
 
@@ -124,14 +157,20 @@ int codec_read(struct codec *codec);
 void codec_find_routes(struct codec *codec);
 /* Once the routes are found: why the codec is of no use, or NULL. */
 const char *codec_skip_reason(const struct codec *codec);
+/* The second pin of a kind is, for example, mic2. */
+void port_name(enum port port, unsigned number, char name[ROUTE_NAME_BYTES]);
 
 /* power.c. Both return codec->error. Up starts from nothing, and applies all the settings. */
 int codec_power_up(struct codec *codec);
 int codec_power_down(struct codec *codec);
 
 /* vendor.c: what some makers' codecs need before they behave as the specification says. */
-void codec_apply_vendor_fixes(struct codec *codec);
+void codec_send_sequences(struct codec *codec, enum moment moment);
 bool pin_needs_trigger(const struct codec *codec, unsigned nid);
+/* It is never cleared. */
+bool pin_outlasts_sleep(const struct codec *codec, unsigned nid);
+/* Clearing it is safe only after MOMENT_PINS_OFF. */
+bool pin_may_stall(const struct codec *codec, unsigned nid);
 
 /* amp.c */
 void codec_mute_all(struct codec *codec);
@@ -148,6 +187,8 @@ void codec_connect_outputs(struct codec *codec);
 int codec_update_outputs(struct codec *codec);
 /* Also while a stream runs. */
 int codec_select_input(struct codec *codec, unsigned index);
+void codec_close_input(struct codec *codec);
+bool codec_has_sounding_plug(const struct codec *codec);
 bool output_has_sense(const struct codec *codec, const struct codec_route *route);
 /* Reads the jacks, and updates the outputs if any has changed. */
 int codec_sense_jacks(struct codec *codec);
@@ -187,6 +228,28 @@ static inline bool route_is_front(const struct codec_route *route)
 static inline bool widget_is(const struct widget *widget, enum widget_type type)
 {
 	return widget->exists && WIDGET_TYPE(widget->caps) == type;
+}
+
+static inline bool pin_is_wired(const struct widget *pin)
+{
+	return widget_is(pin, WIDGET_PIN) && PIN_WIRING(pin->pin_config) != PIN_WIRING_NONE;
+}
+
+static inline bool pin_has_eapd(const struct widget *pin)
+{
+	return pin->pin_caps & PIN_HAS_EAPD || pin->eapd_origin != ORIGIN_NONE;
+}
+
+/* The payload that turns the amplifier behind it on or off. */
+static inline unsigned pin_eapd(const struct widget *pin, bool is_on)
+{
+	return is_on != pin->inverts_eapd ? EAPD_AMPLIFIER_ON : 0;
+}
+
+/* A pin that reports no capabilities at all may have any, so whoever describes it is believed. */
+static inline bool pin_may_have(const struct widget *pin, uint32_t caps)
+{
+	return pin->pin_caps == 0 || pin->pin_caps & caps;
 }
 
 #endif

@@ -29,7 +29,7 @@ void commands_start(struct controller *controller)
 	volatile uint8_t *registers = controller->registers;
 	const uint32_t bus_address = controller->dma.bus_address;
 
-	if (controller->uses_immediate)
+	if (controller->uses_immediate && !(controller->quirks & QUIRK_IMMEDIATE))
 		return;
 	controller->corb_index = controller->rirb_index = 0;
 	controller->corb_entries = ring_size_choose(registers, CORBSIZE);
@@ -45,6 +45,10 @@ void commands_start(struct controller *controller)
 	reg_write(registers, RIRBLBASE, bus_address + offsetof(struct controller_memory, rirb));
 	reg_write(registers, RIRBUBASE, 0);
 	reg_write(registers, RIRBWP, RIRBWP_RESET);
+	if (controller->uses_immediate) {
+		reg_write(registers, RIRBCTL, RINGCTL_RUN);
+		return;
+	}
 	/* QEMU takes the next verb only when this interrupt has been raised and cleared. */
 	reg_write(registers, RINTCNT, 1);
 	reg_write(registers, RIRBCTL, RINGCTL_RUN | RIRBCTL_INTERRUPT);
@@ -141,7 +145,7 @@ static bool ring_send(struct controller *controller, uint32_t command, uint32_t 
 	}
 }
 
-/* Only while the rings are stopped. */
+/* Only while the CORB is stopped. */
 static bool immediate_send(volatile uint8_t *registers, uint32_t command, uint32_t *response)
 {
 	reg_write(registers, ICIS, ICIS_VALID);

@@ -145,6 +145,7 @@ int controller_start(struct controller *controller, struct card *card)
 	int error;
 
 	*controller = (struct controller){ .card = card, .quirks = quirks_find(card) };
+	controller->uses_immediate = controller->quirks & QUIRK_IMMEDIATE;
 	error = vfio_map_bar(&card->vfio, 0, REGISTERS_BYTES, &registers);
 	if (!error)
 		error = vfio_map_dma(&card->vfio, sizeof(struct controller_memory),

@@ -28,7 +28,7 @@ struct controller {
 	struct dma dma;
 	unsigned corb_entries, rirb_entries;
 	unsigned corb_index, rirb_index; /* the last entry written, and the last read */
-	bool uses_immediate;             /* the rings have failed */
+	bool uses_immediate;             /* the rings have failed, or by a quirk */
 	bool has_news;                   /* a codec has spoken unasked */
 };
 

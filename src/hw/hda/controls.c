@@ -1,4 +1,5 @@
-/* Describes the controls that a codec has, and turns each write into a change of its settings. */
+/* Describes the controls that a link has, and turns each write into a change of its codecs'
+ * settings. */
 #include "controls.h"
 
 #include <stdio.h>
@@ -7,31 +8,36 @@
 
 #define BOOST_STEP_DB 10U
 #define BOOST_MAX_DB  50U
+/* The core adds `stereo-mix`. */
+#define SOURCES_MAX (CONTROL_CHOICES_MAX - 1)
 
-static int write_end(const struct control_desc *control, struct codec *codec)
+static int write_end(const struct control_desc *control)
 {
-	if (!codec->error)
+	const struct codec *failed = link_take_failure(control->context);
+
+	if (!failed)
 		return 0;
-	codec->error = 0;
 	return log_failure(EIO, "cannot set %s: codec %u does not answer; restart boomerd",
-			   control->name, codec->address);
+			   control->name, failed->address);
 }
 
 static int outputs_write(const struct control_desc *control)
 {
-	codec_update_outputs(control->context);
-	return write_end(control, control->context);
+	link_update_outputs(control->context);
+	return write_end(control);
 }
 
 static int level_write(const struct control_desc *control, enum level level, unsigned pair)
 {
-	struct codec *codec = control->context;
-	const unsigned step_qdb = AMP_STEP_QDB(codec_level_caps(codec, level));
+	struct codec *first = control->context;
+	const unsigned step_qdb = AMP_STEP_QDB(link_level_caps(first, level));
 	const unsigned steps[] = { LEVEL_LEFT(pair), LEVEL_RIGHT(pair) };
 
-	for (size_t side = 0; side < ARRAY_SIZE(steps); side++)
-		codec->settings.cuts_qdb[level][side] =
-			steps[side] ? (control->top_step - steps[side]) * step_qdb : CUT_SILENT_QDB;
+	FOR_EACH_CODEC(codec, first)
+		for (size_t side = 0; side < ARRAY_SIZE(steps); side++)
+			codec->settings.cuts_qdb[level][side] =
+				steps[side] ? (control->top_step - steps[side]) * step_qdb
+					    : CUT_SILENT_QDB;
 	return outputs_write(control);
 }
 
@@ -50,68 +56,88 @@ static int headphones_write(const struct control_desc *control, unsigned pair)
 	return level_write(control, LEVEL_HEADPHONES, pair);
 }
 
+/* The front outputs are the choices from 1 on. NULL for any other number. */
+static const struct codec_route *target_find(const struct codec *first, unsigned choice)
+{
+	unsigned count = 0;
+
+	FOR_EACH_CODEC(codec, first)
+		FOR_EACH_ROUTE(route, codec, DIRECTION_PLAY)
+			if (codec->settings.channels && route_is_front(route) && ++count == choice)
+				return route;
+	return NULL;
+}
+
 static int target_write(const struct control_desc *control, unsigned choice)
 {
-	struct codec *codec = control->context;
+	struct codec *first = control->context;
 
-	codec->settings.target = choice ? &codec->routes[DIRECTION_PLAY][choice - 1] : NULL;
+	FOR_EACH_CODEC(codec, first)
+		codec->settings.target = target_find(first, choice);
 	return outputs_write(control);
 }
 
 static int auto_mute_write(const struct control_desc *control, unsigned is_on)
 {
-	struct codec *codec = control->context;
+	struct codec *first = control->context;
 
-	codec->settings.auto_mutes = is_on;
+	FOR_EACH_CODEC(codec, first)
+		codec->settings.auto_mutes = is_on;
 	return outputs_write(control);
 }
 
 static int spdif_write(const struct control_desc *control, unsigned is_on)
 {
-	struct codec *codec = control->context;
+	struct codec *first = control->context;
 
-	codec->settings.mirrors_to_spdif = is_on;
-	codec_update_spdif(codec);
-	return write_end(control, codec);
+	FOR_EACH_CODEC(codec, first) {
+		codec->settings.mirrors_to_spdif = is_on;
+		codec_update_spdif(codec);
+	}
+	return write_end(control);
 }
 
 static int source_write(const struct control_desc *control, unsigned choice)
 {
-	codec_select_input(control->context, choice);
-	return write_end(control, control->context);
+	link_select_input(control->context, choice);
+	return write_end(control);
 }
 
 static int boost_write(const struct control_desc *control, unsigned choice)
 {
-	struct codec *codec = control->context;
+	struct codec *first = control->context;
 
-	codec->settings.boost_qdb = choice * BOOST_STEP_DB * QDB_PER_DB;
-	return source_write(control, codec->settings.input_index);
+	FOR_EACH_CODEC(codec, first) {
+		codec->settings.boost_qdb = choice * BOOST_STEP_DB * QDB_PER_DB;
+		if (codec->settings.records)
+			codec_select_input(codec, codec->settings.input_index);
+	}
+	return write_end(control);
 }
 
-/* Each of these completes a control, and says whether the codec has it. */
-static bool level_describe(const struct codec *codec, enum level level,
+/* Each of these completes a control, and says whether the link has it. */
+static bool level_describe(const struct codec *first, enum level level,
 			   struct control_desc *control)
 {
-	const uint32_t caps = codec_level_caps(codec, level);
+	const uint32_t caps = link_level_caps(first, level);
 
 	control->top_step = AMP_OPEN_STEP(caps);
 	return caps != 0;
 }
 
-static bool volume_describe(const struct codec *codec, struct control_desc *control)
+static bool volume_describe(const struct codec *first, struct control_desc *control)
 {
-	return level_describe(codec, LEVEL_MASTER, control);
+	return level_describe(first, LEVEL_MASTER, control);
 }
 
-static bool speaker_describe(const struct codec *codec, struct control_desc *control)
+static bool speaker_describe(const struct codec *first, struct control_desc *control)
 {
-	return level_describe(codec, LEVEL_SPEAKER, control);
+	return level_describe(first, LEVEL_SPEAKER, control);
 }
 
-static bool headphones_describe(const struct codec *codec, struct control_desc *control)
+static bool headphones_describe(const struct codec *first, struct control_desc *control)
 {
-	return level_describe(codec, LEVEL_HEADPHONES, control);
+	return level_describe(first, LEVEL_HEADPHONES, control);
 }
 
 static void choice_add(struct control_desc *control, const char *name)
@@ -119,43 +145,50 @@ static void choice_add(struct control_desc *control, const char *name)
 	snprintf(control->choices[control->choice_count++], CONTROL_NAME_BYTES, "%s", name);
 }
 
-static bool target_describe(const struct codec *codec, struct control_desc *control)
+static bool target_describe(const struct codec *first, struct control_desc *control)
 {
+	const struct codec_route *route;
+
 	choice_add(control, PORT_ALL);
-	FOR_EACH_ROUTE(route, codec, DIRECTION_PLAY)
-		if (route_is_front(route))
-			choice_add(control, route->name);
+	while (control->choice_count < CONTROL_CHOICES_MAX &&
+	       (route = target_find(first, control->choice_count)))
+		choice_add(control, route->choice);
 	return control->choice_count > 2;
 }
 
-static bool auto_mute_describe(const struct codec *codec, struct control_desc *control)
+static bool auto_mute_describe(const struct codec *first, struct control_desc *control)
 {
-	FOR_EACH_ROUTE(route, codec, DIRECTION_PLAY)
-		if (output_has_sense(codec, route))
-			return codec_has_port(codec, PORT_KIND_SPEAKER);
+	FOR_EACH_CODEC(codec, first)
+		FOR_EACH_ROUTE(route, codec, DIRECTION_PLAY)
+			if (codec->settings.channels && output_has_sense(codec, route))
+				return link_has_port(first, PORT_KIND_SPEAKER);
 	return false;
 }
 
-static bool spdif_describe(const struct codec *codec, struct control_desc *control)
+static bool spdif_describe(const struct codec *first, struct control_desc *control)
 {
-	return codec_has_port(codec, PORT_KIND_SPDIF);
+	return link_has_port(first, PORT_KIND_SPDIF);
 }
 
-static bool source_describe(const struct codec *codec, struct control_desc *control)
+static bool source_describe(const struct codec *first, struct control_desc *control)
 {
-	FOR_EACH_ROUTE(route, codec, DIRECTION_RECORD)
-		choice_add(control, route->name);
+	FOR_EACH_CODEC(codec, first)
+		FOR_EACH_ROUTE(route, codec, DIRECTION_RECORD)
+			if (control->choice_count < SOURCES_MAX)
+				choice_add(control, route->choice);
 	return true;
 }
 
 /* A choice and not a level, since no level is above 0 dB. */
-static bool boost_describe(const struct codec *codec, struct control_desc *control)
+static bool boost_describe(const struct codec *first, struct control_desc *control)
 {
 	unsigned most_db = 0;
 
-	FOR_EACH_ROUTE(route, codec, DIRECTION_RECORD)
-		if (route->port == PORT_KIND_MIC)
-			most_db = MAX(most_db, input_headroom_qdb(codec, route) / QDB_PER_DB);
+	FOR_EACH_CODEC(codec, first)
+		FOR_EACH_ROUTE(route, codec, DIRECTION_RECORD)
+			if (route->port == PORT_KIND_MIC)
+				most_db =
+					MAX(most_db, input_headroom_qdb(codec, route) / QDB_PER_DB);
 	for (unsigned db = 0; db <= MIN(most_db, BOOST_MAX_DB); db += BOOST_STEP_DB)
 		snprintf(control->choices[control->choice_count++], CONTROL_NAME_BYTES,
 			 db ? "%udB" : "off", db);
@@ -167,7 +200,7 @@ static const struct offer {
 	enum direction direction;
 	enum control_type type;
 	unsigned initial;
-	bool (*describe)(const struct codec *codec, struct control_desc *control);
+	bool (*describe)(const struct codec *first, struct control_desc *control);
 	int (*write)(const struct control_desc *control, unsigned value);
 } offers[HDA_CONTROLS_MAX] = {
 	{ CONTROL_VOLUME, "Master volume, in the codec", DIRECTION_PLAY, CONTROL_STEREO, LEVEL_FULL,
@@ -188,8 +221,8 @@ static const struct offer {
 	  CONTROL_CHOICE, 0, boost_describe, boost_write },
 };
 
-unsigned codec_describe_controls(struct codec *codec, enum direction direction,
-				 struct control_desc *controls)
+unsigned link_describe_controls(struct codec *first, enum direction direction,
+				struct control_desc *controls)
 {
 	unsigned count = 0;
 
@@ -201,11 +234,11 @@ unsigned codec_describe_controls(struct codec *codec, enum direction direction,
 							     : CONTROL_GROUP_RECORD,
 			.initial = offer->initial,
 			.write = offer->write,
-			.context = codec,
+			.context = first,
 		};
 
 		snprintf(control.name, sizeof(control.name), "%s", offer->name);
-		if (offer->direction == direction && offer->describe(codec, &control))
+		if (offer->direction == direction && offer->describe(first, &control))
 			controls[count++] = control;
 	}
 	return count;

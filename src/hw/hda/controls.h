@@ -3,12 +3,12 @@
 #define HW_HDA_CONTROLS_H
 
 #include "boomer/control.h"
-#include "codec.h"
+#include "link.h"
 
 #define HDA_CONTROLS_MAX 8
 
-/* Appends the controls of one direction, and returns how many. The codec must outlive them. */
-unsigned codec_describe_controls(struct codec *codec, enum direction direction,
-				 struct control_desc *controls);
+/* Appends the controls of one direction, and returns how many. The codecs must outlive them. */
+unsigned link_describe_controls(struct codec *first, enum direction direction,
+				struct control_desc *controls);
 
 #endif

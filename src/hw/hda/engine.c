@@ -24,7 +24,28 @@
 
 static bool engine_can(const struct hda_engine *engine, struct hda_format format)
 {
-	return format_is_possible(engine->controller, engine->codec, engine->kind, format);
+	return format_is_possible(engine->controller, engine->codec, engine->kind, format) &&
+	       !(format_to_stream(format, engine->kind).pcm_caps &
+		 ~link_pcm_caps(engine->codecs, engine->kind));
+}
+
+/* The other codecs play the channels that they have jacks for. */
+static void players_join(const struct hda_engine *engine)
+{
+	const uint32_t needed_caps = format_to_stream(engine->usual, STREAM_PLAY).pcm_caps;
+
+	FOR_EACH_CODEC(codec, engine->codecs) {
+		if (codec->route_counts[DIRECTION_PLAY] == 0)
+			continue;
+		codec->settings.channels = engine->usual.channels;
+		if (!(needed_caps & ~codec_pcm_caps(codec, STREAM_PLAY)))
+			continue;
+		codec->settings.channels = 0;
+		log_warning("%s: codec %u lacks rate=%u,bits=%u, so its outputs are silent; "
+			    "rate=48000,bits=16 suits every codec",
+			    engine->controller->card->address, codec->address,
+			    engine->usual.rate_hz, engine->usual.bits);
+	}
 }
 
 static int play_format_settle(struct hda_engine *engine, const struct spec *spec)
@@ -36,8 +57,9 @@ static int play_format_settle(struct hda_engine *engine, const struct spec *spec
 		codec_has_channels(codec, spec->channels) ? spec->channels : STEREO;
 	if (!engine_can(engine, engine->usual))
 		return format_refuse(engine->controller, codec, engine->usual);
+	players_join(engine);
 	if (format_to_stream(engine->usual, STREAM_PLAY).pcm_caps &
-	    ~codec_pcm_caps(codec, STREAM_AC3))
+	    ~link_pcm_caps(engine->codecs, STREAM_AC3))
 		log_warning("%s: an S/PDIF output lacks rate=%u,bits=%u, and will pass only AC-3",
 			    engine->controller->card->address, spec->rate_hz, spec->bits);
 	return 0;
@@ -64,8 +86,8 @@ static uint32_t ring_bytes(const struct hda_engine *engine)
 	return engine->ring_frames * (uint32_t)pcm_frame_bytes(&engine->format);
 }
 
-int hda_engine_init(struct hda_engine *engine, struct controller *controller, struct codec *codec,
-		    enum stream_kind kind, const struct spec *spec)
+int hda_engine_init(struct hda_engine *engine, struct controller *controller, struct codec *codecs,
+		    struct codec *codec, enum stream_kind kind, const struct spec *spec)
 {
 	struct controller_memory *memory = controller->dma.memory;
 	const unsigned index =
@@ -73,6 +95,7 @@ int hda_engine_init(struct hda_engine *engine, struct controller *controller, st
 	int error;
 
 	*engine = (struct hda_engine){ .controller = controller,
+				       .codecs = codecs,
 				       .codec = codec,
 				       .kind = kind,
 				       .follows_rate = spec->follows_rate || kind == STREAM_AC3,
@@ -153,8 +176,8 @@ static void engine_close(void *context)
 {
 	struct hda_engine *engine = context;
 
-	codec_set_stream(engine->codec, engine->kind, (struct link_stream){ 0 });
-	engine->codec->error = 0;
+	link_set_stream(engine->codecs, engine->kind, (struct link_stream){ 0 });
+	link_take_failure(engine->codecs);
 	descriptor_reset(engine->registers);
 }
 
@@ -176,10 +199,12 @@ static int engine_open(void *context, const struct engine_request *request,
 		return log_failure(EIO, "%s: a stream does not come out of reset", card->address);
 	descriptor_program(engine, stream);
 	engine->margin_frames = margin_frames(engine);
-	if (codec_set_stream(engine->codec, engine->kind, stream) < 0) {
+	if (link_set_stream(engine->codecs, engine->kind, stream) < 0) {
+		const struct codec *failed = link_take_failure(engine->codecs);
+
 		engine_close(engine);
 		return log_failure(EIO, "%s: codec %u has stopped answering", card->address,
-				   engine->codec->address);
+				   failed->address);
 	}
 
 	*setup = (struct engine_setup){

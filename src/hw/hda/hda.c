@@ -1,24 +1,28 @@
 /*
- * The HDA driver: makes one device of a controller and its codecs. The first codec with an analogue
- * output plays, and the first with an analogue input records. Driver thread.
+ * The HDA driver: makes one device of a controller and its codecs. Every codec with an analogue
+ * output plays, and any analogue input can be recorded. Driver thread.
  */
 #include <stdio.h>
 #include <stdlib.h>
-#include <strings.h>
 #include <sys/timerfd.h>
 #include <unistd.h>
 
+#include "board/board.h"
+#include "board/recall.h"
 #include "controls.h"
 #include "engine.h"
 #include "util/log.h"
 
 #define JACK_POLL_NS         (250 * NS_PER_MS)
 #define INTERRUPT_ROUNDS_MAX 8
+#define SLEEP_MIN_NS         (500 * NS_PER_MS) /* well above the error of comparing two clocks */
 
 struct hda {
 	struct card *card;
 	struct controller controller;
 	struct codec *codecs[CODECS_MAX]; /* by address */
+	struct codec *first_used;         /* with `next`, those that are powered and set */
+	int64_t slept_ns; /* how long the machine had slept in all when the codecs last woke */
 	struct hda_engine engines[STREAM_KIND_COUNT];
 	struct control_desc controls[HDA_CONTROLS_MAX];
 	int timer_fd; /* polls the jacks where a plug raises no interrupt; or -1 */
@@ -26,8 +30,7 @@ struct hda {
 
 static bool codec_is_used(const struct codec *codec)
 {
-	return codec &&
-	       (codec->settings.channels || codec->settings.records || codec->settings.gpio_mask);
+	return codec && (!codec_skip_reason(codec) || codec->settings.gpio_mask);
 }
 
 /* Setting the timer also forgets the times that it has run out. */
@@ -58,7 +61,6 @@ static void interrupt_serve(struct hda *hda)
 static unsigned hda_interrupt(void *driver)
 {
 	struct hda *hda = driver;
-	struct codec *codec = hda->engines[STREAM_PLAY].codec;
 	bool may_have_plug;
 
 	if (!hda->controller.is_up) {
@@ -69,8 +71,9 @@ static unsigned hda_interrupt(void *driver)
 	may_have_plug = hda->controller.has_news || hda->timer_fd >= 0;
 	hda->controller.has_news = false;
 	timer_set(hda, JACK_POLL_NS);
-	if (codec && may_have_plug && codec_sense_jacks(codec) < 0) {
-		codec->error = 0;
+	if (may_have_plug && link_sense_jacks(hda->first_used) < 0) {
+		const struct codec *codec = link_take_failure(hda->first_used);
+
 		timer_set(hda, 0);
 		log_warning("%s: codec %u does not say what is plugged in; restart boomerd",
 			    hda->card->address, codec->address);
@@ -78,19 +81,33 @@ static unsigned hda_interrupt(void *driver)
 	return 0;
 }
 
+/* Only the clock of the boot runs on through a sleep. */
+static int64_t machine_slept_ns(void)
+{
+	struct timespec now;
+
+	clock_gettime(CLOCK_BOOTTIME, &now);
+	return now.tv_sec * NS_PER_S + now.tv_nsec - monotonic_ns();
+}
+
 static int codecs_power_up(struct hda *hda)
 {
-	for (unsigned address = 0; address < CODECS_MAX; address++) {
-		struct codec *codec = hda->codecs[address];
+	const int64_t slept_ns = machine_slept_ns();
+	const struct codec *failed;
 
-		if (!codec_is_used(codec))
-			continue;
+	FOR_EACH_CODEC(codec, hda->first_used) {
 		codec->error = 0;
-		if (codec_power_up(codec) < 0)
-			return log_failure(
-				EIO, "%s: codec %u does not wake; power the machine off and on",
-				hda->card->address, address);
+		codec->is_warm &= slept_ns - hda->slept_ns < SLEEP_MIN_NS;
+		codec_power_up(codec);
 	}
+	hda->slept_ns = slept_ns;
+	/* Each has read only its own jacks so far. */
+	if (hda->first_used->next)
+		link_update_outputs(hda->first_used);
+	failed = link_take_failure(hda->first_used);
+	if (failed)
+		return log_failure(EIO, "%s: codec %u does not wake; power the machine off and on",
+				   hda->card->address, failed->address);
 	timer_set(hda, JACK_POLL_NS);
 	return 0;
 }
@@ -99,9 +116,8 @@ static int codecs_power_up(struct hda *hda)
 static void codecs_power_down(struct hda *hda)
 {
 	timer_set(hda, 0);
-	for (unsigned address = 0; address < CODECS_MAX; address++)
-		if (codec_is_used(hda->codecs[address]))
-			codec_power_down(hda->codecs[address]);
+	FOR_EACH_CODEC(codec, hda->first_used)
+		codec_power_down(codec);
 }
 
 static void hda_power_down(void *driver)
@@ -148,6 +164,8 @@ static int codec_add(struct hda *hda, unsigned address)
 	codec->send = controller_send;
 	codec->context = &hda->controller;
 	codec->address = address;
+	codec->pci_vendor_id = hda->card->vendor_id;
+	codec->pci_subsystem = hda->card->subsystem;
 	if (codec_read(codec) == 0) {
 		hda->codecs[address] = codec;
 		return 0;
@@ -158,26 +176,49 @@ static int codec_add(struct hda *hda, unsigned address)
 	return 0;
 }
 
-static void override_apply(struct hda *hda, const struct override *override)
+static void overrides_check(const struct hda *hda, const struct overrides *overrides)
 {
-	struct codec *codec = override->codec < CODECS_MAX ? hda->codecs[override->codec] : NULL;
-	const uint32_t target = override->target;
+	for (size_t i = 0; i < overrides->count; i++) {
+		const struct override *override = &overrides->list[i];
+		const struct codec *codec =
+			override->codec < CODECS_MAX ? hda->codecs[override->codec] : NULL;
 
-	if (!codec || !codec->group_nid) {
-		log_warning("%s has no audio codec %u, so an override is ignored; "
-			    "boomer-hdainfo shows the addresses",
-			    hda->card->address, override->codec);
-	} else if (override->kind == OVERRIDE_HDA_GPIO) {
-		codec->settings.gpio_mask |= target & GPIO_LINES;
-		codec->settings.gpio_levels =
-			(codec->settings.gpio_levels & ~target) | (override->value & target);
-	} else if (target < NID_COUNT && widget_is(&codec->widgets[target], WIDGET_PIN)) {
-		codec->widgets[target].pin_config = override->value;
-	} else {
-		log_warning("%s: codec %u has no pin 0x%02x, so its hda_pin is ignored; "
-			    "boomer-hdainfo shows the pins",
-			    hda->card->address, override->codec, target);
+		if (override_is_for(override, overrides->address) && (!codec || !codec->group_nid))
+			log_warning("%s has no audio codec %u, so an override is ignored; "
+				    "boomer-hdainfo shows the addresses",
+				    hda->card->address, override->codec);
 	}
+}
+
+/* Applies all that is known of the board, finds the routes, and lists the codecs that are used. */
+static int codecs_settle(struct hda *hda, const struct spec *spec)
+{
+	const struct overrides overrides = { spec->overrides, spec->override_count,
+					     hda->card->address };
+	struct codec **end = &hda->first_used;
+	struct lessons *lessons = lessons_recall(hda->card, &spec->boards, hda->codecs, CODECS_MAX);
+
+	if (!lessons)
+		return log_out_of_memory();
+	overrides_check(hda, &overrides);
+	for (unsigned address = 0; address < CODECS_MAX; address++) {
+		struct codec *codec = hda->codecs[address];
+
+		if (!codec)
+			continue;
+		board_apply(codec, lessons_find(lessons, codec_key(codec)), &overrides);
+		codec_find_routes(codec);
+		if (codec_skip_reason(codec))
+			log_info("%s: codec %u (%08x) is skipped: %s", hda->card->address, address,
+				 codec->vendor, codec_skip_reason(codec));
+		if (codec_is_used(codec)) {
+			*end = codec;
+			end = &codec->next;
+		}
+	}
+	free(lessons);
+	link_name_choices(hda->first_used);
+	return 0;
 }
 
 static bool codec_can_serve(const struct hda *hda, const struct codec *codec, enum stream_kind kind)
@@ -188,26 +229,25 @@ static bool codec_can_serve(const struct hda *hda, const struct codec *codec, en
 		return controller->input_streams > 0 && codec->route_counts[DIRECTION_RECORD] > 0;
 	if (kind == STREAM_PLAY)
 		return controller->output_streams > 0 && codec->route_counts[DIRECTION_PLAY] > 0;
-	return controller->output_streams > 1 && codec == hda->engines[STREAM_PLAY].codec &&
+	return controller->output_streams > 1 && codec->settings.channels &&
 	       codec_has_port(codec, PORT_KIND_SPDIF);
 }
 
-static int codec_adopt(struct hda *hda, struct codec *codec, const struct spec *spec)
+/* The first that can serve; but the surround jacks may be a later one's. NULL if none can. */
+static struct codec *codec_choose(const struct hda *hda, enum stream_kind kind,
+				  const struct spec *spec)
 {
-	const char *reason;
-	int error = 0;
+	struct codec *first = NULL;
 
-	codec_find_routes(codec);
-	for (enum stream_kind kind = 0; !error && kind < STREAM_KIND_COUNT; kind++)
-		if (!hda->engines[kind].codec && codec_can_serve(hda, codec, kind))
-			error = hda_engine_init(&hda->engines[kind], &hda->controller, codec, kind,
-						spec);
-	reason = codec_skip_reason(codec);
-	if (!codec->settings.channels && !codec->settings.records)
-		log_info("%s: codec %u (%08x) is skipped: %s", hda->card->address, codec->address,
-			 codec->vendor,
-			 reason ? reason : "an earlier codec does all that it could");
-	return error;
+	FOR_EACH_CODEC(codec, hda->first_used) {
+		if (!codec_can_serve(hda, codec, kind))
+			continue;
+		if (kind != STREAM_PLAY || codec_has_channels(codec, spec->channels))
+			return codec;
+		if (!first)
+			first = codec;
+	}
+	return first;
 }
 
 static int codecs_adopt(struct hda *hda, const struct spec *spec)
@@ -217,12 +257,15 @@ static int codecs_adopt(struct hda *hda, const struct spec *spec)
 	for (unsigned address = 0; !error && address < CODECS_MAX; address++)
 		if (hda->controller.codec_mask & 1U << address)
 			error = codec_add(hda, address);
-	for (size_t i = 0; !error && i < spec->override_count; i++)
-		if (strcasecmp(spec->overrides[i].address, hda->card->address) == 0)
-			override_apply(hda, &spec->overrides[i]);
-	for (unsigned address = 0; !error && address < CODECS_MAX; address++)
-		if (hda->codecs[address])
-			error = codec_adopt(hda, hda->codecs[address], spec);
+	if (!error)
+		error = codecs_settle(hda, spec);
+	for (enum stream_kind kind = 0; !error && kind < STREAM_KIND_COUNT; kind++) {
+		struct codec *codec = codec_choose(hda, kind, spec);
+
+		if (codec)
+			error = hda_engine_init(&hda->engines[kind], &hda->controller,
+						hda->first_used, codec, kind, spec);
+	}
 	if (!error && !hda->engines[STREAM_PLAY].codec && !hda->engines[STREAM_RECORD].codec)
 		return log_failure(ENODEV,
 				   "%s has no analogue output or input, and HDMI cannot be driven "
@@ -233,16 +276,18 @@ static int codecs_adopt(struct hda *hda, const struct spec *spec)
 
 static bool jacks_need_polling(const struct hda *hda)
 {
-	const struct codec *codec = hda->engines[STREAM_PLAY].codec;
+	const bool hears_news =
+		hda->controller.interrupt != VFIO_INTERRUPT_NONE && !hda->controller.uses_immediate;
 
-	if (!codec || !codec_has_port(codec, PORT_KIND_SPEAKER))
+	if (!link_has_port(hda->first_used, PORT_KIND_SPEAKER))
 		return false;
-	FOR_EACH_ROUTE(route, codec, DIRECTION_PLAY)
-		if (output_has_sense(codec, route) &&
-		    (hda->controller.interrupt == VFIO_INTERRUPT_NONE ||
-		     hda->controller.uses_immediate ||
-		     !(codec->widgets[route_pin(route, DIRECTION_PLAY)].caps & WIDGET_CAN_NOTIFY)))
-			return true;
+	FOR_EACH_CODEC(codec, hda->first_used)
+		FOR_EACH_ROUTE(route, codec, DIRECTION_PLAY)
+			if (output_has_sense(codec, route) &&
+			    (!hears_news ||
+			     !(codec->widgets[route_pin(route, DIRECTION_PLAY)].caps &
+			       WIDGET_CAN_NOTIFY)))
+				return true;
 	return false;
 }
 
@@ -272,10 +317,12 @@ static void hda_describe(struct hda *hda, const struct spec *spec, struct device
 		desc->engines[desc->engine_count++] = hda_engine_describe(engine);
 		if (kind != STREAM_AC3)
 			desc->control_count +=
-				codec_describe_controls(engine->codec, (enum direction)kind,
-							hda->controls + desc->control_count);
+				link_describe_controls(hda->first_used, (enum direction)kind,
+						       hda->controls + desc->control_count);
 	}
-	card_describe(card, desc);
+	card_describe(card, spec, desc);
+	if (!spec->idle_ns && hda->controller.quirks & QUIRK_STAYS_UP)
+		desc->idle_ns = IDLE_NEVER;
 	snprintf(desc->description, sizeof(desc->description), "HDA %04x:%04x, codec %08x, %s",
 		 card->vendor_id, card->device_id, vendor, interrupts[hda->controller.interrupt]);
 }

@@ -2,8 +2,6 @@
  * Brings a codec up from any state, and takes it down. Whatever moves a pin's voltage happens while
  * the codec is muted and the board's amplifiers are off, so neither way makes a pop.
  */
-#include <errno.h>
-
 #include "codec.h"
 
 #define POWER_TIMEOUT_NS (500 * NS_PER_MS)
@@ -12,6 +10,9 @@
 #define PINS_SETTLE_NS     (10 * NS_PER_MS)
 #define AMPLIFIER_START_NS (40 * NS_PER_MS)
 #define AMPLIFIER_STOP_NS  (10 * NS_PER_MS)
+/* Some chips lose a level that follows the direction at once. */
+#define GPIO_SETTLE_NS  (1 * NS_PER_MS)
+#define POWER_TRIES_MAX 10
 
 static void node_await_power(struct codec *codec, unsigned nid, int64_t deadline_ns)
 {
@@ -25,15 +26,18 @@ static bool widget_has_power(const struct widget *widget)
 	return widget->caps & WIDGET_HAS_POWER || widget_is(widget, WIDGET_POWER);
 }
 
-/* Only the group must get there: a widget that does not may be one that no route needs. */
+/* Some codecs work although they never report D0, so only one that stops answering has failed. */
 static void nodes_power_up(struct codec *codec)
 {
 	const int64_t deadline_ns = monotonic_ns() + POWER_TIMEOUT_NS;
 
-	codec_verb(codec, codec->group_nid, VERB_SET_POWER, POWER_D0);
+	for (int tries = 0; tries < POWER_TRIES_MAX; tries++) {
+		codec_verb(codec, codec->group_nid, VERB_SET_POWER, POWER_D0);
+		if (!(codec_verb(codec, codec->group_nid, VERB_GET_POWER, 0) & POWER_HAS_FAILED))
+			break;
+		sleep_ns(POWER_POLL_NS);
+	}
 	node_await_power(codec, codec->group_nid, deadline_ns);
-	if (POWER_ACTUAL(codec_verb(codec, codec->group_nid, VERB_GET_POWER, 0)) != POWER_D0)
-		codec->error = -ETIMEDOUT;
 	for (unsigned nid = 0; nid < NID_COUNT; nid++)
 		if (widget_has_power(&codec->widgets[nid]))
 			codec_verb(codec, nid, VERB_SET_POWER, POWER_D0);
@@ -61,9 +65,24 @@ static void pin_defaults_restore(struct codec *codec)
 
 static void pins_disable(struct codec *codec)
 {
+	codec_send_sequences(codec, MOMENT_PINS_OFF);
 	for (unsigned nid = 0; nid < NID_COUNT; nid++)
-		if (widget_is(&codec->widgets[nid], WIDGET_PIN))
+		if (widget_is(&codec->widgets[nid], WIDGET_PIN) && !pin_outlasts_sleep(codec, nid))
 			codec_verb(codec, nid, VERB_SET_PIN_CONTROL, 0);
+}
+
+/* A pin that no route uses may still switch an amplifier. Returns whether any has a VREF. */
+static bool vrefs_raise(struct codec *codec)
+{
+	bool has_any = false;
+
+	for (unsigned nid = 0; nid < NID_COUNT; nid++) {
+		if (codec->widgets[nid].vref != VREF_OFF) {
+			codec_verb(codec, nid, VERB_SET_PIN_CONTROL, codec->widgets[nid].vref);
+			has_any = true;
+		}
+	}
+	return has_any;
 }
 
 /*
@@ -79,12 +98,16 @@ static bool amplifiers_switch(struct codec *codec, bool is_on)
 	if (settings->gpio_mask) {
 		codec_verb(codec, codec->group_nid, VERB_SET_GPIO_ENABLED, driven);
 		codec_verb(codec, codec->group_nid, VERB_SET_GPIO_OUTPUTS, driven);
+		if (is_on)
+			sleep_ns(GPIO_SETTLE_NS);
 		codec_verb(codec, codec->group_nid, VERB_SET_GPIO_LEVELS,
 			   settings->gpio_levels & driven);
 	}
 	for (unsigned nid = 0; nid < NID_COUNT; nid++) {
-		if (codec->widgets[nid].pin_caps & PIN_HAS_EAPD) {
-			codec_verb(codec, nid, VERB_SET_EAPD, is_on ? EAPD_AMPLIFIER_ON : 0);
+		const struct widget *pin = &codec->widgets[nid];
+
+		if (pin_has_eapd(pin)) {
+			codec_verb(codec, nid, VERB_SET_EAPD, pin_eapd(pin, is_on));
 			has_any = true;
 		}
 	}
@@ -94,14 +117,18 @@ static bool amplifiers_switch(struct codec *codec, bool is_on)
 int codec_power_up(struct codec *codec)
 {
 	const struct codec_settings *settings = &codec->settings;
+	bool has_vref;
 
 	codec->spdif_stream = (struct link_stream){ 0 };
 	nodes_power_up(codec);
-	codec_apply_vendor_fixes(codec);
+	codec_send_sequences(codec, MOMENT_AWAKE);
 	amplifiers_switch(codec, false);
 	codec_mute_all(codec);
 	pin_defaults_restore(codec);
 	pins_disable(codec);
+	if (!codec->is_warm)
+		codec_send_sequences(codec, MOMENT_COLD);
+	has_vref = vrefs_raise(codec);
 	if (settings->channels)
 		codec_connect_outputs(codec);
 	if (settings->records)
@@ -111,8 +138,10 @@ int codec_power_up(struct codec *codec)
 		codec_sense_jacks(codec);
 		codec_update_outputs(codec);
 	}
-	if (amplifiers_switch(codec, true))
+	if (amplifiers_switch(codec, true) || has_vref)
 		sleep_ns(AMPLIFIER_START_NS);
+	codec_send_sequences(codec, MOMENT_SETTLED);
+	codec->is_warm = !codec->error;
 	return codec->error;
 }
 

@@ -11,25 +11,35 @@ static void route_connect(struct codec *codec, const struct codec_route *route)
 		const bool is_input_pin = widget_is(widget, WIDGET_PIN) && i > 0;
 
 		/* A digital converter that has a choice of sources has the link as its first. */
-		if (widget->source_count > 1 && !widget_is(widget, WIDGET_MIXER) && !is_input_pin)
+		if (widget->input_count > 1 && !widget_is(widget, WIDGET_MIXER) && !is_input_pin)
 			codec_verb(codec, route->hops[i].nid, VERB_SET_CONNECTION,
 				   route->hops[i].source_index);
 	}
 }
 
+static enum vref pin_vref(const struct widget *pin)
+{
+	if (pin->vref_origin != ORIGIN_NONE || PIN_DEVICE(pin->pin_config) != PIN_MIC)
+		return pin->vref;
+	if (pin->pin_caps & PIN_CAN_BIAS_80)
+		return VREF_80;
+	return pin->pin_caps & PIN_CAN_BIAS_50 ? VREF_50 : VREF_OFF;
+}
+
+/* A pin that is off keeps the board's VREF, since an amplifier that others use may hang on it. */
 static void pin_switch(struct codec *codec, const struct codec_route *route,
 		       enum direction direction, bool is_on)
 {
 	const unsigned nid = route_pin(route, direction);
-	const uint32_t caps = codec->widgets[nid].pin_caps;
-	const enum pin_device device = PIN_DEVICE(codec->widgets[nid].pin_config);
+	const struct widget *pin = &codec->widgets[nid];
+	const bool can_be_silenced =
+		direction == DIRECTION_RECORD || pin->output_amp_caps & AMP_CAN_MUTE;
 	unsigned control = direction == DIRECTION_PLAY ? PIN_CONTROL_OUTPUT : PIN_CONTROL_INPUT;
 
-	if (device == PIN_HEADPHONES && caps & PIN_CAN_HEADPHONES)
+	if (PIN_DEVICE(pin->pin_config) == PIN_HEADPHONES && pin_may_have(pin, PIN_CAN_HEADPHONES))
 		control |= PIN_CONTROL_HEADPHONES;
-	if (device == PIN_MIC && caps & (PIN_CAN_BIAS_80 | PIN_CAN_BIAS_50))
-		control |= caps & PIN_CAN_BIAS_80 ? PIN_CONTROL_BIAS_80 : PIN_CONTROL_BIAS_50;
-	codec_verb(codec, nid, VERB_SET_PIN_CONTROL, is_on ? control : 0);
+	is_on |= can_be_silenced && pin_may_stall(codec, nid);
+	codec_verb(codec, nid, VERB_SET_PIN_CONTROL, is_on ? control | pin_vref(pin) : pin->vref);
 }
 
 /* The surrounds go with a line output. S/PDIF has a switch of its own. */
@@ -45,14 +55,20 @@ static bool output_is_chosen(const struct codec *codec, const struct codec_route
 }
 
 /* A plug counts only in a jack that sounds, so that choosing the speaker is never silence. */
-static bool speaker_gives_way(const struct codec *codec)
+bool codec_has_sounding_plug(const struct codec *codec)
 {
 	const struct codec_route *routes = codec->routes[DIRECTION_PLAY];
 
 	for (unsigned i = 0; i < codec->route_counts[DIRECTION_PLAY]; i++)
 		if (codec->plugged_mask & 1U << i && output_is_chosen(codec, &routes[i]))
-			return codec->settings.auto_mutes;
+			return true;
 	return false;
+}
+
+static bool speaker_gives_way(const struct codec *codec)
+{
+	return codec->settings.auto_mutes &&
+	       (codec->link_has_plug || codec_has_sounding_plug(codec));
 }
 
 static bool output_is_on(const struct codec *codec, const struct codec_route *route)
@@ -126,6 +142,15 @@ int codec_sense_jacks(struct codec *codec)
 	return codec_update_outputs(codec);
 }
 
+void codec_close_input(struct codec *codec)
+{
+	const struct codec_route *route =
+		&codec->routes[DIRECTION_RECORD][codec->settings.input_index];
+
+	input_set_gains(codec, route, false);
+	pin_switch(codec, route, DIRECTION_RECORD, false);
+}
+
 int codec_select_input(struct codec *codec, unsigned index)
 {
 	struct codec_settings *settings = &codec->settings;
@@ -135,10 +160,8 @@ int codec_select_input(struct codec *codec, unsigned index)
 	const bool moves_stream = stream.tag && route_converter(old, DIRECTION_RECORD) !=
 							route_converter(new, DIRECTION_RECORD);
 
-	if (old != new) {
-		input_set_gains(codec, old, false);
-		pin_switch(codec, old, DIRECTION_RECORD, false);
-	}
+	if (old != new)
+		codec_close_input(codec);
 	if (moves_stream)
 		codec_set_stream(codec, STREAM_RECORD, (struct link_stream){ 0 });
 	settings->input_index = index;

@@ -8,6 +8,7 @@
 #define VENDOR_NVIDIA   0x10de
 #define VENDOR_CREATIVE 0x1102
 #define VENDOR_VIA      0x1106
+#define VENDOR_CMEDIA   0x13f6
 #define VENDOR_INTEL    0x8086
 
 #define INTEL_TCSEL               0x44
@@ -41,12 +42,26 @@
 #define LINK_POWER_ON           0x800000U
 #define LINK_SETTLE_NS          (100 * NS_PER_US)
 
+#define INTEL_EM4L      REG(0x1040, 32)
+#define INTEL_EM4L_KEPT 0x300000U
+
 /* Skylake, Apollo Lake and their successors. */
 static const uint16_t intel_multi_link_devices[] = {
-	0x02c8, 0x06c8, 0x1a98, 0x3198, 0x34c8, 0x38c8, 0x3dc8, 0x43c8, 0x4b55, 0x4b58,
-	0x4dc8, 0x51c8, 0x51c9, 0x51ca, 0x51cb, 0x51cc, 0x51cd, 0x51ce, 0x51cf, 0x54c8,
-	0x5a98, 0x7a50, 0x7ad0, 0x7e28, 0x9d70, 0x9d71, 0x9dc8, 0xa0c8, 0xa170, 0xa171,
-	0xa1f0, 0xa270, 0xa2f0, 0xa348, 0xa3f0, 0xf0c8, 0xf1c8, 0,
+	0x02c8, 0x06c8, 0x1a98, 0x3198, 0x34c8, 0x38c8, 0x3dc8, 0x43c8, 0x4b55, 0x4b58, 0x4dc8,
+	0x51c8, 0x51c9, 0x51ca, 0x51cb, 0x51cc, 0x51cd, 0x51ce, 0x51cf, 0x54c8, 0x5a98, 0x7a50,
+	0x7ad0, 0x7e28, 0x9d70, 0x9d71, 0x9dc8, 0xa0c8, 0xa170, 0xa171, 0xa1f0, 0xa270, 0xa2f0,
+	0xa348, 0xa3f0, 0xf0c8, 0xf1c8, 0x7728, 0x7f50, 0xa828, 0xe328, 0xe428, 0x4d28, 0,
+};
+/* Lunar Lake and its successors. */
+static const uint16_t intel_immediate_devices[] = { 0xa828, 0xe328, 0xe428, 0x4d28, 0 };
+static const uint16_t apollo_lake_devices[] = { 0x5a98, 0 };
+static const uint16_t cmedia_devices[] = { 0x5011, 0 };
+
+/* PCI subsystem ids. Linux keeps these boards powered too (hda_intel.c). */
+static const uint32_t wakeful_boards[] = {
+	0x10280497, 0x10280962, 0x10438733, 0x1458a002, 0x1631e017, 0x17341232,
+	0x17aa2227, 0x17aa316e, 0x17aa367b, 0x17aa36a7, 0x17aa5079, 0x18490397,
+	0x18497662, 0x1849c892, 0x80862040, 0x80862057, 0x80862064, 0x80862068,
 };
 
 /* A card has the quirks of every row that it matches. */
@@ -57,6 +72,9 @@ static const struct family {
 } families[] = {
 	{ VENDOR_INTEL, QUIRK_TRAFFIC_CLASS | QUIRK_SNOOP_INTEL | QUIRK_POSITION_BUFFER },
 	{ VENDOR_INTEL, QUIRK_CLOCK_GATING | QUIRK_LINK_CLOCK, intel_multi_link_devices },
+	{ VENDOR_INTEL, QUIRK_IMMEDIATE, intel_immediate_devices },
+	{ VENDOR_INTEL, QUIRK_DMA_LATENCY, apollo_lake_devices },
+	{ VENDOR_CMEDIA, QUIRK_MAY_NOT_SNOOP | QUIRK_NO_MSI, cmedia_devices },
 	{ VENDOR_ATI, QUIRK_SNOOP_ATI },
 	{ VENDOR_AMD, QUIRK_SNOOP_ATI | QUIRK_POSITION_EARLY },
 	{ VENDOR_NVIDIA, QUIRK_SNOOP_NVIDIA | QUIRK_NO_MSI },
@@ -100,7 +118,15 @@ unsigned quirks_find(const struct card *card)
 	for (size_t i = 0; i < ARRAY_SIZE(families); i++)
 		if (family_has(&families[i], card))
 			quirks |= families[i].quirks;
+	for (size_t i = 0; i < ARRAY_SIZE(wakeful_boards); i++)
+		if (wakeful_boards[i] == card->subsystem)
+			quirks |= QUIRK_STAYS_UP;
 	return quirks;
+}
+
+bool controller_has_dsp(const struct card *card)
+{
+	return family_has(&(struct family){ VENDOR_INTEL, 0, intel_multi_link_devices }, card);
 }
 
 static void config_change(const struct card *card, unsigned quirks,
@@ -165,4 +191,6 @@ void quirks_after_reset(const struct card *card, unsigned quirks, volatile uint8
 	config_change(card, quirks, after_reset, ARRAY_SIZE(after_reset));
 	if (link)
 		link_clock_raise(link);
+	if (quirks & QUIRK_DMA_LATENCY && card->vfio.bar_bytes > INTEL_EM4L.offset)
+		reg_write(registers, INTEL_EM4L, reg_read(registers, INTEL_EM4L) & INTEL_EM4L_KEPT);
 }

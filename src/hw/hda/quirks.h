@@ -15,10 +15,15 @@ enum quirk {
 	QUIRK_LINK_CLOCK = 1 << 7,      /* the link may start at 6 MHz, and play too slowly */
 	QUIRK_POSITION_BUFFER = 1 << 8, /* only that says how much of a recording is in memory */
 	QUIRK_POSITION_EARLY = 1 << 9,  /* the position runs further ahead than the FIFO explains */
+	QUIRK_IMMEDIATE = 1 << 10, /* verbs go through the immediate registers, with the RIRB on */
+	QUIRK_DMA_LATENCY = 1 << 11, /* its FIFO starts too late, which makes noise */
+	QUIRK_STAYS_UP = 1 << 12,    /* the board pops or stalls when it is powered down and up */
 };
 
 /* A set of enum quirk. */
 unsigned quirks_find(const struct card *card);
+/* With its DSP on, such a controller has the PCI class of other sound cards, but is still HDA. */
+bool controller_has_dsp(const struct card *card);
 
 /* Around each reset of the link, since D3 may have undone them. */
 void quirks_before_reset(const struct card *card, unsigned quirks);

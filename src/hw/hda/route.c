@@ -89,8 +89,8 @@ static enum port pin_classify(const struct widget *pin)
 	const enum pin_device device = PIN_DEVICE(pin->pin_config);
 	const enum port port = kinds[device].port;
 
-	if (!widget_is(pin, WIDGET_PIN) || PIN_WIRING(pin->pin_config) == PIN_WIRING_NONE ||
-	    !(pin->pin_caps & kinds[device].needed_caps))
+	if (!pin_is_wired(pin) || !kinds[device].needed_caps ||
+	    !pin_may_have(pin, kinds[device].needed_caps))
 		return PORT_KIND_NONE;
 	if (port != PORT_KIND_MIC && widget_is_digital(pin) != (port == PORT_KIND_SPDIF))
 		return PORT_KIND_NONE;
@@ -163,6 +163,7 @@ static void route_join(struct codec_route *route, const struct plan *plan)
 static void plan_add_mirror(struct plan *plan, const struct codec *codec, unsigned nid,
 			    enum port port, const struct nid_set *barred)
 {
+	const bool has_fixed_dac = codec->front_dac_nid && port != PORT_KIND_SPDIF;
 	struct nid_set avoided = *barred;
 	struct codec_route route;
 
@@ -171,7 +172,8 @@ static void plan_add_mirror(struct plan *plan, const struct codec *codec, unsign
 	for (unsigned other = 0; other < NID_COUNT; other++)
 		avoided.has[other] |=
 			codec->widgets[nid].caps & ~codec->widgets[other].caps & WIDGET_IS_STEREO;
-	if (!route_find(codec, nid, ANY_DAC, avoided, &route) &&
+	if (!(has_fixed_dac && route_find(codec, nid, codec->front_dac_nid, *barred, &route)) &&
+	    !route_find(codec, nid, ANY_DAC, avoided, &route) &&
 	    !route_find(codec, nid, ANY_DAC, *barred, &route))
 		return;
 	route_join(&route, plan);
@@ -236,7 +238,7 @@ static struct plan analogue_outputs_plan(const struct codec *codec)
 	surround_pins_find(codec, pins);
 	for (unsigned nid = 0; nid < NID_COUNT && count < ARRAY_SIZE(choices); nid++)
 		if (widget_is(&codec->widgets[nid], WIDGET_DAC) &&
-		    !widget_is_digital(&codec->widgets[nid]))
+		    !widget_is_digital(&codec->widgets[nid]) && nid != codec->front_dac_nid)
 			choices[count++] = (uint8_t)nid;
 	/* From the last DAC down, which leaves the first, often the best, to the front. */
 	for (unsigned i = count * count * count; i-- > 0;) {
@@ -306,8 +308,7 @@ static void inputs_find(struct codec *codec)
 			}
 }
 
-/* The second pin of a kind is, for example, mic2. */
-static void routes_name(struct codec_route *routes, unsigned count)
+void port_name(enum port port, unsigned number, char name[ROUTE_NAME_BYTES])
 {
 	static const char *const names[PORT_KIND_COUNT] = {
 		[PORT_KIND_SPEAKER] = PORT_SPEAKER,
@@ -322,13 +323,18 @@ static void routes_name(struct codec_route *routes, unsigned count)
 		[PORT_KIND_AUX_IN] = PORT_AUX_IN,
 		[PORT_KIND_CD] = PORT_CD,
 	};
-	uint8_t seen[PORT_KIND_COUNT] = { 0 };
+
+	snprintf(name, ROUTE_NAME_BYTES, number > 1 ? "%s%hhu" : "%s", names[port],
+		 (uint8_t)number);
+}
+
+static void routes_name(struct codec_route *routes, unsigned count)
+{
+	unsigned seen[PORT_KIND_COUNT] = { 0 };
 
 	for (struct codec_route *route = routes; route < routes + count; route++) {
-		const unsigned number = ++seen[route->port];
-
-		snprintf(route->name, sizeof(route->name), number > 1 ? "%s%u" : "%s",
-			 names[route->port], number);
+		port_name(route->port, ++seen[route->port], route->name);
+		memcpy(route->choice, route->name, sizeof(route->choice));
 	}
 }
 

@@ -1,82 +1,97 @@
-/* Settings outside the specification that whole families of codecs need, whatever the board. */
-#include "codec.h"
+/*
+ * Sends the makers' set-up sequences, and knows which chips depart from the specification in other
+ * ways. A chip that no table lists is sent nothing. Driver thread.
+ */
+#include <assert.h>
 
-#define MAKER_REALTEK        0x10ecU
-#define MAKER_IDT            0x111dU
-#define MAKER_ANALOG_DEVICES 0x11d4U
-#define MAKER_SIGMATEL       0x8384U
+#include "sequences.h"
 
-#define REALTEK_COEFFICIENTS_NID  0x20U
+#define PCI_VENDOR_AMD            0x1022U
 #define REALTEK_IDENTITY_INDEX    0U
 #define REALTEK_VARIANT(identity) ((identity) >> 4 & 0xfU)
-#define ANY_VARIANT               0U
-
-#define BIT(number) (1U << (number))
-
-/* Until these bits are so, the chip drives EAPD by rules of its own and ignores the verb. */
-static const struct eapd_fix {
-	uint8_t index;
-	uint16_t clear, set;
-	uint16_t variants; /* a bit for each */
-	uint16_t chips[20];
-} eapd_fixes[] = {
-	{ 0x04, BIT(10), 0, BIT(3), { 0x662 } },
-	{ 0x04, BIT(10), 0, ANY_VARIANT, { 0x867 } },
-	{ 0x04, BIT(15), 0, BIT(2), { 0x269 } },
-	{ 0x04, BIT(15), 0, ANY_VARIANT, { 0x280, 0x284, 0x290, 0x292 } },
-	{ 0x07, 0, BIT(5), ANY_VARIANT, { 0x262 } },
-	{ 0x07, 0, BIT(13), ANY_VARIANT, { 0x267, 0x268 } },
-	{ 0x07, BIT(1), 0, ANY_VARIANT, { 0x899, 0x900, 0x1168, 0x1220 } },
-	{ 0x07, BIT(5), 0, BIT(2) | BIT(3), { 0x888 } },
-	{ 0x07, BIT(5), 0, ANY_VARIANT, { 0x892 } },
-	{ 0x07, BIT(13) | BIT(14), 0, ANY_VARIANT, { 0x668 } },
-	{ 0x0a, BIT(13), 0, ANY_VARIANT, { 0x293 } },
-	{ 0x0d, 0, BIT(14), BIT(1), { 0x269 } },
-	{ 0x0d, 0, BIT(14), ANY_VARIANT, { 0x272, 0x273, 0x663, 0x665, 0x670, 0x671, 0x672 } },
-	{ 0x0e, 0, BIT(0), ANY_VARIANT, { 0x275 } },
-	{ 0x10, BIT(9), 0, BIT(3), { 0x269 } },
-	{ 0x10,
-	  BIT(9),
-	  0,
-	  ANY_VARIANT,
-	  { 0x215, 0x225, 0x233, 0x235, 0x236, 0x255, 0x256, 0x257, 0x282, 0x283, 0x285, 0x286,
-	    0x288, 0x289, 0x295, 0x298, 0x299, 0x300 } },
-	{ 0x10, BIT(15), 0, ANY_VARIANT, { 0x234, 0x274, 0x294, 0x700, 0x701, 0x703, 0x711 } },
-	{ 0x19, BIT(13), 0, ANY_VARIANT, { 0x623 } },
-	{ 0x67, BIT(14) | BIT(15), BIT(12) | BIT(13), ANY_VARIANT, { 0x225, 0x295, 0x299 } },
-};
+#define AWAIT_TIMEOUT_NS          NS_PER_S
+#define AWAIT_POLL_NS             (10 * NS_PER_MS)
 
 /* The index moves on by itself, so each access sets it. */
-static unsigned coefficient_access(struct codec *codec, unsigned index, enum verb verb,
+static unsigned coefficient_access(struct codec *codec, const struct step *step, enum verb verb,
 				   unsigned value)
 {
-	codec_verb(codec, REALTEK_COEFFICIENTS_NID, VERB_SET_COEFFICIENT_INDEX, index);
-	return codec_verb(codec, REALTEK_COEFFICIENTS_NID, verb, value) & UINT16_MAX;
+	codec_verb(codec, step->nid, VERB_SET_COEFFICIENT_INDEX, step->index);
+	return codec_verb(codec, step->nid, verb, value) & UINT16_MAX;
 }
 
-static bool eapd_fix_suits(struct codec *codec, const struct eapd_fix *fix)
+static unsigned coefficient_read(struct codec *codec, const struct step *step)
 {
-	for (size_t i = 0; i < ARRAY_SIZE(fix->chips) && fix->chips[i]; i++)
-		if (fix->chips[i] == (codec->vendor & UINT16_MAX))
-			return fix->variants == ANY_VARIANT ||
-			       fix->variants & BIT(REALTEK_VARIANT(coefficient_access(
-						       codec, REALTEK_IDENTITY_INDEX,
-						       VERB_GET_COEFFICIENT, 0)));
-	return false;
+	return coefficient_access(codec, step, VERB_GET_COEFFICIENT, 0);
 }
 
-static void realtek_free_eapd(struct codec *codec)
+/* Returns the step that undoes it, unless it writes the whole coefficient. */
+static struct step coefficient_change(struct codec *codec, const struct step *step)
 {
-	for (size_t i = 0; i < ARRAY_SIZE(eapd_fixes); i++) {
-		const struct eapd_fix *fix = &eapd_fixes[i];
-		unsigned value;
+	const unsigned old = step->mask == UINT16_MAX ? 0 : coefficient_read(codec, step);
 
-		if (!eapd_fix_suits(codec, fix))
-			continue;
-		value = coefficient_access(codec, fix->index, VERB_GET_COEFFICIENT, 0);
-		coefficient_access(codec, fix->index, VERB_SET_COEFFICIENT,
-				   (value & ~(unsigned)fix->clear) | fix->set);
+	coefficient_access(codec, step, VERB_SET_COEFFICIENT,
+			   (old & ~(unsigned)step->mask) | step->value);
+	return (struct step){ ACTION_CHANGE, step->nid, step->index, step->mask,
+			      (uint16_t)(old & step->mask) };
+}
+
+/* What is awaited only lessens a pop, so the sequence goes on without it. */
+static void coefficient_await(struct codec *codec, const struct step *step)
+{
+	for (int64_t left_ns = AWAIT_TIMEOUT_NS;
+	     left_ns > 0 && coefficient_read(codec, step) & step->mask; left_ns -= AWAIT_POLL_NS)
+		sleep_ns(AWAIT_POLL_NS);
+}
+
+static void steps_send(struct codec *codec, const struct step *step)
+{
+	struct step loans[LOANS_MAX];
+	unsigned loan_count = 0;
+
+	for (; step->action != ACTION_END && !codec->error; step++) {
+		if (step->action == ACTION_VERB) {
+			codec_verb(codec, step->nid, step->index, step->value);
+		} else if (step->action == ACTION_CHANGE) {
+			coefficient_change(codec, step);
+		} else if (step->action == ACTION_LEND) {
+			assert(loan_count < LOANS_MAX && step->mask != UINT16_MAX);
+			loans[loan_count++] = coefficient_change(codec, step);
+		} else if (step->action == ACTION_AWAIT) {
+			coefficient_await(codec, step);
+		} else {
+			sleep_ns(step->value * NS_PER_MS);
+		}
 	}
+	for (unsigned i = 0; i < loan_count; i++)
+		coefficient_change(codec, &loans[i]);
+}
+
+static bool sequence_suits(struct codec *codec, const struct sequence *sequence)
+{
+	static const struct step identity = { .nid = REALTEK_NID, .index = REALTEK_IDENTITY_INDEX };
+	const struct widget *pin = &codec->widgets[sequence->wired_nid];
+
+	if (!chips_include(&sequence->chips, codec->vendor) ||
+	    (sequence->wired_nid && !pin_is_wired(pin)))
+		return false;
+	if (sequence->steps->nid == REALTEK_NID && !codec->widgets[REALTEK_NID].exists)
+		return false;
+	if (sequence->condition == CONDITION_AMD_CONTROLLER &&
+	    codec->pci_vendor_id != PCI_VENDOR_AMD)
+		return false;
+	if (sequence->condition == CONDITION_NO_ASSEMBLY_LINE &&
+	    codec->assembly_gpio_mask & codec->settings.gpio_mask)
+		return false;
+	return !sequence->variants ||
+	       sequence->variants >> REALTEK_VARIANT(coefficient_read(codec, &identity)) & 1;
+}
+
+static bool codec_is_idt(const struct codec *codec)
+{
+	const unsigned maker = VENDOR_MAKER(codec->vendor);
+
+	return maker == MAKER_IDT || maker == MAKER_SIGMATEL;
 }
 
 /* On these codecs the volume knob attenuates every DAC, even where the board has no knob. */
@@ -87,19 +102,46 @@ static void knobs_open(struct codec *codec)
 			codec_verb(codec, nid, VERB_SET_KNOB, KNOB_DIRECT_FULL);
 }
 
-/* Analog Devices' codecs ask for it, but sense without it, and Linux found it troubles them. */
+void codec_send_sequences(struct codec *codec, enum moment moment)
+{
+	for (const struct sequence *sequence = sequences_list(); sequence->steps; sequence++)
+		if (sequence->moment == moment && sequence_suits(codec, sequence))
+			steps_send(codec, sequence->steps);
+	if (moment == MOMENT_AWAKE && codec_is_idt(codec))
+		knobs_open(codec);
+}
+
+/* These makers' codecs ask for it, but sense without it, and Linux found that it troubles them. */
 bool pin_needs_trigger(const struct codec *codec, unsigned nid)
 {
 	return codec->widgets[nid].pin_caps & PIN_NEEDS_TRIGGER &&
-	       VENDOR_MAKER(codec->vendor) != MAKER_ANALOG_DEVICES;
+	       VENDOR_MAKER(codec->vendor) != MAKER_ANALOG_DEVICES && !codec_is_idt(codec);
 }
 
-void codec_apply_vendor_fixes(struct codec *codec)
+static bool pin_is_jack_of(const struct widget *pin, enum pin_device device)
 {
-	const unsigned maker = VENDOR_MAKER(codec->vendor);
+	return PIN_WIRING(pin->pin_config) == PIN_WIRING_JACK &&
+	       PIN_DEVICE(pin->pin_config) == device;
+}
 
-	if (maker == MAKER_REALTEK && codec->widgets[REALTEK_COEFFICIENTS_NID].exists)
-		realtek_free_eapd(codec);
-	if (maker == MAKER_IDT || maker == MAKER_SIGMATEL)
-		knobs_open(codec);
+/* Linux spares it too (patch_realtek.c). */
+bool pin_outlasts_sleep(const struct codec *codec, unsigned nid)
+{
+	static const struct chips chips = {
+		MAKER_REALTEK, { 0x236, 0x256, 0x257, 0x283, 0x285, THROUGH, 0x288, 0x295, 0x298 }
+	};
+
+	return pin_is_jack_of(&codec->widgets[nid], PIN_MIC) &&
+	       chips_include(&chips, codec->vendor);
+}
+
+/* The pull-down that averts the stall would short a headset's microphone while the card is up. */
+bool pin_may_stall(const struct codec *codec, unsigned nid)
+{
+	static const struct chips chips = { MAKER_REALTEK,
+					    { 0x230, 0x235, 0x236, 0x255, 0x256, 0x257 } };
+	const struct widget *pin = &codec->widgets[nid];
+
+	return (pin_is_jack_of(pin, PIN_HEADPHONES) || pin_is_jack_of(pin, PIN_MIC)) &&
+	       chips_include(&chips, codec->vendor);
 }

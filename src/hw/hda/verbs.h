@@ -17,6 +17,7 @@ enum verb {
 	VERB_SET_COEFFICIENT = 0x400,
 	VERB_SET_COEFFICIENT_INDEX = 0x500,
 	VERB_SET_CONNECTION = 0x701,
+	VERB_SET_PROCESSING = 0x703,
 	VERB_SET_POWER = 0x705,
 	VERB_SET_STREAM = 0x706,
 	VERB_SET_PIN_CONTROL = 0x707,
@@ -36,6 +37,7 @@ enum verb {
 	VERB_GET_POWER = 0xf05,
 	VERB_GET_PIN_SENSE = 0xf09,
 	VERB_GET_PIN_DEFAULT = 0xf1c,
+	VERB_GET_SUBSYSTEM = 0xf20,
 };
 
 enum parameter {
@@ -87,13 +89,23 @@ enum widget_type {
 #define PIN_CAN_OUTPUT      0x00010U
 #define PIN_CAN_INPUT       0x00020U
 #define PIN_CAN_HDMI        0x00080U
-#define PIN_CAN_BIAS_50     0x00200U
-#define PIN_CAN_BIAS_80     0x01000U
+#define PIN_CAN_BIAS_50     PIN_CAN_VREF(VREF_50)
+#define PIN_CAN_BIAS_80     PIN_CAN_VREF(VREF_80)
 #define PIN_HAS_EAPD        0x10000U
 #define PIN_CAN_DISPLAYPORT 0x1000000U
 
-#define PIN_CONTROL_BIAS_50    0x01U
-#define PIN_CONTROL_BIAS_80    0x04U
+/* A pin's reference voltage: a microphone's bias, or the switch of some boards' amplifiers. */
+enum vref {
+	VREF_OFF = 0,
+	VREF_50 = 1,
+	VREF_GROUND = 2,
+	VREF_80 = 4,
+	VREF_100 = 5,
+};
+
+#define PIN_CAN_VREF(vref) (0x100U << (vref))
+
+#define PIN_CONTROL_VREF       0x07U
 #define PIN_CONTROL_INPUT      0x20U
 #define PIN_CONTROL_OUTPUT     0x40U
 #define PIN_CONTROL_HEADPHONES 0x80U
@@ -102,6 +114,7 @@ enum widget_type {
 #define UNSOLICITED_ENABLE     0x80U
 #define KNOB_DIRECT_FULL       0xffU
 #define GPIO_LINES             0xffU
+#define GPIO_LINE_COUNT        8U
 
 #define DIGITAL_ENABLE             0x01U
 #define DIGITAL_NON_AUDIO          0x20U
@@ -113,12 +126,18 @@ enum widget_type {
 #define PIN_LOCATION(config)    ((config) >> 24 & 0x3fU)
 #define PIN_ASSOCIATION(config) ((config) >> 4 & 0xfU)
 #define PIN_SEQUENCE(config)    (0xfU & (config))
+#define PIN_WIRING_JACK         0
 #define PIN_WIRING_NONE         1
 #define PIN_WIRING_BUILT_IN     2
 #define PIN_LOCATION_HDMI       0x18
 #define PIN_LACKS_SENSE         0x100U
 #define PIN_ASSOCIATION_NONE    0
 #define PIN_ASSOCIATION_ALONE   15
+#define PIN_CONFIG_BLANK        0U /* the firmware has said nothing */
+#define PIN_CONFIG_UNWIRED      0x400000f0U
+/* A jack of which nothing is known but its kind. */
+#define PIN_CONFIG_OF(device)                                                                      \
+	((uint32_t)(device) << 20 | PIN_LACKS_SENSE | PIN_ASSOCIATION_ALONE << 4)
 
 enum pin_device {
 	PIN_LINE_OUT = 0x0,
@@ -138,6 +157,7 @@ enum pin_device {
 #define AMP_STEP_QDB(caps)   (((caps) >> 16 & 0x7fU) + 1) /* in quarters of a decibel */
 /* The top step is often a boost, and a few codecs put 0 dB beyond it. */
 #define AMP_OPEN_STEP(caps)  MIN(AMP_UNITY_STEP(caps), AMP_TOP_STEP(caps))
+#define AMP_CAN_MUTE         0x80000000U
 #define AMP_SET_OUTPUT       0x8000U
 #define AMP_SET_INPUT        0x4000U
 #define AMP_SET_LEFT         0x2000U
@@ -150,6 +170,7 @@ enum pin_device {
 #define POWER_D0             0U
 #define POWER_D3             3U
 #define POWER_ACTUAL(answer) ((answer) >> 4 & 0xfU)
+#define POWER_HAS_FAILED     0x100U
 
 #define STREAM_CHANNEL(tag, first_channel) ((tag) << 4 | (first_channel))
 

@@ -284,9 +284,8 @@ static void ich_destroy(void *driver)
 static int ich_probe(struct ich *ich, unsigned mixer_bar)
 {
 	const struct card *card = ich->card;
-	struct ac97_link link = {
-		codec_read, codec_write, ich, card->address, 2, card->is_emulated
-	};
+	struct ac97_link link = { codec_read,        codec_write,    ich, card->address, 2,
+				  card->is_emulated, card->subsystem };
 	uint32_t status;
 	int error;
 
@@ -327,7 +326,7 @@ static void ich_describe(struct ich *ich, struct device_desc *desc)
 		.control_count = ac97_describe_controls(&ich->codec, ich->controls),
 		.controls = ich->controls,
 	};
-	card_describe(card, desc);
+	card_describe(card, ich->spec, desc);
 	snprintf(desc->description, sizeof(desc->description),
 		 "ICH AC'97 %04x:%04x, codec %08x (%s)", card->vendor_id, card->device_id,
 		 ich->codec.id, ac97_name(&ich->codec));

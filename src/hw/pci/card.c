@@ -18,7 +18,17 @@ static void card_free(struct card *card)
 	free(card);
 }
 
-static int card_add(const struct card *found, struct card **taken)
+static bool group_is_shared(const struct card *card)
+{
+	const struct card *other;
+
+	LIST_FOREACH(other, &held_cards, link)
+		if (other != card && other->binding.group_number == card->binding.group_number)
+			return true;
+	return false;
+}
+
+static int card_add(const struct card *found, bool borrows_group, struct card **taken)
 {
 	struct card *card;
 	int error;
@@ -33,11 +43,11 @@ static int card_add(const struct card *found, struct card **taken)
 		return log_out_of_memory();
 	*card = *found;
 	LIST_INSERT_HEAD(&held_cards, card, link);
-	error = binding_take(&card->binding, card->address);
+	error = binding_take(&card->binding, card->address, borrows_group);
 	if (!error)
 		error = vfio_open(&card->vfio, card->address, card->binding.group_number);
 	if (!error)
-		error = binding_inherit(&card->binding);
+		error = binding_inherit(&card->binding, !group_is_shared(card));
 	if (error)
 		card_free(card);
 	else
@@ -45,12 +55,12 @@ static int card_add(const struct card *found, struct card **taken)
 	return error;
 }
 
-int card_take(const struct card *found, struct card **taken)
+int card_take(const struct card *found, bool borrows_group, struct card **taken)
 {
 	int error;
 
 	pthread_mutex_lock(&held_lock);
-	error = card_add(found, taken);
+	error = card_add(found, borrows_group, taken);
 	pthread_mutex_unlock(&held_lock);
 	return error;
 }

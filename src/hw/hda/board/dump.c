@@ -8,6 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "dump_sysfs.h"
 #include "util/log.h"
 #include "util/syntax.h"
 #include "util/terminal.h"
@@ -18,14 +19,19 @@
 #define HEADING               "Codec:"
 #define LATIN1_NO_BREAK_SPACE '\xa0'
 #define ADDRESS_MAX           14U
+#define GPIO_LINE_MAX         7U
+#define AMP_IS_MUTED          0x80U
+#define MUTED_INPUTS_MAX      32U
 
 struct reader {
 	struct dump *dump;
+	struct sysfs_reader *sysfs;
 	struct dump_codec codec; /* the one being read */
 	bool has_address, has_vendor;
 	struct dump_node *node; /* that the lines describe, or NULL before the first */
 	struct dump_node stray; /* takes the lines of a node whose number is impossible */
 	unsigned sources_due;   /* entries of the node's connection list that are still to come */
+	bool is_driver_list;    /* that list is Linux's own, and not the chip's */
 	int error;
 };
 
@@ -91,7 +97,9 @@ static void codec_finish(struct reader *reader)
 	groups_settle(&reader->codec);
 	if (!reader->error && (reader->has_vendor || reader->codec.node_count > 0))
 		reader->error = dump_append(reader->dump, &reader->codec);
-	*reader = (struct reader){ .dump = reader->dump, .error = reader->error };
+	*reader = (struct reader){ .dump = reader->dump,
+				   .sysfs = reader->sysfs,
+				   .error = reader->error };
 }
 
 static void end_read(struct reader *reader, const char *rest)
@@ -143,6 +151,21 @@ static void gpio_read(struct reader *reader, const char *rest)
 	reader->codec.gpio_caps = (number_after(rest, "io=", 10) & 0xff) |
 				  (number_after(rest, " o=", 10) & 0xff) << 8 |
 				  (number_after(rest, " i=", 10) & 0xff) << 16;
+}
+
+/* A line that was cut short is left out, since its level would read as low. */
+static void gpio_line_read(struct reader *reader, const char *rest)
+{
+	const uint32_t line = number_after(rest, "", 10);
+	const char *data = strstr(rest, "data=");
+	struct dump_codec *codec = &reader->codec;
+
+	if (line > GPIO_LINE_MAX || !data || !isdigit((unsigned char)data[strlen("data=")]))
+		return;
+	codec->has_gpio_state = true;
+	codec->gpio_enabled |= (number_after(rest, "enable=", 10) & 1) << line;
+	codec->gpio_outputs |= (number_after(rest, "dir=", 10) & 1) << line;
+	codec->gpio_levels |= (number_after(rest, "data=", 10) & 1) << line;
 }
 
 static void node_read(struct reader *reader, const char *rest)
@@ -209,24 +232,98 @@ static void pin_config_read(struct reader *reader, const char *rest)
 	node_current(reader)->pin_config = hex_after(rest, "");
 }
 
-static void connection_read(struct reader *reader, const char *rest)
+/* Returns false unless the text goes on with a number, which a wrapped list of names does not. */
+static bool byte_read(const char *text, uint8_t *byte)
 {
-	const uint32_t count = number_after(rest, "", 10);
-
-	node_current(reader)->source_count = 0;
-	reader->sources_due = MIN(count, DUMP_SOURCES_MAX);
+	text += strspn(text, ": ");
+	if (!starts_with(text, "0x") || !isxdigit((unsigned char)text[2]))
+		return false;
+	*byte = (uint8_t)hex_after(text, "");
+	return true;
 }
 
-/* The list may be wrapped. A node that cannot exist keeps its place, since indices matter. */
+static void pin_control_read(struct reader *reader, const char *rest)
+{
+	struct dump_state *state = &node_current(reader)->state;
+
+	state->has_pin_control |= byte_read(rest, &state->pin_control);
+}
+
+static void eapd_read(struct reader *reader, const char *rest)
+{
+	struct dump_state *state = &node_current(reader)->state;
+
+	state->has_eapd |= byte_read(rest, &state->eapd);
+}
+
+/* Each amplifier has a bracket, with a value for each side. Returns a bit for each that is muted.
+ */
+static uint32_t mutes_parse(const char *text)
+{
+	uint32_t muted = 0;
+
+	for (unsigned i = 0; i < MUTED_INPUTS_MAX && (text = strstr(text, "0x")); i++) {
+		const char *end = text + strcspn(text, "]");
+		bool is_muted = true;
+
+		for (const char *side = text; side && side < end; side = strstr(side + 1, "0x"))
+			is_muted &= (hex_after(side, "") & AMP_IS_MUTED) != 0;
+		muted |= (uint32_t)is_muted << i;
+		text = end;
+	}
+	return muted;
+}
+
+static void input_gains_read(struct reader *reader, const char *rest)
+{
+	node_current(reader)->state.muted_inputs = mutes_parse(rest);
+}
+
+static void output_gains_read(struct reader *reader, const char *rest)
+{
+	node_current(reader)->state.is_output_muted = mutes_parse(rest) & 1;
+}
+
+static void list_begin(struct reader *reader, const char *rest, bool is_driver_list)
+{
+	const uint32_t count = number_after(rest, "", 10);
+	struct dump_node *node = node_current(reader);
+
+	*(is_driver_list ? &node->state.source_count : &node->source_count) = 0;
+	reader->sources_due = MIN(count, DUMP_SOURCES_MAX);
+	reader->is_driver_list = is_driver_list;
+}
+
+static void connection_read(struct reader *reader, const char *rest)
+{
+	list_begin(reader, rest, false);
+}
+
+static void driver_connection_read(struct reader *reader, const char *rest)
+{
+	list_begin(reader, rest, true);
+}
+
+/*
+ * The list may be wrapped, and a star marks the selection. A node that cannot exist keeps its
+ * place, since indices matter.
+ */
 static void sources_read(struct reader *reader, const char *line)
 {
 	struct dump_node *node = node_current(reader);
+	unsigned *count = reader->is_driver_list ? &node->state.source_count : &node->source_count;
+	uint8_t *sources = reader->is_driver_list ? node->state.sources : node->sources;
 
 	for (const char *at = strstr(line, "0x"); at && reader->sources_due > 0;
 	     at = strstr(at + 1, "0x")) {
-		const uint32_t nid = hex_after(at, "");
+		char *end;
+		const unsigned long nid = strtoul(at, &end, 16);
 
-		node->sources[node->source_count++] = nid < DUMP_NODES ? (uint8_t)nid : 0;
+		if (*end == '*') {
+			node->state.has_selection = true;
+			node->state.selection = (uint8_t)*count;
+		}
+		sources[(*count)++] = nid < DUMP_NODES ? (uint8_t)nid : 0;
 		reader->sources_due--;
 	}
 }
@@ -242,6 +339,7 @@ static const struct line_kind {
 	{ "State of AFG node", audio_group_read },
 	{ "Modem Function Group:", modem_group_read },
 	{ "GPIO:", gpio_read },
+	{ "IO[", gpio_line_read },
 	{ "Node 0x", node_read },
 	{ "rates [", rates_read },
 	{ "bits [", bits_read },
@@ -251,12 +349,30 @@ static const struct line_kind {
 	{ "Amp-Out caps:", output_amp_read },
 	{ "Pincap 0x", pin_caps_read },
 	{ "Pin Default", pin_config_read },
+	{ "Pin-ctls:", pin_control_read },
+	{ "EAPD", eapd_read },
+	{ "Amp-In vals:", input_gains_read },
+	{ "Amp-Out vals:", output_gains_read },
 	{ "Connection:", connection_read },
+	{ "In-driver Connection:", driver_connection_read },
 	{ "endcollapse", end_read }, /* alsa-info goes on to other matters */
 };
 
+static unsigned address_last(const struct reader *reader)
+{
+	const struct dump *dump = reader->dump;
+
+	if (reader->has_vendor || dump->codec_count == 0)
+		return reader->codec.address;
+	return dump->codecs[dump->codec_count - 1]->address;
+}
+
 static void field_read(struct reader *reader, const char *line)
 {
+	if (sysfs_reader_take(reader->sysfs, line, address_last(reader))) {
+		reader->sources_due = 0;
+		return;
+	}
 	if (starts_with(line, "0x")) {
 		sources_read(reader, line);
 		return;
@@ -338,17 +454,22 @@ static void line_read(struct reader *reader, char *line)
 
 int dump_parse(struct dump *dump, const char *text, const char *origin)
 {
-	struct reader reader = { .dump = dump };
+	struct reader reader = { .dump = dump, .sysfs = sysfs_reader_create() };
 	char *copy = strdup(text);
 
 	*dump = (struct dump){ 0 };
-	if (!copy)
+	if (!copy || !reader.sysfs) {
+		free(copy);
+		free(reader.sysfs);
 		return log_out_of_memory();
+	}
 	shown_codes_strip(copy);
 	for (char *rest = copy; rest && !reader.error;)
 		line_read(&reader, strsep(&rest, "\r\n"));
 	free(copy);
 	codec_finish(&reader);
+	sysfs_reader_finish(reader.sysfs, dump);
+	free(reader.sysfs);
 	if (!reader.error && dump->codec_count == 0)
 		return log_failure(EINVAL,
 				   "%s describes no HDA codec; name a copy of "
