@@ -121,6 +121,17 @@ static void one_that_lacks_the_format_does_not_stop_the_other(void **state)
 	assert_true(tape_is_silent(front_tape));
 }
 
+static void on_an_emulated_card_only_the_first_plays(void **state)
+{
+	bench_load("laptop front");
+	model.card->is_emulated = true;
+	bench_start();
+	bench_play_tones();
+	bench_listen();
+	assert_pin_sounds(LAPTOP_SPEAKER);
+	assert_int_equal(front->nodes[0x02].set.stream, 0);
+}
+
 static void a_following_card_takes_only_rates_that_both_have(void **state)
 {
 	const struct pcm_format format = { SAMPLE_NATIVE(SAMPLE_S32), 96000, 2 };
@@ -147,6 +158,7 @@ int main(void)
 		bench_test(a_recording_moves_between_them),
 		bench_test(the_surround_jacks_may_be_on_the_second),
 		bench_test(one_that_lacks_the_format_does_not_stop_the_other),
+		bench_test(on_an_emulated_card_only_the_first_plays),
 		bench_test(a_following_card_takes_only_rates_that_both_have),
 	};
 

@@ -145,7 +145,7 @@ def test_hdainfo_names_what_is_given_up_and_the_line_to_write(steps, folder):
     assert re.search(rf"SMBus.*{SMBUS} \(i801_smbus\)", output)
     card = advice(folder, "cards")
     assert (card["can_drive"], card["advice"], card["driver"]) == (True, "pci", "snd_hda_intel")
-    [codec] = card["codecs"]
+    codec = card["codecs"][0]
     assert [route["name"] for route in codec["outputs"]] == ["speaker"]
     assert codec["gpio_lines"] == [{"line": 0, "level": 1, "origin": "config"}]
 

@@ -195,7 +195,9 @@ STEPS = {
         echo "driver: $(driver)"
         as listener sox -q noise.wav -t oss /dev/dsp
         # The card has played everything once the daemon has ended.
-        restart""",
+        restart
+        stat -c 'boards: %U %a' /var/lib/boomer/state.boards
+        cat /var/lib/boomer/state.boards""",
     "identity": """
         echo "user: $(id -u boomer)"
         cat /proc/$(show MainPID)/task/*/status
@@ -415,6 +417,11 @@ def test_systemd_rates_the_sandbox(steps):
 def test_a_member_of_the_audio_group_plays_bit_for_bit(steps):
     assert "driver: vfio-pci\n" in steps["card"].check().output
     sound.assert_same(steps["card"].played.trimmed().samples, NOISE)
+
+
+def test_the_board_is_learnt_and_saved_within_the_sandbox(steps):
+    output = steps["card"].check().output
+    assert "boards: boomer 600\n" in output and "pin = 0x03 0x00004010\n" in output
 
 
 def test_no_thread_is_root_and_one_is_real_time(steps):

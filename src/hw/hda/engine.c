@@ -29,13 +29,17 @@ static bool engine_can(const struct hda_engine *engine, struct hda_format format
 		 ~link_pcm_caps(engine->codecs, engine->kind));
 }
 
-/* The other codecs play the channels that they have jacks for. */
+/*
+ * The other codecs play the channels that they have jacks for. But each of QEMU's codecs takes
+ * frames out of the stream for itself, where a real link gives every frame to all.
+ */
 static void players_join(const struct hda_engine *engine)
 {
 	const uint32_t needed_caps = format_to_stream(engine->usual, STREAM_PLAY).pcm_caps;
 
 	FOR_EACH_CODEC(codec, engine->codecs) {
-		if (codec->route_counts[DIRECTION_PLAY] == 0)
+		if (codec->route_counts[DIRECTION_PLAY] == 0 ||
+		    engine->controller->card->is_emulated)
 			continue;
 		codec->settings.channels = engine->usual.channels;
 		if (!(needed_caps & ~codec_pcm_caps(codec, STREAM_PLAY)))

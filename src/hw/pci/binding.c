@@ -106,8 +106,12 @@ static void debt_pay(const void *context)
 		const struct loan *loan = &debt->loans[i];
 		const int error = loan_return(loan);
 
-		/* An unplugged card has no driver to go back to. */
-		if (error && error != -ENODEV && sysfs_instance(loan->address) != 0)
+		/*
+		 * An unplugged card has no driver to go back to. While another card still holds the
+		 * group, no driver can have any of it, and that card's keeper will probe this.
+		 */
+		if (error && error != -ENODEV && sysfs_instance(loan->address) != 0 &&
+		    !binding_is_in_use(loan->address))
 			log_warning("cannot give %s back to its driver: %s; "
 				    "try `echo %s > " PCI_ROOT "/drivers_probe`",
 				    loan->address, strerror(-error), loan->address);

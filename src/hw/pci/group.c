@@ -54,19 +54,22 @@ static bool driver_is_harmless(const char *driver)
 
 static void member_read(struct member *member, const char *address)
 {
-	char class_text[SYSFS_NAME_BYTES];
+	char class_text[SYSFS_NAME_BYTES], override[SYSFS_NAME_BYTES];
 	unsigned pci_class;
 	bool is_spi;
 
 	FIELD_PRINT(member->address, "%s", address);
 	sysfs_read_link(address, "driver", member->driver);
 	sysfs_read(address, "class", class_text, sizeof(class_text));
+	sysfs_read(address, "driver_override", override, sizeof(override));
 	pci_class = (unsigned)strtoul(class_text, NULL, 16) >> 8;
 	is_spi = pci_class == CLASS_OTHER_BUS && strstr(member->driver, "spi");
 	member->kind = is_spi ? "SPI" : class_name(pci_class);
+	/* A bridge seldom has a driver, and an override keeps the usual one away on purpose. */
 	if (!*member->driver)
-		member->standing =
-			pci_class >> 8 == BASE_CLASS_BRIDGE ? STANDING_HARMLESS : STANDING_BARE;
+		member->standing = pci_class >> 8 == BASE_CLASS_BRIDGE || *override
+					   ? STANDING_HARMLESS
+					   : STANDING_BARE;
 	else if (driver_is_harmless(member->driver))
 		member->standing = STANDING_HARMLESS;
 	else if (is_spi || pci_class == CLASS_SMBUS || pci_class == CLASS_LPC)

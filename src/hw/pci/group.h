@@ -14,7 +14,7 @@
 
 /* Bits, so that a set of them can be asked for. */
 enum standing {
-	STANDING_HARMLESS = 1 << 0, /* a bridge with no driver, or its driver does no DMA */
+	STANDING_HARMLESS = 1 << 0, /* its driver does no DMA, or it has none and wants none */
 	STANDING_BARE = 1 << 1,     /* it has no driver, but one may be on its way */
 	STANDING_LENDABLE = 1 << 2, /* SMBus, SPI or LPC, whose driver a machine can do without */
 	STANDING_HELD = 1 << 3,     /* any other that has a driver */

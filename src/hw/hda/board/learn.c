@@ -88,7 +88,8 @@ static bool is_speaker(const struct lesson_node *node)
 
 /* Whether a DAC reaches the pin with no mute on the way. A selection that is not shown may be any.
  */
-static bool pin_sounds(const struct dump_codec *dumped, unsigned pin_nid)
+static bool pin_sounds(const struct lesson *lesson, const struct dump_codec *dumped,
+		       unsigned pin_nid)
 {
 	uint8_t queue[NID_COUNT] = { (uint8_t)pin_nid };
 	bool is_queued[NID_COUNT] = { false };
@@ -99,8 +100,9 @@ static bool pin_sounds(const struct dump_codec *dumped, unsigned pin_nid)
 		const struct dump_node *node = &dumped->nodes[queue[next]];
 		const struct dump_state *state = &node->state;
 		const bool is_mixer = node_is(node, WIDGET_MIXER);
+		const struct lesson_node *mended = &lesson->nodes[queue[next]];
 		const unsigned source_count =
-			state->source_count ? state->source_count : node->source_count;
+			mended->source_count ? mended->source_count : node->source_count;
 
 		if (state->is_output_muted || (next > 0 && node_is(node, WIDGET_PIN)))
 			continue;
@@ -108,7 +110,7 @@ static bool pin_sounds(const struct dump_codec *dumped, unsigned pin_nid)
 			return true;
 		for (unsigned i = 0; i < MIN(source_count, CONNECTIONS_MAX); i++) {
 			const unsigned nid =
-				state->source_count ? state->sources[i] : node->sources[i];
+				mended->source_count ? mended->sources[i] : node->sources[i];
 			const bool is_shut =
 				is_mixer ? state->muted_inputs >> i & 1
 					 : state->has_selection && i != state->selection;
@@ -176,7 +178,7 @@ static void eapd_learn(struct lesson *lesson, const struct dump_codec *dumped, u
 		node->inverts_eapd = dumped->hints_inverted_eapd;
 		return;
 	}
-	if (!pin->state.has_eapd || !is_output(node) || !pin_sounds(dumped, nid))
+	if (!pin->state.has_eapd || !is_output(node) || !pin_sounds(lesson, dumped, nid))
 		return;
 	if (dumped->vendor == CHIP_AD1986A)
 		node->has_eapd = is_low;
@@ -193,7 +195,7 @@ static bool board_sounds(const struct lesson *lesson, const struct dump_codec *d
 
 	for (unsigned nid = 0; nid < NID_COUNT; nid++) {
 		const struct lesson_node *node = &lesson->nodes[nid];
-		const bool sounds = is_output(node) && pin_sounds(dumped, nid);
+		const bool sounds = is_output(node) && pin_sounds(lesson, dumped, nid);
 
 		if (sounds && is_speaker(node))
 			return true;
