@@ -47,6 +47,15 @@ The file is read at the start, so run *systemctl restart boomer* after a change.
 *hda_gpio* = _ADDRESS CODEC MASK LEVELS_
 	Drives an HDA codec's GPIO lines while the card is up.
 
+*hda_vref* = _ADDRESS CODEC NID_ off|ground|50|80|100
+	Holds a pin's reference voltage there while the card is up. Some amplifiers hang on it.
+
+*hda_eapd* = _ADDRESS CODEC NID_ high|low
+	The level of a pin's EAPD that turns its amplifier on.
+
+These four win over Boomer's rules, and over what it learns from Linux's driver.
+*boomer-hdainfo*(1) shows the result.
+
 # EXAMPLE
 
 The desktop's sound server is /dev/dsp, and a card is /dev/dsp1:
@@ -61,4 +70,4 @@ latency = 30
 
 *boomerd*(8)
 
-boomerd.md and hda.md in @docs@
+boomerd.md and boards.md in @docs@

@@ -37,7 +37,8 @@ boomer-sleep within its own. They go on after the wake.
 	Read this in place of @config@.
 
 *--state* _FILE_
-	Keep the controls in _FILE_, and restore them at the start.
+	Keep the controls in _FILE_, and restore them at the start. What is learnt of a card's board
+	goes into _FILE_.boards.
 
 *--user* _NAME_
 	Give up root for this user once the devices and nodes are up.
@@ -69,7 +70,9 @@ boomer-sleep within its own. They go on after the wake.
 
 *pci:*_ADDRESS_
 	That HDA, ES1370 or AC'97 card, through VFIO. ALSA has lost it until *boomerd* ends. The
-	drivers have run only on emulated cards.
+	drivers have run only on emulated cards. *group=borrow* also unbinds the SMBus, SPI and LPC
+	functions of its IOMMU group, and gives them back. *idle=*_SECONDS_|never says when an unused
+	card is powered down, by default after 2. *boomer-hdainfo*(1) prints the _SPEC_ for each card.
 
 *wav:*_FILE_
 	Plays into a WAV file in real time, and records *input=*_FILE_.

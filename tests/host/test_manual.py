@@ -61,6 +61,7 @@ def test_every_kind_of_device_is_in_the_man_page_and_is_completed(programs):
     offered = {re.sub(":.*", ":", word) for word in completions("boomerd --device ")}
     assert offered | {"pci:"} == kinds
     assert completions("boomerd --device alsa:de") == {"default"}
+    assert completions("boomerd --device pci:00:1f.3,g") == {"1f.3,group=borrow"}
 
 
 def test_every_key_is_in_the_man_page(programs, tmp_path):

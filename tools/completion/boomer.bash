@@ -27,6 +27,10 @@ _boomerd() {
 	_init_completion -n : || return
 	case $prev in
 	--device)
+		if [[ $cur == pci:*,* ]]; then
+			_boomer_offer "${cur%,*},"{group=borrow,idle=never}
+			return
+		fi
 		_boomer_offer desktop alsa:default alsa-cards wav: loop null "$(_boomer_cards)"
 		[[ ${COMPREPLY[*]} != wav: ]] || compopt -o nospace
 		;;
