@@ -2,21 +2,17 @@
 #include "advice.h"
 
 #include <assert.h>
-#include <stdarg.h>
 #include <string.h>
 
-#include "util/log.h"
 #include "util/text.h"
 
-PRINTF_LIKE(2) static void remark_add(struct remarks *remarks, const char *format, ...)
+static char *remark_next(struct remarks *remarks)
 {
-	va_list arguments;
-
 	assert(remarks->count < REMARKS_MAX);
-	va_start(arguments, format);
-	vsnprintf(remarks->texts[remarks->count++], REMARK_BYTES, format, arguments);
-	va_end(arguments);
+	return remarks->texts[remarks->count++];
 }
+
+#define remark_add(remarks, ...) text_print(remark_next(remarks), REMARK_BYTES, __VA_ARGS__)
 
 /* Linux chooses these where the firmware lists digital microphones or SoundWire. */
 static bool driver_uses_dsp(const char *driver)

@@ -8,9 +8,10 @@
 
 #include "codec.h"
 
-/* NOLINTNEXTLINE(bugprone-macro-parentheses): `codec` is a name to declare. */
+/* NOLINTBEGIN(bugprone-macro-parentheses): `codec` is a name to declare. */
 #define FOR_EACH_CODEC(codec, first)                                                               \
 	for (__typeof__(&*(first)) codec = (first); codec; codec = codec->next)
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 /* The first that has an error, or NULL. Every error is then forgotten. */
 const struct codec *link_take_failure(struct codec *first);

@@ -32,7 +32,7 @@ struct sequence {
 	struct chips chips;
 	const struct step *steps;
 	uint16_t variants; /* of a Realtek chip, a bit for each; or 0 for all */
-	enum condition condition;
+	uint8_t condition; /* an enum condition */
 	uint8_t wired_nid; /* a pin that must be wired, or 0 */
 };
 

@@ -62,16 +62,16 @@ static void config_learn(struct lesson_node *node, const struct dump_codec *dump
 	node->has_config = node->config != PIN_CONFIG_BLANK;
 }
 
+/* A list of which no node exists is damage, and leaves the chip's own. */
 static void sources_learn(struct lesson_node *node, const struct dump_codec *dumped,
 			  const struct dump_state *state)
 {
 	const unsigned count = MIN(state->source_count, CONNECTIONS_MAX);
 
 	for (unsigned i = 0; i < count; i++)
-		if (!dumped->nodes[state->sources[i]].exists)
-			return;
-	node->source_count = count;
-	memcpy(node->sources, state->sources, count);
+		if (dumped->nodes[state->sources[i]].exists)
+			node->source_count = count;
+	memcpy(node->sources, state->sources, node->source_count);
 }
 
 static bool is_output(const struct lesson_node *node)

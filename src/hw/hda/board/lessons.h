@@ -56,7 +56,8 @@ void lessons_add(struct lessons *lessons, const struct lesson *lesson);
  * release's format, and -EINVAL is damage.
  */
 int lessons_parse(struct lessons *lessons, char *text, const char *path);
-void lessons_print(FILE *out, const void *lessons);
+/* The context is a struct lessons, so that textfile_write() can call it. */
+void lessons_print(FILE *out, const void *context);
 
 static inline struct lesson_key codec_key(const struct codec *codec)
 {

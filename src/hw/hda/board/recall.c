@@ -28,7 +28,7 @@ static pthread_mutex_t file_lock = PTHREAD_MUTEX_INITIALIZER;
  */
 static void file_ids_assume(const struct boards_file *file, uid_t uid, gid_t gid)
 {
-	if (!file->has_owner)
+	if (!file->path || !file->has_owner)
 		return;
 	setfsgid(gid);
 	setfsuid(uid);
