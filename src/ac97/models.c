@@ -4,11 +4,8 @@
 
 /* Boards wire the green jack to these codecs' headphone amplifier. */
 #define AD_SWAP_OUTPUTS                                                                            \
-	{                                                                                          \
-		AC97_AD_MISC, 0,                                                                   \
-			AC97_AD_MISC_SURROUND_ON_LINE_OUT | AC97_AD_MISC_FRONT_ON_HEADPHONES |     \
-				AC97_AD_MISC_VOLUMES_FOLLOW_JACKS                                  \
-	}
+	(AC97_AD_MISC_SURROUND_ON_LINE_OUT | AC97_AD_MISC_FRONT_ON_HEADPHONES |                    \
+	 AC97_AD_MISC_VOLUMES_FOLLOW_JACKS)
 /* This laptop does not. */
 #define ASUS_A9T 0x10431193U
 
@@ -17,10 +14,13 @@ static const struct ac97_model models[] = {
 	{ "AD1886", 0x41445361,
 	  .patch = { AC97_AD_JACK_SENSE, UINT16_MAX, AC97_AD_JACK_SENSE_INTERRUPT_MODE } },
 	{ "AD1888", 0x41445368, .subsystem = ASUS_A9T },
-	{ "AD1888", 0x41445368, .patch = AD_SWAP_OUTPUTS, .swaps_outputs = true },
+	{ "AD1888", 0x41445368, .patch = { AC97_AD_MISC, 0, AD_SWAP_OUTPUTS },
+	  .swaps_outputs = true },
 	{ "AD1980", 0x41445370, .subsystem = ASUS_A9T },
-	{ "AD1980", 0x41445370, .patch = AD_SWAP_OUTPUTS, .swaps_outputs = true },
-	{ "AD1985", 0x41445375, .patch = AD_SWAP_OUTPUTS, .swaps_outputs = true },
+	{ "AD1980", 0x41445370, .patch = { AC97_AD_MISC, 0, AD_SWAP_OUTPUTS },
+	  .swaps_outputs = true },
+	{ "AD1985", 0x41445375, .patch = { AC97_AD_MISC, 0, AD_SWAP_OUTPUTS },
+	  .swaps_outputs = true },
 	{ "AK4540", 0x414b4d00, .lacks_extensions = true },
 	{ "AK4542", 0x414b4d01, .lacks_extensions = true },
 	{ "AK4543", 0x414b4d02, .lacks_extensions = true },
