@@ -18,8 +18,8 @@ UBSAN = "UBSAN_OPTIONS=halt_on_error=1:print_stacktrace=1"
 # Within the guest, each wait has its own limit.
 GUEST_TIMEOUT_S = 2400
 HAS_DPKG = bool(shutil.which("dpkg"))
-# Of tests/rig: one installs Boomer, one fetches a newer guest, one runs in real time, one plugs many
-# cards, and one ends the daemon in every way while it has borrowed a group.
+# Of tests/rig: one installs Boomer, one fetches a newer guest, one runs in real time, one plugs
+# many cards, and one ends the daemon in every way while it has borrowed a group.
 SLOW_CARD_FILES = ["alsa_cards", "boards", "headers", "newer", "tools"]
 
 plain = Job("build", ["tools/build", PLAIN, *EVERYTHING])
