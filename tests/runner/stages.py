@@ -18,9 +18,10 @@ UBSAN = "UBSAN_OPTIONS=halt_on_error=1:print_stacktrace=1"
 # Within the guest, each wait has its own limit.
 GUEST_TIMEOUT_S = 2400
 HAS_DPKG = bool(shutil.which("dpkg"))
-# Of tests/rig: one installs Boomer, one fetches a newer guest, one runs in real time, one plugs
-# many cards, and one ends the daemon in every way while it has borrowed a group.
-SLOW_CARD_FILES = ["alsa_cards", "boards", "headers", "newer", "tools"]
+# These files of tests/rig boot many guests, or slow ones, for what they cover.
+SLOW_CARD_FILES = ["alsa_cards", "boards", "clock", "headers", "newer", "start", "tools", "usb"]
+# The fuzzer `replies` is not among these, since MemorySanitizer needs a build of its own.
+QUICK_FUZZERS = ["calls", "codec", "dump", "boards", "spec", "config", "state"]
 
 plain = Job("build", ["tools/build", PLAIN, *EVERYTHING])
 sanitized = Job("build with sanitizers", ["tools/build", SANITIZED, *EVERYTHING, "-Doptimization=1",
@@ -81,6 +82,7 @@ def slow_jobs() -> list[Job]:
     service = [pytest_job("slow service", ["-m", "slow", "tests/service"], [boot], 200)]
     return [
         *card_jobs(True), *service * HAS_DPKG, mount_job("slow mount", "-m", "slow"),
+        Job("slow fuzz", ["tools/fuzz", "--quick", "replies"], usual_s=40),
         Job("slow neon", ["tests/unit/aarch64/run", "build/aarch64-whole"], usual_s=30),
         guest_job("slow counted host", "mount", ["-m", "slow", f"{ROOT}/tests/host"], 170),
         guest_job("slow counted nodes", "mount", [f"{ROOT}/tests/nodes"], 60),
@@ -97,7 +99,8 @@ def stages(files_to_lint: list[Path]) -> dict[str, list[Job]]:
         # gcc 12's ThreadSanitizer cannot live with newer kernels' random addresses.
         "threads": [Job("threads", ["setarch", "-R", f"{THREADS}/tests/test_threads"], [threads],
                         usual_s=10)],
-        "fuzz": [Job("fuzz", ["env", UBSAN, "tools/fuzz", "--quick"], usual_s=70)],
+        "fuzz": [Job("fuzz", ["env", UBSAN, "tools/fuzz", "--quick", *QUICK_FUZZERS],
+                     usual_s=70)],
         "mount": [mount_job("mount")],
         "counted": counted_jobs(),
         "cuse": [guest_job("cuse", "cuse", [f"{ROOT}/tests/nodes"], 120)],
