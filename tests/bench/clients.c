@@ -81,9 +81,10 @@ static void *player_run(void *argument)
 		err(1, "write");
 	refusals += !is_admitted;
 	answers++;
-	while (is_admitted)
+	if (!is_admitted)
+		return NULL;
+	for (;;)
 		all_write(player->fd, hum, (size_t)bytes);
-	return NULL;
 }
 
 static unsigned number(const char *text)

@@ -201,7 +201,7 @@ static void the_delay_is_as_told_and_under_8_ms_from_8_khz_up(void **state)
 		assert_int_equal(grc3_create(&params, &grc3), 0);
 		told_s = grc3_delay_frames(grc3) / params.in_rate_hz;
 		for (size_t fed = 0; fed < grc3_taps(grc3) + BLOCK_FRAMES; fed += BLOCK_FRAMES) {
-			in.planes[0][0] = fed == 0;
+			in.planes[0][0] = fed == 0 ? 1.0f : 0.0f;
 			grc3_feed(grc3, &in, BLOCK_FRAMES);
 			for (size_t frames = 1; frames > 0;) {
 				block_clear(&out, 1, BLOCK_FRAMES);

@@ -226,7 +226,7 @@ def cost_rows(env: Environment) -> None:
                 ("4 KiB writes into the default buffer", PIECE_4_KIB_MS, 0, 186),
                 ("512-byte writes into 2 KiB", PIECE_512_BYTES_MS, 12, 15)):
             rounds = [(ours(piece_ms, buffer_ms), theirs(delay_ms)) for _ in range(2)]
-            own, native = map(min, zip(*rounds))
+            own, native = min(pair[0] for pair in rounds), min(pair[1] for pair in rounds)
             row(work, f"{own / native:.2f}  {own:.2%}", f"pw-play {native:.2%}", "2",
                 own <= 2 * native)
 

@@ -41,6 +41,7 @@ struct grc3_stage *grc3_stage_create(const struct grc3_params *params, enum filt
 				    .channels = params->channels },
 			  *stage;
 
+	assert(shape.step > 0 && shape.phases > 0);
 	shape.table = grc3_table_get(filter, (double)filter_rate_hz / params->in_rate_hz,
 				     shape.step, shape.phases);
 	if (!shape.table)
