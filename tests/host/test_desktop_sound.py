@@ -92,6 +92,7 @@ def test_surround_sound_reaches_a_sink_in_its_places(daemon, server, channels, s
         places = places[:8] if server.name == "PipeWire" else places
         played = sound.Sound(recording.await_end()[:, :len(places)])
         sound.assert_played(played, noise[:, places])
+        daemon.stop()
 
 
 def test_a_stream_takes_the_rate_of_its_sink_and_of_the_next(daemon, server):
@@ -110,6 +111,7 @@ def test_a_stream_takes_the_rate_of_its_sink_and_of_the_next(daemon, server):
         pieces_write(dsp, np.zeros((9600, 2), "<i2"), 4800)
         pieces_write(dsp, NOISE, 4800)
         sound.assert_played(recording.sound(), NOISE)
+        daemon.stop()
 
 
 def record(dsp, frames, piece_bytes):
@@ -136,6 +138,7 @@ def test_a_short_buffer_records_whole_from_the_source_and_from_the_mix(daemon, s
     daemon.mixerctl("set", "record-source", "stereo-mix")
     with server.recorded_sink("mixed", True):
         assert_records_whole(daemon, server)
+        daemon.stop()
 
 
 def test_getodelay_covers_all_that_is_yet_to_be_heard(daemon, server):

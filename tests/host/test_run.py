@@ -234,7 +234,9 @@ def test_a_private_daemon_that_is_killed_leaves_nothing(programs, tmp_path):
     result = run(programs, "sh", "-c", """ls $XDG_RUNTIME_DIR; test -c /dev/dsp &&
         for child in $(cat /proc/$PPID/task/$PPID/children); do
             [ $child = $$ ] || kill -KILL $child; done""", XDG_RUNTIME_DIR=str(tmp_path))
-    assert (result.returncode, result.stdout, os.listdir(tmp_path)) == (0, "", [])
+    # Where ALSA's default is PulseAudio's plugin, libpulse makes a folder of its own there.
+    left = set(os.listdir(tmp_path)) - {"pulse"}
+    assert (result.returncode, result.stdout, left) == (0, "", set())
 
 
 @pytest.fixture

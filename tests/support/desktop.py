@@ -92,11 +92,14 @@ class Desktop:
 
     @contextlib.contextmanager
     def recorded_sink(self, name, is_default, **format):
+        """Stop the daemon before leaving it. The sink's removal would move the daemon's streams,
+        and PulseAudio now and then runs dry when it moves one."""
         module = self.add_sink(name, **format)
         try:
             if is_default:
                 self.set_default(name)
             yield Recording(self, name, **format)
+            until(lambda: not self.streams())
         finally:
             self.processes.pop().kill()
             self.set_default(self.sink)
