@@ -249,7 +249,9 @@ def server(home):
     server = desktop.PipeWire(home / "run").start()
     server.environment["PIPEWIRE_CONFIG_DIR"] = shutil.copytree(
         server.environment["PIPEWIRE_CONFIG_DIR"], home / "pipewire")
-    server.as_user = [*AS_USER, *server.wrapper]
+    # All threads of the test's server have real-time priority, on the guest's one slow processor.
+    # They would starve a daemon that may not have it too.
+    server.as_user = ["prlimit", "--rtprio=95", *AS_USER, *server.wrapper]
     # Root's pactl does not look for a server in another user's folder.
     server.environment["PULSE_SERVER"] = f"unix:{server.folder}/pulse/native"
     subprocess.run(["chown", "-R", f"{USER}:{USER}", home], check=True)
@@ -262,8 +264,9 @@ def server(home):
 
 @pytest.mark.root
 def test_with_boomer_run_alone_an_ordinary_user_hears_games_through_pipewire(home, server):
-    """The first game has brought a library that boomerd could not use."""
-    NOISE.tofile(home / "noise.raw")
+    """The first game has brought a library that boomerd could not use. A question keeps the
+    server busy for longer than a game's quantum, so it is asked in the silence after the sound."""
+    (home / "noise.raw").write_bytes(NOISE.tobytes() + bytes(4 * 48000))
     (home / "libsndfile.so.1").touch()
     game = [home / "tests/mapped_player32", "/dev/dsp", "48000", "noise.raw"]
     sandbox = [*mapped.SANDBOX, "--ro-bind", home, home, "--clearenv"]
@@ -272,10 +275,13 @@ def test_with_boomer_run_alone_an_ordinary_user_hears_games_through_pipewire(hom
             ("SDL_AUDIODRIVER=dsp", player, "python"),
             ("LANG=C", [*sandbox, *game], "mapped_player32")]
     for setting, command, name in runs:
+        first = len(server.played())
         with subprocess.Popen([*server.as_user, setting, home / "boomer-run", *command],
                               cwd=home, stdout=sys.stderr, stderr=subprocess.PIPE) as program:
+            until(lambda: server.played()[first:].any())
+            server.await_end()
             assert server.stream()["properties"]["application.name"].startswith(name)
             assert program.stderr.read() == b""
-        assert program.returncode == 0 and not list(server.folder.glob("boomer-run*"))
-        until(lambda: not server.streams())
+        assert program.returncode == 0
+        until(lambda: not list(server.folder.glob("boomer-run*")) and not server.streams())
     sound.assert_played(sound.Sound(server.await_end()), *[NOISE] * len(runs))
