@@ -7,13 +7,15 @@
 #include "hw/hda/board/board.h"
 #include "hw/pci/card.h"
 
+struct viewed {
+	struct codec codec;
+	const char *name;
+	bool is_doubtful; /* Linux had its speaker off */
+};
+
 struct view {
 	struct dump dump;
-	struct viewed {
-		struct codec codec;
-		const char *name;
-		bool is_doubtful; /* Linux had its speaker off */
-	} * codecs;               /* one for each of the dump's */
+	struct viewed *codecs; /* one for each of the dump's */
 };
 
 /*

@@ -4,14 +4,16 @@
 #include "boomer/core.h"
 #include "state.h"
 
+struct instance_state {
+	struct instance_state *next;
+	const struct device *device;
+	struct sun_device state;
+};
+
 /* Instances are few and never end, so each gets its state when it is first asked about. */
 static struct sun_device *instance_state(const struct device *device)
 {
-	static struct instance_state {
-		struct instance_state *next;
-		const struct device *device;
-		struct sun_device state;
-	} * first;
+	static struct instance_state *first;
 	struct instance_state *each = first;
 
 	while (each && each->device != device)

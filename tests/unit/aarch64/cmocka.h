@@ -15,10 +15,8 @@ struct CMUnitTest {
 	void (*run)(void **state);
 };
 
-#define cmocka_unit_test(test)                                                                     \
-	{                                                                                          \
-#test, test                                                                        \
-	}
+#define cmocka_unit_test(test) ((struct CMUnitTest){ .name = #test, .run = (test) })
+
 #define fail_msg(...) errx(1, __VA_ARGS__)
 #define assert_true(condition)                                                                     \
 	((condition) ? (void)0 : errx(1, "line %d: %s", __LINE__, #condition))
