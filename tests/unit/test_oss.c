@@ -85,6 +85,23 @@ static void both_pointers_are_right_to_a_frame_between_ticks(void **state)
 	dsp.ops->close(dsp.file);
 }
 
+static void a_programs_own_level_is_a_ramp(void **state)
+{
+	const struct node dsp = dsp_open(O_WRONLY, 48000, 16 << 16 | 12);
+	const float *played;
+
+	steady_write(dsp, 65536);
+	stage_run(50 * NS_PER_MS);
+	ioctl_int(dsp, SNDCTL_DSP_SETPLAYVOL, 0);
+	stage_run(200 * NS_PER_MS);
+	played = stage_played(0, stage_onset_frame(), 9600);
+	assert_between(played[0], 0.5, 0.5);
+	assert_between(played[9599], 0, 0);
+	for (size_t i = 1; i < 9600; i++)
+		assert_between(fabsf(played[i] - played[i - 1]), 0, 0.5 / 240 + 1e-4);
+	dsp.ops->close(dsp.file);
+}
+
 static void the_software_master_and_mute_are_ramps(void **state)
 {
 	const struct node dsp = dsp_open(O_WRONLY, 48000, 16 << 16 | 12);
@@ -255,6 +272,7 @@ int main(void)
 		stage_test(a_ring_shorter_than_the_lead_can_be_paced_by_its_pointer),
 		stage_test(both_pointers_are_right_to_a_frame_between_ticks),
 		stage_test(ac3_goes_untouched_to_one_program_at_a_time),
+		stage_test(a_programs_own_level_is_a_ramp),
 		stage_test(the_software_master_and_mute_are_ramps),
 		cmocka_unit_test_setup_teardown(a_level_comes_back_as_the_hardware_has_it,
 						mixer_setup, stage_teardown),
