@@ -104,11 +104,13 @@ def test_the_mixer_is_the_machines_volume_and_is_never_saved(boomerd, server):
 
     mixer.call(oss.WRITE | oss.RECLEV, oss.pair(33))
     until(lambda: percents(server.named("sources", server.source)) == [33, 33])
-    server.add_sink("other")
-    server.pactl("set-sink-volume", "other", "25%")
-    server.set_default("other")
-    until(lambda: mixer.call(oss.READ | oss.VOLUME) == oss.pair(25))
-    daemon.stop()
+    # PipeWire 1.4 takes no level for a sink that has not begun to run.
+    with server.recorded_sink("other", False):
+        until(lambda: (server.pactl("set-sink-volume", "other", "25%"),
+                       percents(server.named("sinks", "other")) == [25, 25])[1])
+        server.set_default("other")
+        until(lambda: mixer.call(oss.READ | oss.VOLUME) == oss.pair(25))
+        daemon.stop()
     assert "uid=" not in Path("state").read_text()
 
 

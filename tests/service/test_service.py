@@ -47,6 +47,8 @@ FUNCTIONS = """
     log_out() {
         systemctl stop desktop
         loginctl terminate-user outsider || true
+        # logind leaves the processes of a session that has begun to close by then.
+        systemctl stop user-60002.slice
         while [ -e /run/user/60002 ]; do sleep 0.5; done
     }
     await_output() {

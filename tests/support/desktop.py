@@ -136,9 +136,21 @@ class PipeWire(Desktop, servers.PipeWire):
             self.set_default("device", port)
 
     def set_default(self, name, port="sink"):
-        self.ask(servers.BIN / "pw-metadata", "0", f"{DEFAULTS}.audio.{port}",
-                 json.dumps({"name": name}), "Spa:String:JSON")
-        until(lambda: name in self.ask(servers.BIN / "pw-metadata", "0", f"default.audio.{port}"))
+        """One client watches throughout. While another connects to the metadata, as a poll would,
+        PipeWire tells the older ones of no change."""
+        tool, told = servers.BIN / "pw-metadata", self.folder / "metadata"
+        with open(told, "wb") as file:
+            watcher = self.spawn("stdbuf", "-oL", tool, "--monitor", stdout=file)
+        self.processes.remove(watcher)
+        try:
+            until(lambda: "Found" in told.read_text())
+            self.ask(tool, "0", f"{DEFAULTS}.audio.{port}", json.dumps({"name": name}),
+                     "Spa:String:JSON")
+            until(lambda: name in told.read_text().rpartition(f"'default.audio.{port}'")[2]
+                  .partition("\n")[0])
+        finally:
+            watcher.kill()
+            watcher.wait()
 
     @contextlib.contextmanager
     def setting(self, key, value, usual=0):
