@@ -18,7 +18,8 @@ def test_the_demo_plays_the_users_files_together(tmp_path):
                           stdout=subprocess.PIPE, text=True, check=True)
     assert "sox will play -my tune.wav" in demo.stdout and "boomer-demo.wav" in demo.stdout
     played = sound.read(tmp_path / "boomer-demo.wav").trimmed(0.001)
-    assert played.seconds == pytest.approx(21000 / 8000, abs=0.1)
+    # sox may begin up to 0.3 s after mpg123, and the fit starts there.
+    assert -0.1 < played.seconds - 21000 / 8000 < 0.3
     amplitudes, rest = sound.Sound(played.samples[14400:86400]).fit(440, 1250)
     assert amplitudes == pytest.approx([0.25, 0.25], rel=0.06) and np.abs(rest).max() < 0.002
 
